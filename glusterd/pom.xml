@@ -1,0 +1,37 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+  xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.mortar</groupId>
+    <artifactId>mortar</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>mortar-glusterd</artifactId>
+  <description>mortard: the control plane.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.mortar</groupId>
+      <artifactId>mortar-protocol</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.mortar</groupId>
+      <artifactId>mortar-migrations</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.slf4j</groupId>
+      <artifactId>slf4j-simple</artifactId>
+      <scope>runtime</scope>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+      </plugin>
+    </plugins>
+  </build>
+</project>
