@@ -1,0 +1,51 @@
+package io.mortar.agent.stack;
+
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.Iatt;
+import io.mortar.protocol.rpc.Credential;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One fop on its way down the stack.
+ *
+ * @param descriptor the one that the fop uses, releases or is about to open; null if it takes none
+ *     or is anonymous
+ * @param named for unlink, rmdir and rename: the file that has the name
+ * @param replaced for rename: the file that has the new name, or {@link Iatt#NONE}
+ */
+public record Call(
+    Session session,
+    Credential credential,
+    Fop fop,
+    Dict xdata,
+    @Nullable Descriptor descriptor,
+    Iatt named,
+    Iatt replaced) {
+  public Call(
+      Session session,
+      Credential credential,
+      Fop fop,
+      Dict xdata,
+      @Nullable Descriptor descriptor) {
+    this(session, credential, fop, xdata, descriptor, Iatt.NONE, Iatt.NONE);
+  }
+
+  public Client client() {
+    return session.client();
+  }
+
+  /** The existing file that the fop is about, or {@link Gfid#NONE}. */
+  public Gfid file() {
+    return fop instanceof Fop.OnFile onFile ? onFile.file() : named.gfid();
+  }
+
+  public Call with(Fop newFop, Dict newXdata) {
+    return new Call(session, credential, newFop, newXdata, descriptor, named, replaced);
+  }
+
+  public Call resolved(Iatt newNamed, Iatt newReplaced) {
+    return new Call(session, credential, fop, xdata, descriptor, newNamed, newReplaced);
+  }
+}

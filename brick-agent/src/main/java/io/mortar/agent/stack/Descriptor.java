@@ -1,0 +1,27 @@
+package io.mortar.agent.stack;
+
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.LeaseId;
+
+/**
+ * A client's open of a file. It is a record, not a kernel descriptor, so it can follow the file to
+ * another brick and outlive a restart.
+ *
+ * @param number unique in the cluster
+ * @param leaseId that of the open; writes lose theirs on the way
+ * @param subvolume the brick that the client opened it on, as the client names it
+ * @param graph the client's graph that it belongs to
+ */
+public record Descriptor(
+    long number,
+    Client client,
+    Gfid file,
+    int flags,
+    boolean directory,
+    LeaseId leaseId,
+    String subvolume,
+    int graph) {
+  public Descriptor on(Gfid otherFile) {
+    return new Descriptor(number, client, otherFile, flags, directory, leaseId, subvolume, graph);
+  }
+}

@@ -1,0 +1,58 @@
+package io.mortar.agent.stack;
+
+import io.mortar.protocol.agent.ClientInfo;
+import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.handshake.ClientUid;
+
+/** One connection of a client to this brick: its own, or one that another brick relays. */
+public abstract class Session {
+  private final ClientUid uid;
+  private final Client client;
+  private boolean open = true;
+
+  protected Session(ClientUid uid, Client client) {
+    this.uid = uid;
+    this.client = client;
+  }
+
+  public final ClientUid uid() {
+    return uid;
+  }
+
+  public final Client client() {
+    return client;
+  }
+
+  public final boolean isOpen() {
+    return open;
+  }
+
+  /** Whether it showed the cluster token: the daemon or a brick, acting for itself. */
+  public boolean isTrusted() {
+    return false;
+  }
+
+  public boolean isRelayed() {
+    return false;
+  }
+
+  /**
+   * False while the peer is not reading; callbacks should then wait for {@link
+   * Layer#sessionWritable}.
+   */
+  public boolean isWritable() {
+    return open;
+  }
+
+  /** Never blocks. */
+  public abstract void send(Callback callback);
+
+  /** Breaks the connection. */
+  public abstract void disconnect();
+
+  public abstract ClientInfo.Connection describe();
+
+  final void markEnded() {
+    open = false;
+  }
+}

@@ -1,0 +1,47 @@
+package io.mortar.protocol;
+
+import com.fasterxml.jackson.annotation.JsonCreator;
+import com.fasterxml.jackson.annotation.JsonValue;
+import java.nio.ByteBuffer;
+import java.util.UUID;
+
+/** A file's identity: the same on every brick, and across renames and moves. */
+public record Gfid(long high, long low) {
+  public static final Gfid NONE = new Gfid(0, 0);
+  public static final Gfid ROOT = new Gfid(0, 1);
+
+  public static Gfid random() {
+    return of(UUID.randomUUID());
+  }
+
+  public static Gfid of(UUID uuid) {
+    return new Gfid(uuid.getMostSignificantBits(), uuid.getLeastSignificantBits());
+  }
+
+  public static Gfid of(Bytes raw) {
+    if (raw.length() != 16) {
+      throw new IllegalArgumentException("a gfid has 16 bytes, not " + raw.length());
+    }
+    ByteBuffer buffer = ByteBuffer.wrap(raw.array());
+    return new Gfid(buffer.getLong(), buffer.getLong());
+  }
+
+  @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
+  public static Gfid parse(String text) {
+    return of(UUID.fromString(text));
+  }
+
+  public boolean isNone() {
+    return high == 0 && low == 0;
+  }
+
+  public Bytes bytes() {
+    return Bytes.wrap(ByteBuffer.allocate(16).putLong(high).putLong(low).array());
+  }
+
+  @JsonValue
+  @Override
+  public String toString() {
+    return new UUID(high, low).toString();
+  }
+}

@@ -1,0 +1,164 @@
+package io.mortar.protocol.agent;
+
+import io.mortar.protocol.Gfid;
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request and the type of its answer. One that names a volume covers that agent's bricks of it. A
+ * {@code path} is relative to the volume's root, or is {@code <gfid:UUID>}; null means every file.
+ */
+public sealed interface AgentRequest<R> {
+  Class<R> answerType();
+
+  record Status() implements AgentRequest<AgentStatus> {
+    @Override
+    public Class<AgentStatus> answerType() {
+      return AgentStatus.class;
+    }
+  }
+
+  /** Answers once the state is on disk and every brick has applied it or has a problem. */
+  record Apply(DesiredState state) implements AgentRequest<AgentStatus> {
+    @Override
+    public Class<AgentStatus> answerType() {
+      return AgentStatus.class;
+    }
+  }
+
+  /**
+   * Checks directories and marks them as bricks of a volume: all or none. Refuses one that is a
+   * brick, is inside or around one, or is not empty. {@code force} creates missing parents and
+   * takes a former brick of no present volume, if it holds no files.
+   *
+   * @param takenPorts ports that the daemon has given to other bricks
+   */
+  record Claim(UUID volumeId, List<String> paths, boolean force, List<Integer> takenPorts)
+      implements AgentRequest<Claimed> {
+    @Override
+    public Class<Claimed> answerType() {
+      return Claimed.class;
+    }
+  }
+
+  /** For each claimed path, in order: its real path, and a free port. */
+  record Claimed(List<String> paths, List<Integer> ports) {}
+
+  /** Undoes a claim that the daemon could not commit. */
+  record Unclaim(UUID volumeId, List<String> paths) implements AgentRequest<Count> {
+    @Override
+    public Class<Count> answerType() {
+      return Count.class;
+    }
+  }
+
+  /**
+   * Moves files, with all their names, between two subvolumes; goes to the source's agent. Orders
+   * may run side by side.
+   *
+   * @param withState false leaves locked and leased files in place, as skipped
+   */
+  record Move(String volume, String source, String target, List<Gfid> files, boolean withState)
+      implements AgentRequest<Moved> {
+    public static final int FILES_MAX = 512;
+
+    @Override
+    public Class<Moved> answerType() {
+      return Moved.class;
+    }
+  }
+
+  record Moved(List<MoveOutcome> outcomes) {}
+
+  /** The files of a subvolume that were unlinked but are still open, which no listing shows. */
+  record ListUnlinked(String volume, String subvolume) implements AgentRequest<Unlinked> {
+    @Override
+    public Class<Unlinked> answerType() {
+      return Unlinked.class;
+    }
+  }
+
+  record Unlinked(List<Gfid> files) {}
+
+  record ListLocks(String volume, @Nullable String path, int limit) implements AgentRequest<Locks> {
+    @Override
+    public Class<Locks> answerType() {
+      return Locks.class;
+    }
+  }
+
+  /** At most the asked-for number of rows, out of {@code total}. */
+  record Locks(List<LockInfo> rows, long total) {}
+
+  /** Frees granted locks, and fails waiters with EAGAIN. */
+  record ClearLocks(String volume, @Nullable String path, LockFilter filter)
+      implements AgentRequest<Locks> {
+    @Override
+    public Class<Locks> answerType() {
+      return Locks.class;
+    }
+  }
+
+  record ListLeases(String volume, @Nullable String path, int limit)
+      implements AgentRequest<Leases> {
+    @Override
+    public Class<Leases> answerType() {
+      return Leases.class;
+    }
+  }
+
+  record Leases(List<LeaseInfo> rows, long total) {}
+
+  /** Recalls leases, or with {@code revoke} takes them at once; of one client, if it is named. */
+  record EndLeases(String volume, @Nullable String path, @Nullable String client, boolean revoke)
+      implements AgentRequest<Count> {
+    @Override
+    public Class<Count> answerType() {
+      return Count.class;
+    }
+  }
+
+  record ListClients(String volume) implements AgentRequest<Clients> {
+    @Override
+    public Class<Clients> answerType() {
+      return Clients.class;
+    }
+  }
+
+  record Clients(List<ClientInfo> rows) {}
+
+  /** Answers when a fenced client's state is gone, with the number of bricks that knew it. */
+  record Evict(String volume, String client) implements AgentRequest<Count> {
+    @Override
+    public Class<Count> answerType() {
+      return Count.class;
+    }
+  }
+
+  /**
+   * Waits up to {@code waitMillis} for events from {@code cursor} on; -1 starts from now. Bricks
+   * record events only while somebody asks.
+   */
+  record Watch(String volume, long cursor, long waitMillis) implements AgentRequest<Events> {
+    @Override
+    public Class<Events> answerType() {
+      return Events.class;
+    }
+  }
+
+  /** {@code missed} counts the events that a slow watcher lost. */
+  record Events(List<BrickEvent> events, long nextCursor, long missed) {}
+
+  /** Writes each brick's clients, locks and leases to a file on its node. */
+  record Statedump(String volume) implements AgentRequest<Dumped> {
+    @Override
+    public Class<Dumped> answerType() {
+      return Dumped.class;
+    }
+  }
+
+  record Dumped(List<String> files) {}
+
+  record Count(long count) {}
+}

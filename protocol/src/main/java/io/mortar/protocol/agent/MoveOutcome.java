@@ -1,0 +1,14 @@
+package io.mortar.protocol.agent;
+
+import io.mortar.protocol.Gfid;
+
+/** How one file's move ended. {@code reason} is empty unless it was skipped or failed. */
+public record MoveOutcome(Gfid file, Result result, long bytes, String reason) {
+  public enum Result {
+    MOVED,
+    /** The source no longer has the file's data: it was deleted, or has moved already. */
+    GONE,
+    SKIPPED,
+    FAILED
+  }
+}

@@ -1,0 +1,46 @@
+package io.mortar.protocol.fop;
+
+/** The xdata keys and xattr names that more than one part of Mortar needs. */
+public final class Keys {
+  public static final String GFID_REQUEST = "gfid-req";
+  public static final String LEASE_ID = "lease-id";
+  public static final String INTERNAL_FOP = "glusterfs-internal-fop";
+  public static final String CONTENT = "glusterfs.content";
+  public static final String OPEN_FD_COUNT = "glusterfs.open-fd-count";
+  public static final String PARENT_CHECK = "glusterfs.preop.parent.key";
+  public static final String PARENT_CHECK_FAILED = "glusterfs.preop.check.failed";
+  public static final String ONLY_IF_LINK_FILE = "unlink-only-if-dht-linkto-file";
+  public static final String NOT_IF_OPEN = "dont-unlink-for-open-fd";
+  public static final String FORCE_REPLACE = "force-replace";
+  public static final String PRE_STAT = "virt-gf-prestat";
+  public static final String POST_STAT = "virt-gf-poststat";
+  public static final String REAL_FILENAME_PREFIX = "glusterfs.get_real_filename:";
+
+  /** On a lookup: return every xattr. */
+  public static final String LIST_XATTR = "list-xattr";
+
+  /** Ours, on a lock or lease request: the client held this before the brick went down. */
+  public static final String RECLAIM = "mortar.reclaim";
+
+  public static final String GFID = "trusted.gfid";
+  public static final String VOLUME_ID = "trusted.glusterfs.volume-id";
+  public static final String LAYOUT = "trusted.glusterfs.dht";
+  public static final String LINK_TO = "trusted.glusterfs.dht.linkto";
+  public static final String MDS = "trusted.glusterfs.dht.mds";
+  public static final String COMMIT_HASH = "trusted.glusterfs.dht.commithash";
+  public static final String MDATA = "trusted.glusterfs.mdata";
+  public static final String LOCK_INFO = "trusted.glusterfs.lockinfo";
+  public static final String ACCESS_ACL = "system.posix_acl_access";
+  public static final String DEFAULT_ACL = "system.posix_acl_default";
+
+  /** Distribute's inodelk domain for a directory's layout. */
+  public static final String LAYOUT_DOMAIN = "dht.layout.heal";
+
+  /** Distribute's inodelk domain that keeps a rename and a move apart. */
+  public static final String MIGRATE_DOMAIN = "dht.file.migrate";
+
+  /** Distribute's entrylk domain for a name. */
+  public static final String ENTRY_DOMAIN = "dht.entry.sync";
+
+  private Keys() {}
+}

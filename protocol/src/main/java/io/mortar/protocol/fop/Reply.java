@@ -1,0 +1,43 @@
+package io.mortar.protocol.fop;
+
+/**
+ * A brick's answer.
+ *
+ * @param result negative on failure; a byte count for read and write, an entry count for readdir
+ * @param errno on success 0, or ENOENT at the end of a file or directory
+ */
+public record Reply(int result, int errno, Dict xdata, Body body) {
+  public static final Reply OK = of(Body.NONE);
+
+  public static Reply of(Body body) {
+    return new Reply(0, 0, Dict.EMPTY, body);
+  }
+
+  public static Reply error(int errno) {
+    return new Reply(-1, errno, Dict.EMPTY, Body.NONE);
+  }
+
+  public boolean ok() {
+    return result >= 0;
+  }
+
+  public boolean failedWith(int expected) {
+    return !ok() && errno == expected;
+  }
+
+  public Reply withXdata(Dict newXdata) {
+    return new Reply(result, errno, newXdata, body);
+  }
+
+  public Reply withBody(Body newBody) {
+    return new Reply(result, errno, xdata, newBody);
+  }
+
+  /** The body of a successful reply; a failed one throws its errno. */
+  public <B extends Body> B expect(Class<B> type) {
+    if (!ok()) {
+      throw new FopException(errno);
+    }
+    return type.cast(body);
+  }
+}

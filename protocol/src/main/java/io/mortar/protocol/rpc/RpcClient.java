@@ -1,0 +1,171 @@
+package io.mortar.protocol.rpc;
+
+import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.xdr.XdrReader;
+import io.mortar.protocol.xdr.XdrWriter;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.SimpleChannelInboundHandler;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One connection on which calls overlap. Any thread may call; results and callbacks arrive on the
+ * connection's event loop. When it ends, every open call fails with an {@link IOException}.
+ */
+public final class RpcClient implements AutoCloseable {
+  private static final int CONNECT_TIMEOUT_MILLIS = 5000;
+  private static final Duration SILENCE_MAX = Duration.ofSeconds(42);
+
+  private record Pending<R>(Function<XdrReader, R> results, CompletableFuture<R> future) {
+    void complete(XdrReader in) {
+      future.complete(results.apply(in));
+    }
+  }
+
+  private final Map<Integer, Pending<?>> pending = new ConcurrentHashMap<>();
+  private final AtomicInteger xids = new AtomicInteger();
+  private final CompletableFuture<Void> closed = new CompletableFuture<>();
+  private final Channel channel;
+  private final String peer;
+
+  private RpcClient(Channel channel, String peer, Consumer<Callback> callbacks) {
+    this.channel = channel;
+    this.peer = peer;
+    Transport.endAfterSilence(channel, SILENCE_MAX);
+    channel.pipeline().addLast(new Receiver(callbacks));
+  }
+
+  public static CompletableFuture<RpcClient> connect(
+      EventLoopGroup loops, String host, int port, Consumer<Callback> callbacks) {
+    var connected = new CompletableFuture<RpcClient>();
+    String peer = host + ":" + port;
+    ChannelFuture attempt =
+        Transport.client(loops)
+            .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MILLIS)
+            .handler(new RecordDecoder())
+            .connect(host, port);
+    attempt.addListener(
+        _ -> {
+          if (attempt.isSuccess()) {
+            connected.complete(new RpcClient(attempt.channel(), peer, callbacks));
+          } else {
+            connected.completeExceptionally(
+                new IOException("cannot connect to " + peer, attempt.cause()));
+          }
+        });
+    return connected;
+  }
+
+  /** Calls made by one thread are sent in their order. */
+  public <R> CompletableFuture<R> call(
+      Program program,
+      int procedure,
+      Credential credential,
+      Consumer<XdrWriter> arguments,
+      Function<XdrReader, R> results) {
+    int xid = xids.incrementAndGet();
+    ByteBuf record =
+        RpcRecords.call(channel.alloc(), xid, program, procedure, credential, arguments);
+    var future = new CompletableFuture<R>();
+    pending.put(xid, new Pending<>(results, future));
+    channel
+        .writeAndFlush(record)
+        .addListener(
+            written -> {
+              if (!written.isSuccess()) {
+                fail(xid);
+                channel.close();
+              }
+            });
+    if (!channel.isOpen()) {
+      fail(xid);
+    }
+    return future;
+  }
+
+  public boolean isOpen() {
+    return channel.isActive();
+  }
+
+  /** Completes when the connection has ended, for whatever reason. */
+  public CompletableFuture<Void> whenClosed() {
+    return closed;
+  }
+
+  @Override
+  public void close() {
+    channel.close();
+  }
+
+  private void fail(int xid) {
+    Pending<?> call = pending.remove(xid);
+    if (call != null) {
+      call.future().completeExceptionally(new IOException("the connection to " + peer + " ended"));
+    }
+  }
+
+  private final class Receiver extends SimpleChannelInboundHandler<ByteBuf> {
+    private static final Logger LOG = LoggerFactory.getLogger(RpcClient.class);
+
+    private final Consumer<Callback> callbacks;
+
+    Receiver(Consumer<Callback> callbacks) {
+      this.callbacks = callbacks;
+    }
+
+    @Override
+    protected void channelRead0(ChannelHandlerContext context, ByteBuf record) {
+      var in = new XdrReader(record);
+      int xid = in.int32();
+      if (in.int32() == RpcRecords.CALL) {
+        Callback.read(RpcCall.read(xid, in).procedure(), in).ifPresent(callbacks);
+        return;
+      }
+      Pending<?> call = pending.get(xid);
+      if (call == null) {
+        return;
+      }
+      if (succeeded(in)) {
+        call.complete(in);
+      } else {
+        call.future()
+            .completeExceptionally(new IOException(peer + " does not offer that RPC procedure"));
+      }
+      pending.remove(xid);
+    }
+
+    private static boolean succeeded(XdrReader in) {
+      if (in.int32() != RpcRecords.ACCEPTED) {
+        return false;
+      }
+      RpcRecords.skipVerifier(in);
+      return in.int32() == RpcRecords.SUCCESS;
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+      closed.complete(null);
+      new TreeSet<>(pending.keySet()).forEach(RpcClient.this::fail);
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+      LOG.debug("Closing the connection to {}", peer, cause);
+      context.close();
+    }
+  }
+}
