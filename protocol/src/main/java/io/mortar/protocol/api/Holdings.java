@@ -1,0 +1,42 @@
+package io.mortar.protocol.api;
+
+import io.mortar.protocol.agent.ClientInfo;
+import io.mortar.protocol.agent.LeaseInfo;
+import io.mortar.protocol.agent.LockFilter;
+import io.mortar.protocol.agent.LockInfo;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Clients and what they hold, over all bricks. A {@code path} starts at the volume's root, or is
+ * {@code <gfid:UUID>}; null means every file. {@code offline} names the bricks that a list lacks. A
+ * change is refused while a node is silent.
+ */
+public final class Holdings {
+  private Holdings() {}
+
+  /** A {@code limit} of 0 means 10,000 rows; the most is 20,000. */
+  public record Query(@Nullable String path, int limit) {}
+
+  public record Leases(List<LeaseInfo> rows, long total, List<String> offline) {}
+
+  /** Of one client, if it is named. */
+  public record EndLeases(@Nullable String path, @Nullable String client) {}
+
+  public record Ended(long leases) {}
+
+  public record Locks(List<LockInfo> rows, long total, List<String> offline) {}
+
+  public record ClearLocks(@Nullable String path, LockFilter filter) {}
+
+  /** One row for each client on each brick. */
+  public record Clients(List<ClientInfo> rows, List<String> offline) {}
+
+  public record Evict(String client) {}
+
+  /** {@code bricks} counts those that knew the client. */
+  public record Evicted(String client, long bricks) {}
+
+  /** Paths on the bricks' nodes. */
+  public record Dumped(List<String> files, List<String> offline) {}
+}

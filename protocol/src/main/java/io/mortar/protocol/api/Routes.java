@@ -1,0 +1,93 @@
+package io.mortar.protocol.api;
+
+import static io.mortar.protocol.api.Route.Method.DELETE;
+import static io.mortar.protocol.api.Route.Method.GET;
+import static io.mortar.protocol.api.Route.Method.POST;
+
+/**
+ * Every route. All but {@link #HEALTH} need {@code Authorization: Bearer TOKEN}. Success is 200
+ * with the route's answer; anything else carries a {@link Problem}.
+ */
+public final class Routes {
+  private static final String VOLUME = "/v1/volumes/{volume}";
+
+  public static final Route<None, Health> HEALTH =
+      new Route<>(GET, "/health", None.class, Health.class);
+  public static final Route<None, NodeInfo.All> NODES =
+      new Route<>(GET, "/v1/nodes", None.class, NodeInfo.All.class);
+  public static final Route<None, Options.Catalogue> OPTION_CATALOGUE =
+      new Route<>(GET, "/v1/options", None.class, Options.Catalogue.class);
+
+  public static final Route<None, VolumeInfo.All> VOLUMES =
+      new Route<>(GET, "/v1/volumes", None.class, VolumeInfo.All.class);
+  public static final Route<Volumes.Create, VolumeInfo> CREATE_VOLUME =
+      new Route<>(POST, "/v1/volumes", Volumes.Create.class, VolumeInfo.class);
+  public static final Route<None, VolumeInfo> VOLUME_INFO =
+      new Route<>(GET, VOLUME, None.class, VolumeInfo.class);
+
+  /** Answers with the volume as it was. */
+  public static final Route<None, VolumeInfo> DELETE_VOLUME =
+      new Route<>(DELETE, VOLUME, None.class, VolumeInfo.class);
+
+  public static final Route<Volumes.Start, VolumeInfo> START_VOLUME =
+      new Route<>(POST, VOLUME + "/start", Volumes.Start.class, VolumeInfo.class);
+  public static final Route<None, VolumeInfo> STOP_VOLUME =
+      new Route<>(POST, VOLUME + "/stop", None.class, VolumeInfo.class);
+
+  /** Refused for a volume that is not started. */
+  public static final Route<None, VolumeStatus> VOLUME_STATUS =
+      new Route<>(GET, VOLUME + "/status", None.class, VolumeStatus.class);
+
+  public static final Route<Volumes.VolfileQuery, Volumes.VolfileText> VOLFILE =
+      new Route<>(GET, VOLUME + "/volfile", Volumes.VolfileQuery.class, Volumes.VolfileText.class);
+  public static final Route<Volumes.AddBricks, VolumeInfo> ADD_BRICKS =
+      new Route<>(POST, VOLUME + "/bricks", Volumes.AddBricks.class, VolumeInfo.class);
+
+  public static final Route<Options.Query, Options.Values> GET_OPTIONS =
+      new Route<>(GET, VOLUME + "/options", Options.Query.class, Options.Values.class);
+  public static final Route<Options.Change, VolumeInfo> SET_OPTIONS =
+      new Route<>(POST, VOLUME + "/options", Options.Change.class, VolumeInfo.class);
+  public static final Route<Options.Query, VolumeInfo> RESET_OPTIONS =
+      new Route<>(DELETE, VOLUME + "/options", Options.Query.class, VolumeInfo.class);
+
+  public static final TaskRoutes REBALANCE = TaskRoutes.under(VOLUME + "/rebalance");
+  public static final TaskRoutes REMOVE_BRICK = TaskRoutes.under(VOLUME + "/remove-brick");
+
+  /** Looks at the bricks and says which data files they still hold: what force would lose. */
+  public static final Route<Tasks.Target, Tasks.Remaining> REMAINING_FILES =
+      new Route<>(
+          GET, VOLUME + "/remove-brick/remaining", Tasks.Target.class, Tasks.Remaining.class);
+
+  public static final Route<Tasks.Commit, VolumeInfo> COMMIT_REMOVE_BRICK =
+      new Route<>(POST, VOLUME + "/remove-brick/commit", Tasks.Commit.class, VolumeInfo.class);
+  public static final Route<Tasks.Migrate, Tasks.Migrated> MIGRATE =
+      new Route<>(POST, VOLUME + "/migrate", Tasks.Migrate.class, Tasks.Migrated.class);
+
+  public static final Route<Holdings.Query, Holdings.Leases> LEASES =
+      new Route<>(GET, VOLUME + "/leases", Holdings.Query.class, Holdings.Leases.class);
+  public static final Route<Holdings.EndLeases, Holdings.Ended> RECALL_LEASES =
+      new Route<>(POST, VOLUME + "/leases/recall", Holdings.EndLeases.class, Holdings.Ended.class);
+  public static final Route<Holdings.EndLeases, Holdings.Ended> REVOKE_LEASES =
+      new Route<>(POST, VOLUME + "/leases/revoke", Holdings.EndLeases.class, Holdings.Ended.class);
+  public static final Route<Holdings.Query, Holdings.Locks> LOCKS =
+      new Route<>(GET, VOLUME + "/locks", Holdings.Query.class, Holdings.Locks.class);
+
+  /** Serves {@code lock clear} and {@code clear-locks}; answers with what was cleared. */
+  public static final Route<Holdings.ClearLocks, Holdings.Locks> CLEAR_LOCKS =
+      new Route<>(POST, VOLUME + "/locks/clear", Holdings.ClearLocks.class, Holdings.Locks.class);
+
+  /** Serves {@code client list} and {@code status VOLUME clients}. */
+  public static final Route<None, Holdings.Clients> CLIENTS =
+      new Route<>(GET, VOLUME + "/clients", None.class, Holdings.Clients.class);
+
+  public static final Route<Holdings.Evict, Holdings.Evicted> EVICT =
+      new Route<>(POST, VOLUME + "/clients/evict", Holdings.Evict.class, Holdings.Evicted.class);
+  public static final Route<None, Holdings.Dumped> STATEDUMP =
+      new Route<>(POST, VOLUME + "/statedump", None.class, Holdings.Dumped.class);
+
+  /** Streams one answer a line until the caller hangs up or the volume stops. */
+  public static final Route<None, WatchLine> WATCH =
+      new Route<>(GET, VOLUME + "/watch", None.class, WatchLine.class);
+
+  private Routes() {}
+}

@@ -1,0 +1,25 @@
+package io.mortar.protocol.api;
+
+import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/** A started volume's bricks, and its latest task if it has one. */
+public record VolumeStatus(String name, List<Brick> bricks, List<TaskStatus> tasks) {
+  /**
+   * One brick.
+   *
+   * @param pid its agent's; 0 when the brick is offline
+   * @param problem why it is offline, and the fix
+   * @param warnings such as a holder that ignored a recall
+   */
+  public record Brick(
+      String host,
+      String path,
+      UUID nodeId,
+      boolean online,
+      int port,
+      long pid,
+      @Nullable String problem,
+      List<String> warnings) {}
+}

@@ -1,0 +1,29 @@
+package io.mortar.protocol.api;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Requests about volumes. A brick is written {@code host:path}. */
+public final class Volumes {
+  private Volumes() {}
+
+  /** The counts of the command line; 0 where one was not given. */
+  public record Shape(int replica, int arbiter, int disperse, int redundancy, int stripe) {}
+
+  public record Create(
+      String name,
+      List<String> bricks,
+      @Nullable Shape shape,
+      @Nullable String transport,
+      boolean force) {}
+
+  /** With {@code force}, a started volume tries its offline bricks again. */
+  public record Start(boolean force) {}
+
+  public record AddBricks(List<String> bricks, @Nullable Shape shape, boolean force) {}
+
+  /** Without a brick, the client volfile. */
+  public record VolfileQuery(@Nullable String brick) {}
+
+  public record VolfileText(String text) {}
+}
