@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# What the launchers share. They set `home` to the top of the checkout and source this file.
+: "${home:?}"
+
+# Java takes the encoding of arguments and file names from the locale, and Mortar's is UTF-8.
+export LC_ALL=C.UTF-8
+
+java=$("$home/bin/find-java") || exit 1
+
+# Exists from the start of a first build to its success, so that half a build is never run.
+unfinished=$home/target/build.unfinished
+
+is_built() {
+  local module
+  for module; do
+    [[ -f $home/$module/target/mortar-$module.jar && -d $home/$module/target/lib ]] || return 1
+  done
+  [[ ! -e $unfinished ]]
+}
+
+# Builds the checkout if one of the named modules has never been built.
+build_once() {
+  is_built "$@" && return
+  (
+    mkdir -p "$home/target" && exec 9>"$home/target/build.lock" && flock 9 || exit 1
+    is_built "$@" && exit
+    if ! command -v mvn >/dev/null; then
+      echo "mortar: $home is not built yet, and mvn is not on the PATH. Install Maven 3.8 or newer."
+      exit 1
+    fi
+    echo "mortar: building on first use; this takes a minute or two."
+    touch "$unfinished"
+    if ! (cd "$home" && JAVA_HOME=${java%/bin/java} MAVEN_OPTS="$quiet_jvm -Djansi.noreset=true ${MAVEN_OPTS:-}" \
+      mvn -B -q -Dquick -DskipTests package 9>&-); then
+      echo "mortar: the build failed. Fix what Maven reports above and run this command again."
+      exit 1
+    fi
+    rm "$unfinished"
+  ) </dev/null >&2 || exit 1
+}
+
+quiet_jvm="--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow"
+
+# launch MODULE [JVM FLAG...] CLASS [ARGUMENT...]
+launch() {
+  local target=$home/$1/target
+  # shellcheck disable=SC2086 # several flags
+  exec "$java" $quiet_jvm -XX:+ExitOnOutOfMemoryError -cp "$target/mortar-$1.jar:$target/lib/*" "${@:2}"
+}

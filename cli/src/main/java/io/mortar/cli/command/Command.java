@@ -1,0 +1,44 @@
+package io.mortar.cli.command;
+
+import java.io.IOException;
+import java.util.List;
+
+/**
+ * One command. Parsing, help, the man pages and completion all come from this declaration.
+ *
+ * @param summary one sentence; a command without one is not advertised
+ * @param failurePrefix starts the line of a failure; <code>{VOL}</code> stands for the volume
+ */
+public record Command(
+    Syntax syntax, String summary, List<Option> options, String failurePrefix, Action action) {
+  /** Prints through the context's output, and throws to fail. */
+  @FunctionalInterface
+  public interface Action {
+    void run(Context context, Arguments arguments) throws IOException, InterruptedException;
+  }
+
+  /** {@code syntax} is described at {@link Syntax}. */
+  public static Command of(String syntax, String summary, Action action) {
+    var parsed = new Syntax(syntax);
+    return new Command(
+        parsed, summary, List.of(), String.join(" ", parsed.name()) + ": failed: ", action);
+  }
+
+  public Command with(Option... accepted) {
+    return new Command(syntax, summary, List.of(accepted), failurePrefix, action);
+  }
+
+  public Command failingAs(String prefix) {
+    return new Command(syntax, summary, options, prefix, action);
+  }
+
+  public boolean isAdvertised() {
+    return !summary.isEmpty();
+  }
+
+  public String usage() {
+    var usage = new StringBuilder(syntax.text());
+    options.forEach(option -> usage.append(" [").append(option.usage()).append(']'));
+    return usage.toString();
+  }
+}

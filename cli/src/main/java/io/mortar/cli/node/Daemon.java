@@ -1,0 +1,196 @@
+package io.mortar.cli.node;
+
+import io.mortar.cli.command.Context;
+import io.mortar.cli.command.Failure;
+import io.mortar.cli.output.Model;
+import io.mortar.protocol.StateFiles;
+import io.mortar.protocol.api.None;
+import io.mortar.protocol.api.Problem;
+import io.mortar.protocol.api.Route;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.OutputStream;
+import java.net.ConnectException;
+import java.net.HttpURLConnection;
+import java.net.Proxy;
+import java.net.SocketTimeoutException;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.StringJoiner;
+import java.util.function.Consumer;
+
+/** Calls the daemon's REST API. Each call finds the daemon anew, so a shell outlives a restart. */
+public final class Daemon {
+  private static final Duration CONNECT_PATIENCE = Duration.ofSeconds(10);
+  private static final Duration ANSWER_PATIENCE = Duration.ofMinutes(2);
+
+  private final StateFiles state;
+  private final Duration patience;
+
+  public Daemon(StateFiles state) {
+    this(state, ANSWER_PATIENCE);
+  }
+
+  private Daemon(StateFiles state, Duration patience) {
+    this.state = state;
+    this.patience = patience;
+  }
+
+  public static Daemon of(Context context) {
+    return new Daemon(context.state());
+  }
+
+  public Daemon waitingUpTo(Duration time) {
+    return new Daemon(state, time);
+  }
+
+  /** For a route that names no volume and takes nothing. */
+  public <R> R call(Route<None, R> route) throws IOException {
+    return call(route, "", new None());
+  }
+
+  public <R> R call(Route<None, R> route, String volume) throws IOException {
+    return call(route, volume, new None());
+  }
+
+  /** A refusal is a {@link Failure} with the daemon's code and words. */
+  public <Q extends Record, R> R call(Route<Q, R> route, String volume, Q request)
+      throws IOException {
+    HttpURLConnection http = open(route, volume, request);
+    byte[] answer;
+    try (InputStream in = send(http, route, request)) {
+      answer = in.readAllBytes();
+    } catch (IOException e) {
+      throw unreachable(route, e);
+    }
+    return Model.fromJson(answer, route.answer());
+  }
+
+  /** Hands over each line of a streamed answer, until the daemon ends it. */
+  public <R> void stream(Route<None, R> route, String volume, Consumer<R> listener)
+      throws IOException {
+    HttpURLConnection http = open(route, volume, new None());
+    try {
+      var lines =
+          new BufferedReader(
+              new InputStreamReader(send(http, route, new None()), StandardCharsets.UTF_8));
+      for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+        listener.accept(Model.fromJson(line.getBytes(StandardCharsets.UTF_8), route.answer()));
+      }
+    } catch (IOException e) {
+      throw unreachable(route, e);
+    } finally {
+      http.disconnect();
+    }
+  }
+
+  /** Whether the daemon is away, as opposed to having refused. */
+  public static boolean isAway(Failure failure) {
+    return failure.code().equals("UNREACHABLE");
+  }
+
+  private HttpURLConnection open(Route<?, ?> route, String volume, Record request)
+      throws IOException {
+    if (route.template().contains("{volume}")
+        && volume.matches("(?s)\\.*|.*[/\\\\%\\p{Cntrl}].*")) {
+      // Such a name would change the meaning of the URL, and no volume has one.
+      throw new Failure("NO_SUCH_VOLUME", "Volume " + volume + " does not exist");
+    }
+    Service daemon = Service.daemon(state);
+    Optional<Endpoint> endpoint = Endpoint.read(daemon.endpointFile());
+    // A dead daemon's port may be another program's by now, which must not see the token.
+    if (endpoint.isEmpty() || !daemon.isRunning()) {
+      throw notRunning();
+    }
+    String query = route.method() == Route.Method.POST ? "" : query(request);
+    URI uri =
+        URI.create("http://" + endpoint.get().reachable().address() + route.path(volume) + query);
+    var http = (HttpURLConnection) uri.toURL().openConnection(Proxy.NO_PROXY);
+    http.setRequestMethod(route.method().name());
+    http.setInstanceFollowRedirects(false);
+    http.setConnectTimeout((int) CONNECT_PATIENCE.toMillis());
+    http.setReadTimeout((int) patience.toMillis());
+    http.setRequestProperty(
+        "Authorization", "Bearer " + Files.readString(state.apiToken()).strip());
+    return http;
+  }
+
+  private InputStream send(HttpURLConnection http, Route<?, ?> route, Record request)
+      throws IOException {
+    if (route.method() == Route.Method.POST) {
+      byte[] body = Model.toJson(request);
+      http.setRequestProperty("Content-Type", "application/json");
+      http.setDoOutput(true);
+      // A streamed request is never sent a second time behind our back.
+      http.setFixedLengthStreamingMode(body.length);
+      try (OutputStream out = http.getOutputStream()) {
+        out.write(body);
+      }
+    }
+    int status = http.getResponseCode();
+    if (status == HttpURLConnection.HTTP_OK) {
+      return http.getInputStream();
+    }
+    if (status == HttpURLConnection.HTTP_UNAUTHORIZED) {
+      throw new Failure(
+          "UNAUTHORIZED",
+          "The daemon refuses the token in "
+              + state.apiToken()
+              + "; restore that file, or restart the daemon.");
+    }
+    try (InputStream in =
+        Objects.requireNonNullElse(http.getErrorStream(), InputStream.nullInputStream())) {
+      Problem problem = Model.fromJson(in.readAllBytes(), Problem.class);
+      if (problem.code() != null && problem.detail() != null && problem.fix() != null) {
+        throw new Failure(problem.code(), problem.line());
+      }
+    } catch (IOException _) {
+      // The HTTP server refused by itself, in words of its own.
+    }
+    throw new Failure("The daemon answered " + status + " " + http.getResponseMessage() + ".");
+  }
+
+  private static String query(Record request) {
+    var query = new StringJoiner("&", "?", "").setEmptyValue("");
+    for (Map.Entry<?, ?> field : Model.fields(request).entrySet()) {
+      if (field.getValue() != null) {
+        for (Object value :
+            field.getValue() instanceof List<?> list ? list : List.of(field.getValue())) {
+          query.add(
+              field.getKey()
+                  + "="
+                  + URLEncoder.encode(String.valueOf(value), StandardCharsets.UTF_8));
+        }
+      }
+    }
+    return query.toString();
+  }
+
+  private Failure unreachable(Route<?, ?> route, IOException cause) {
+    if (cause instanceof ConnectException) {
+      return notRunning();
+    }
+    String what =
+        cause instanceof SocketTimeoutException
+            ? "The daemon did not answer within " + patience.toSeconds() + " s"
+            : "The connection to the daemon broke (" + cause.getMessage() + ")";
+    String doubt =
+        route.method() == Route.Method.GET ? "" : ", so the change may or may not be made";
+    return new Failure("UNREACHABLE", what + doubt + "; see " + Service.daemon(state).log());
+  }
+
+  private Failure notRunning() {
+    return new Failure(
+        "UNREACHABLE",
+        "Connection failed. No daemon runs for " + state.root() + "; start it with 'mortar up'.");
+  }
+}

@@ -1,0 +1,80 @@
+package io.mortar.cli.node;
+
+import io.mortar.cli.command.Arguments;
+import io.mortar.cli.command.Command;
+import io.mortar.cli.command.Context;
+import io.mortar.cli.command.Failure;
+import io.mortar.cli.command.Option;
+import io.mortar.cli.output.Report;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+
+/** {@code up} and {@code down}. */
+public final class NodeCommands {
+  private static final int PORT_MAX = 65_535;
+
+  private NodeCommands() {}
+
+  public static List<Command> all() {
+    return List.of(
+        Command.of(
+                "up",
+                "Starts whichever of the daemon and the local agent is not running.",
+                NodeCommands::up)
+            .with(
+                new Option(
+                    "--host",
+                    "ADDRESS",
+                    "The address of this node's bricks and volfiles; at first 127.0.0.1."),
+                new Option(
+                    "--volfile-port", "N", "The agent's port; at first 24007, and 0 is any."),
+                new Option(
+                    "--api-host", "ADDRESS", "The address of the REST API; at first 127.0.0.1."),
+                new Option(
+                    "--api-port", "N", "The port of the REST API; at first 24010, and 0 is any.")),
+        Command.of("down", "Stops the daemon and the local agent.", NodeCommands::down));
+  }
+
+  private static void up(Context context, Arguments arguments)
+      throws IOException, InterruptedException {
+    List<LocalNode.Running> running =
+        new LocalNode(context.state())
+            .up(
+                listen(arguments, "--host", "--volfile-port"),
+                listen(arguments, "--api-host", "--api-port"));
+    context.print(
+        Report.of(
+            "up",
+            Map.of("processes", running),
+            running.stream().map(NodeCommands::describe).toList()));
+  }
+
+  private static void down(Context context, Arguments arguments)
+      throws IOException, InterruptedException {
+    List<LocalNode.Stopped> stopped = new LocalNode(context.state()).down();
+    List<String> lines =
+        stopped.stream()
+            .map(it -> it.name() + (it.pid() == null ? ": not running" : ": stopped"))
+            .toList();
+    context.print(Report.of("down", Map.of("processes", stopped), lines));
+  }
+
+  private static String describe(LocalNode.Running it) {
+    return it.name()
+        + (it.started() ? ": started on " : ": already running on ")
+        + new Endpoint(it.host(), it.port(), it.pid()).address()
+        + " (pid "
+        + it.pid()
+        + ")";
+  }
+
+  private static Listen listen(Arguments arguments, String host, String port) {
+    if (arguments.find(host).filter(String::isBlank).isPresent()) {
+      throw Failure.usage(host + " needs an address or a host name.");
+    }
+    return new Listen(
+        arguments.find(host).orElse(null),
+        arguments.number(port, 0, PORT_MAX).map(Long::intValue).orElse(null));
+  }
+}

@@ -1,0 +1,5 @@
+/** Starts, stops and calls this machine's daemon and agent. */
+@NullMarked
+package io.mortar.cli.node;
+
+import org.jspecify.annotations.NullMarked;

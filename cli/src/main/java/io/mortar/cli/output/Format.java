@@ -1,0 +1,7 @@
+package io.mortar.cli.output;
+
+public enum Format {
+  TEXT,
+  XML,
+  JSON
+}

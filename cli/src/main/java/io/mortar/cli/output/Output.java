@@ -1,0 +1,110 @@
+package io.mortar.cli.output;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.StandardCharsets;
+import java.util.Map;
+
+/** Standard output and standard error, in one format and always in UTF-8. */
+public final class Output {
+  private final OutputStream out;
+  private final OutputStream err;
+  private final Format format;
+  private final boolean terminal;
+
+  /** {@code terminal} tells whether a person watches {@code out}. */
+  public Output(OutputStream out, OutputStream err, Format format, boolean terminal) {
+    this.out = out;
+    this.err = err;
+    this.format = format;
+    this.terminal = terminal;
+  }
+
+  public Output in(Format other) {
+    return new Output(out, err, other, terminal);
+  }
+
+  public Format format() {
+    return format;
+  }
+
+  public boolean isTerminal() {
+    return terminal;
+  }
+
+  public void print(Report report) {
+    switch (format) {
+      case TEXT -> {
+        var text = new StringBuilder();
+        for (String line : report.text().get()) {
+          text.append(Escapes.line(line)).append('\n');
+        }
+        write(out, text);
+      }
+      case XML -> {
+        Element root = cliOutput(0, 0, "");
+        report.xml().accept(root);
+        printXml(root);
+      }
+      case JSON -> printJson(report.model());
+    }
+  }
+
+  /** Reports a failure: {@code line} on standard error, or a document that holds the message. */
+  public void failure(String code, String message, String line) {
+    switch (format) {
+      case TEXT -> note(line);
+      case XML -> printXml(cliOutput(-1, 1, message));
+      case JSON -> printJson(Map.of("error", new Problem(code, message)));
+    }
+  }
+
+  /** A line on standard error in any format, for the person rather than for a parser. */
+  public void note(String line) {
+    write(err, Escapes.line(line) + "\n");
+  }
+
+  /** Asks on standard error, leaving the cursor after the question. */
+  public void prompt(String question) {
+    write(err, Escapes.line(question) + " ");
+  }
+
+  /** Replaces the terminal's current line; an empty one clears it. */
+  public void redraw(String line) {
+    write(out, "\r\033[K" + Escapes.line(line));
+  }
+
+  /** Standard output with no escaping, for the contents of a file. */
+  public OutputStream raw() {
+    return out;
+  }
+
+  private record Problem(String code, String message) {}
+
+  private static Element cliOutput(int result, int errno, String message) {
+    return new Element("cliOutput")
+        .add("opRet", result)
+        .add("opErrno", errno)
+        .add("opErrstr", message);
+  }
+
+  private void printXml(Element root) {
+    var text = new StringBuilder("<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n");
+    root.write(text, "");
+    write(out, text);
+  }
+
+  private void printJson(Object model) {
+    write(out, new String(Model.toJson(model), StandardCharsets.UTF_8) + "\n");
+  }
+
+  private static void write(OutputStream stream, CharSequence text) {
+    try {
+      stream.write(text.toString().getBytes(StandardCharsets.UTF_8));
+      stream.flush();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,40 @@
+package io.mortar.cli.output;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** Columns as wide as their widest cell. An empty cell shows a dash, so that columns count. */
+public final class Table {
+  private final List<List<String>> rows = new ArrayList<>();
+
+  public Table(String... headings) {
+    rows.add(List.of(headings));
+  }
+
+  public void row(Object... cells) {
+    List<String> row = new ArrayList<>();
+    for (Object cell : cells) {
+      String text = Escapes.line(cell.toString()).replace("\t", "\\t");
+      row.add(text.isEmpty() ? "-" : text);
+    }
+    rows.add(row);
+  }
+
+  public List<String> lines() {
+    int[] widths = new int[rows.getFirst().size()];
+    for (List<String> row : rows) {
+      for (int i = 0; i < widths.length; i++) {
+        widths[i] = Math.max(widths[i], row.get(i).length());
+      }
+    }
+    List<String> lines = new ArrayList<>();
+    for (List<String> row : rows) {
+      var line = new StringBuilder();
+      for (int i = 0; i < widths.length - 1; i++) {
+        line.append(row.get(i)).repeat(' ', widths[i] - row.get(i).length() + 2);
+      }
+      lines.add(line.append(row.getLast()).toString());
+    }
+    return lines;
+  }
+}

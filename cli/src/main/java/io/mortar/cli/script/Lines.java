@@ -1,0 +1,100 @@
+package io.mortar.cli.script;
+
+import io.mortar.cli.command.Failure;
+import java.io.BufferedInputStream;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import org.jspecify.annotations.Nullable;
+
+/** A script's lines as they arrive, however an editor saved them. */
+final class Lines {
+  static final int LENGTH_MAX = 1 << 20;
+
+  private final Reader reader;
+  private boolean afterReturn;
+  private int read;
+  private int number;
+
+  Lines(InputStream bytes) throws IOException {
+    var buffered = new BufferedInputStream(bytes);
+    buffered.mark(2);
+    int first = buffered.read();
+    int second = buffered.read();
+    buffered.reset();
+    reader = new BufferedReader(new InputStreamReader(buffered, encoding(first, second)));
+  }
+
+  /** The number of the line on which the latest command began. */
+  int number() {
+    return number;
+  }
+
+  /** The next line, joined with those that a final backslash continues it on; null at the end. */
+  @Nullable String next() throws IOException {
+    number = read + 1;
+    var line = new StringBuilder();
+    if (!append(line)) {
+      return null;
+    }
+    while (isContinued(line)) {
+      line.setLength(line.length() - 1);
+      if (!append(line)) {
+        throw Failure.usage("The script ends after a backslash; is it cut short?");
+      }
+    }
+    return line.toString();
+  }
+
+  private boolean append(StringBuilder line) throws IOException {
+    int c = reader.read();
+    if (afterReturn && c == '\n') {
+      c = reader.read();
+    }
+    boolean any = c >= 0;
+    for (; c >= 0 && c != '\n' && c != '\r'; c = reader.read()) {
+      if (line.length() == LENGTH_MAX) {
+        throw Failure.usage("The line is longer than " + LENGTH_MAX + " characters.");
+      }
+      line.append((char) c);
+    }
+    afterReturn = c == '\r';
+    read++;
+    return any;
+  }
+
+  /** A backslash in a comment continues nothing, or it would swallow the next command. */
+  private static boolean isContinued(CharSequence line) {
+    char quote = 0;
+    for (int i = 0; i < line.length(); i++) {
+      char c = line.charAt(i);
+      if (c == '\\' && quote != '\'') {
+        if (++i == line.length()) {
+          return true;
+        }
+      } else if (c == quote) {
+        quote = 0;
+      } else if (quote == 0 && (c == '"' || c == '\'')) {
+        quote = c;
+      } else if (quote == 0 && c == '#' && (i == 0 || Words.isBlank(line.charAt(i - 1)))) {
+        return false;
+      }
+    }
+    return false;
+  }
+
+  /** Without a byte-order mark, UTF-16 shows in the zero half of the first, ASCII, character. */
+  private static Charset encoding(int first, int second) {
+    if ((first == 0xff && second == 0xfe) || (first > 0 && second == 0)) {
+      return StandardCharsets.UTF_16LE;
+    }
+    if ((first == 0xfe && second == 0xff) || first == 0) {
+      return StandardCharsets.UTF_16BE;
+    }
+    return StandardCharsets.UTF_8;
+  }
+}
