@@ -22,6 +22,9 @@ public final class Keys {
   /** Ours, on a lock or lease request: the client held this before the brick went down. */
   public static final String RECLAIM = "mortar.reclaim";
 
+  /** Ours, on any fop: 16 bytes that every notification it causes carries, on whichever brick. */
+  public static final String TRANSACTION = "mortar.transaction";
+
   public static final String GFID = "trusted.gfid";
   public static final String VOLUME_ID = "trusted.glusterfs.volume-id";
   public static final String LAYOUT = "trusted.glusterfs.dht";
