@@ -30,6 +30,7 @@ public final class Errno {
   public static final int ELOOP = 40;
   public static final int ENODATA = 61;
   public static final int EREMOTE = 66;
+  public static final int EOVERFLOW = 75;
   public static final int EBADFD = 77;
   public static final int ERESTART = 85;
   public static final int EOPNOTSUPP = 95;
@@ -64,6 +65,7 @@ public final class Errno {
       case ENOTEMPTY -> "Directory not empty";
       case ELOOP -> "Too many levels of symbolic links";
       case ENODATA -> "No such attribute";
+      case EOVERFLOW -> "Value too large for defined data type";
       case EOPNOTSUPP -> "Operation not supported";
       case ENOTCONN -> "The brick is not connected";
       case ESTALE -> "Stale file handle";
