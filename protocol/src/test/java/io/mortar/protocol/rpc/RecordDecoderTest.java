@@ -1,0 +1,51 @@
+package io.mortar.protocol.rpc;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.embedded.EmbeddedChannel;
+import io.netty.handler.codec.TooLongFrameException;
+import java.util.HexFormat;
+import org.junit.jupiter.api.Test;
+
+class RecordDecoderTest {
+  private static final int LAST = Integer.MIN_VALUE;
+  private final EmbeddedChannel channel = new EmbeddedChannel(new RecordDecoder());
+
+  @Test
+  void joinsFragmentsThatArriveByteByByte() {
+    for (byte each :
+        HexFormat.of().parseHex("00000002aabb" + "00000000" + "80000001cc" + "80000001dd")) {
+      channel.writeInbound(Unpooled.wrappedBuffer(new byte[] {each}));
+    }
+    assertThat(ByteBufUtil.hexDump(channel.<ByteBuf>readInbound())).isEqualTo("aabbcc");
+    assertThat(ByteBufUtil.hexDump(channel.<ByteBuf>readInbound())).isEqualTo("dd");
+    assertThat(channel.finish()).isFalse();
+  }
+
+  @Test
+  void takesARecordOfExactlyTheLimit() {
+    int size = RecordDecoder.RECORD_BYTES_MAX;
+    channel.writeInbound(Unpooled.buffer().writeInt(LAST | size).writeZero(size));
+    assertThat(channel.<ByteBuf>readInbound().readableBytes()).isEqualTo(size);
+  }
+
+  @Test
+  void refusesAnOversizedRecordFromItsFirstWordAndReadsNoMore() {
+    assertThatThrownBy(
+            () ->
+                channel.writeInbound(Unpooled.copyInt(LAST | (RecordDecoder.RECORD_BYTES_MAX + 1))))
+        .isInstanceOf(TooLongFrameException.class);
+    assertThat(channel.writeInbound(Unpooled.copyInt(LAST | 4, 7))).isFalse();
+  }
+
+  @Test
+  void refusesEndlessFragments() {
+    assertThatThrownBy(
+            () -> channel.writeInbound(Unpooled.buffer().writeZero(2000 * Integer.BYTES)))
+        .isInstanceOf(TooLongFrameException.class);
+  }
+}
