@@ -16,5 +16,9 @@
       <groupId>io.mortar</groupId>
       <artifactId>mortar-protocol</artifactId>
     </dependency>
+    <dependency>
+      <groupId>com.github.ben-manes.caffeine</groupId>
+      <artifactId>caffeine</artifactId>
+    </dependency>
   </dependencies>
 </project>

@@ -1,0 +1,123 @@
+package io.mortar.client;
+
+import io.mortar.protocol.Bytes;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Iatt;
+import io.mortar.protocol.fop.Name;
+import io.mortar.protocol.fop.Reply;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Walks paths, one lookup a name. Its methods throw {@link FopException}. */
+record Resolver(Caller caller) {
+  private static final int NAME_BYTES_MAX = 255;
+  private static final int PATH_BYTES_MAX = 4096;
+  private static final int SYMLINKS_MAX = 40;
+
+  /**
+   * Where a path leads.
+   *
+   * @param name null if it ends at the root or in dots, which no operation on a name can take
+   * @param file null if only the last name is missing
+   */
+  record Target(@Nullable Name name, @Nullable Iatt file) {
+    Name requireName() {
+      if (name == null) {
+        throw new FopException(Errno.EINVAL);
+      }
+      return name;
+    }
+
+    Name requireFree() {
+      if (file != null) {
+        throw new FopException(Errno.EEXIST);
+      }
+      return requireName();
+    }
+
+    Iatt requireFile() {
+      if (file == null) {
+        throw new FopException(Errno.ENOENT);
+      }
+      return file;
+    }
+  }
+
+  /** The file that a path names, with a symlink at its end followed. */
+  Gfid file(String path) {
+    return walk(path, true).requireFile().gfid();
+  }
+
+  Target walk(String path, boolean followLast) {
+    Deque<String> ahead = new ArrayDeque<>(split(path));
+    Deque<Gfid> directories = new ArrayDeque<>(List.of(Gfid.ROOT));
+    int symlinks = 0;
+    while (!ahead.isEmpty()) {
+      String word = ahead.removeFirst();
+      if (word.equals("..") && directories.size() > 1) {
+        directories.removeLast();
+      }
+      if (word.equals(".") || word.equals("..")) {
+        continue;
+      }
+      var name = new Name(directories.getLast(), nameBytes(word));
+      Reply reply = caller.send(new Fop.Lookup(name, Gfid.NONE), Dict.EMPTY);
+      if (ahead.isEmpty() && reply.failedWith(Errno.ENOENT)) {
+        return new Target(name, null);
+      }
+      Iatt file = reply.expect(Body.Found.class).file();
+      if (file.isSymlink() && (followLast || !ahead.isEmpty())) {
+        if (++symlinks > SYMLINKS_MAX) {
+          throw new FopException(Errno.ELOOP);
+        }
+        String target = readLink(file.gfid());
+        split(target).reversed().forEach(ahead::addFirst);
+        while (target.startsWith("/") && directories.size() > 1) {
+          directories.removeLast();
+        }
+      } else if (ahead.isEmpty()) {
+        return new Target(name, file);
+      } else if (file.isDirectory()) {
+        directories.addLast(file.gfid());
+      } else {
+        throw new FopException(Errno.ENOTDIR);
+      }
+    }
+    return new Target(
+        null,
+        caller.call(new Fop.Discover(directories.getLast()), Dict.EMPTY, Body.Found.class).file());
+  }
+
+  String readLink(Gfid symlink) {
+    return PathText.decode(
+        caller
+            .call(new Fop.Readlink(symlink, PATH_BYTES_MAX), Dict.EMPTY, Body.Target.class)
+            .path());
+  }
+
+  private static List<String> split(String path) {
+    if (path.length() > PATH_BYTES_MAX) {
+      throw new FopException(Errno.ENAMETOOLONG);
+    }
+    if (path.indexOf(0) >= 0) {
+      throw new FopException(Errno.EINVAL);
+    }
+    return Stream.of(path.split("/", -1)).filter(word -> !word.isEmpty()).toList();
+  }
+
+  private static Bytes nameBytes(String word) {
+    Bytes name = PathText.encode(word);
+    if (name.length() > NAME_BYTES_MAX) {
+      throw new FopException(Errno.ENAMETOOLONG);
+    }
+    return name;
+  }
+}

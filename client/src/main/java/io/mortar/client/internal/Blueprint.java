@@ -1,0 +1,56 @@
+package io.mortar.client.internal;
+
+import io.mortar.protocol.Bytes;
+import io.mortar.protocol.volfile.Translator;
+import io.mortar.protocol.volfile.Volfile;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** What a client volfile asks for, checked before any of it is built. */
+record Blueprint(
+    List<Translator> layersTopDown, List<Translator> bricks, Set<String> decommissioned) {
+  private static final String DISTRIBUTE = "cluster/distribute";
+  private static final String BRICK = "protocol/client";
+
+  /** Throws {@link IllegalArgumentException} for a volume whose files this client would damage. */
+  static Blueprint of(Volfile volfile) {
+    List<Translator> layers = new ArrayList<>();
+    Translator distribute = descend(volfile, volfile.top(), DISTRIBUTE, layers::add);
+    if (distribute.options().containsKey("extra-hash-regex")
+        || distribute.options().containsKey("rsync-hash-regex")) {
+      throw new IllegalArgumentException(
+          "this client does not support a volume with its own hash-regex");
+    }
+    return new Blueprint(
+        layers,
+        distribute.subvolumes().stream()
+            .map(name -> descend(volfile, volfile.named(name), BRICK, _ -> {}))
+            .toList(),
+        Set.copyOf(
+            Arrays.asList(
+                distribute
+                    .options()
+                    .getOrDefault("decommissioned-bricks", "")
+                    .split("[,\\s]+", -1))));
+  }
+
+  /** A translator may be passed over, unless it decides where or how data is stored. */
+  private static Translator descend(
+      Volfile volfile, Translator from, String type, Consumer<Translator> passed) {
+    Translator at = from;
+    while (!at.type().equals(type)) {
+      if (at.subvolumes().size() != 1
+          || at.type().startsWith("cluster/")
+          || at.type().equals("features/shard")) {
+        throw new IllegalArgumentException(
+            "this client does not support a volume with " + Bytes.utf8(at.type()));
+      }
+      passed.accept(at);
+      at = volfile.named(at.subvolumes().getFirst());
+    }
+    return at;
+  }
+}

@@ -1,0 +1,117 @@
+package io.mortar.client.internal;
+
+import io.mortar.client.internal.distribute.Children;
+import io.mortar.client.internal.distribute.Distribute;
+import io.mortar.client.internal.link.BrickLink;
+import io.mortar.client.internal.link.Endpoint;
+import io.mortar.client.internal.link.VolfileWatch;
+import io.mortar.client.internal.stack.Call;
+import io.mortar.client.internal.stack.Layer;
+import io.mortar.client.internal.stack.Subvolume;
+import io.mortar.client.internal.stack.Utime;
+import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.rpc.Transport;
+import io.mortar.protocol.volfile.Translator;
+import io.mortar.protocol.volfile.Volfile;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/** The layers that the volfile describes, kept in step with it. Connections outlast a change. */
+public final class Graph implements Layer, AutoCloseable {
+  private final Endpoint endpoint;
+  private final VolfileWatch watch;
+  private final Distribute distribute = new Distribute();
+  private final Set<BrickLink> links = ConcurrentHashMap.newKeySet();
+  private volatile Layer top = distribute;
+  private volatile boolean closed;
+  private int generation;
+
+  private Graph(Endpoint endpoint, String host, int port, String volume) {
+    this.endpoint = endpoint;
+    watch =
+        new VolfileWatch(
+            endpoint, host, port, volume, text -> apply(Blueprint.of(Volfile.parse(text))));
+  }
+
+  /** Callbacks arrive on the event loop; {@code reconnected} says that some may have been lost. */
+  public static Graph connect(
+      String host, int port, String volume, Consumer<Callback> callbacks, Runnable reconnected)
+      throws IOException {
+    var endpoint =
+        new Endpoint(
+            Transport.loops("mortar-client", 1),
+            UUID.randomUUID().toString(),
+            callbacks,
+            reconnected);
+    var graph = new Graph(endpoint, host, port, volume);
+    try {
+      graph.watch.start();
+      return graph;
+    } catch (IOException e) {
+      graph.close();
+      throw e;
+    }
+  }
+
+  public String clientId() {
+    return endpoint.context();
+  }
+
+  @Override
+  public Reply call(Call call) {
+    return closed ? Reply.error(Errno.ENOTCONN) : top.call(call);
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    watch.close();
+    links.forEach(BrickLink::close);
+    endpoint.loops().shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
+  }
+
+  private void apply(Blueprint blueprint) {
+    List<Subvolume> wanted = blueprint.bricks().stream().<Subvolume>map(this::link).toList();
+    generation++;
+    Layer layer = distribute;
+    for (Translator translator : blueprint.layersTopDown().reversed()) {
+      layer = layer(translator, layer);
+    }
+    top = layer;
+    List<BrickLink> former = links.stream().filter(link -> !wanted.contains(link)).toList();
+    distribute.reconfigure(new Children(wanted, blueprint.decommissioned()));
+    former.forEach(BrickLink::retire);
+    distribute.leaveFormerChildren();
+    former.forEach(BrickLink::close);
+    former.forEach(links::remove);
+    if (closed) {
+      links.forEach(BrickLink::close);
+    }
+  }
+
+  private static Layer layer(Translator translator, Layer below) {
+    return translator.type().equals("features/utime")
+        ? new Utime(below, InstantSource.system(), !translator.flag("noatime", true))
+        : below;
+  }
+
+  private BrickLink link(Translator brick) {
+    for (BrickLink link : links) {
+      if (link.name().equals(brick.name()) && link.reconfigure(brick)) {
+        return link;
+      }
+    }
+    var link = new BrickLink(endpoint, brick, generation);
+    links.add(link);
+    link.start();
+    return link;
+  }
+}

@@ -1,0 +1,60 @@
+package io.mortar.client.internal.link;
+
+import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.handshake.ClientUid;
+import io.mortar.protocol.rpc.RpcClient;
+import io.netty.channel.EventLoopGroup;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Consumer;
+
+/**
+ * The client's end of all its connections.
+ *
+ * @param context the client's uuid, the same on every brick and reconnect
+ * @param callbacks runs on the event loop
+ * @param reconnected runs when a brick is back, whose callbacks may have been lost
+ */
+public record Endpoint(
+    EventLoopGroup loops, String context, Consumer<Callback> callbacks, Runnable reconnected) {
+  private static final Duration HANDSHAKE_TIME_MAX = Duration.ofSeconds(30);
+  private static final Path HOST_NAME = Path.of("/proc/sys/kernel/hostname");
+
+  ClientUid uid(int graph, String subvolume, int reconnects) {
+    return new ClientUid(
+        context, graph, ProcessHandle.current().pid(), hostName(), subvolume, reconnects);
+  }
+
+  RpcClient connect(String host, int port, Consumer<Callback> listener) throws IOException {
+    return await(RpcClient.connect(loops, host, port, listener));
+  }
+
+  /** Waits for one step of connecting. A server's refusal is the exception's cause. */
+  static <R> R await(CompletableFuture<R> step) throws IOException {
+    try {
+      return step.orTimeout(HANDSHAKE_TIME_MAX.toSeconds(), TimeUnit.SECONDS).join();
+    } catch (CompletionException e) {
+      Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
+      throw new IOException(
+          cause instanceof TimeoutException ? "the server does not answer" : cause.getMessage(),
+          cause);
+    }
+  }
+
+  /** Not from {@link InetAddress}, which would wait for DNS. */
+  private static String hostName() {
+    try {
+      return Files.readString(HOST_NAME).replaceAll("\\P{Graph}", "");
+    } catch (IOException _) {
+      return "unknown";
+    }
+  }
+}
