@@ -1,0 +1,119 @@
+package io.mortar.glusterd;
+
+import io.mortar.glusterd.cluster.ClusterLog;
+import io.mortar.glusterd.holding.HoldingService;
+import io.mortar.glusterd.holding.Watches;
+import io.mortar.glusterd.node.Agents;
+import io.mortar.glusterd.rest.Endpoints;
+import io.mortar.glusterd.rest.RestServer;
+import io.mortar.glusterd.store.Database;
+import io.mortar.glusterd.volume.VolumeService;
+import io.mortar.protocol.Json;
+import io.mortar.protocol.StateFiles;
+import io.mortar.protocol.api.DaemonEndpoint;
+import io.mortar.protocol.rpc.Transport;
+import io.netty.channel.EventLoopGroup;
+import java.io.IOException;
+import java.nio.channels.FileLock;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running daemon. Its parts stop in the reverse of the order in which they started. */
+final class Daemon implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
+  private static final int STICKY = 01000;
+
+  private final Deque<AutoCloseable> parts = new ArrayDeque<>();
+
+  private Daemon() {}
+
+  /** Returns once it serves. The exception's message is one line for the administrator. */
+  static Daemon start(Settings settings) throws IOException {
+    var daemon = new Daemon();
+    try {
+      daemon.startParts(settings);
+      return daemon;
+    } catch (IOException | RuntimeException e) {
+      daemon.close();
+      throw e;
+    }
+  }
+
+  private void startParts(Settings settings) throws IOException {
+    StateFiles files = claim(settings.stateDirectory());
+    String clusterToken = StateFiles.token(files.clusterToken());
+    String apiToken = StateFiles.token(files.apiToken());
+    Database database = own(Database.open(files.root()));
+    var log = new ClusterLog(database);
+    EventLoopGroup loops = Transport.loops("network", 1);
+    parts.push(() -> loops.shutdownGracefully(0, 1, TimeUnit.SECONDS));
+    Agents agents = own(new Agents(files, log, clusterToken, loops));
+    var endpoints =
+        new Endpoints(
+            agents,
+            new VolumeService(log, agents),
+            new HoldingService(log, agents),
+            new Watches(log, agents));
+    RestServer server =
+        own(RestServer.start(settings.host(), settings.port(), apiToken, endpoints));
+    agents.start();
+    StateFiles.replace(
+        files.daemonEndpoint(),
+        Json.write(
+            new DaemonEndpoint(settings.host(), server.port(), ProcessHandle.current().pid())));
+    parts.push(() -> Files.deleteIfExists(files.daemonEndpoint()));
+    LOG.info("Serving on {}:{}", settings.host(), server.port());
+  }
+
+  private StateFiles claim(Path directory) throws IOException {
+    var files = new StateFiles(directory);
+    Optional<FileLock> lock;
+    try {
+      Files.createDirectories(directory);
+      if (((int) Files.getAttribute(directory, "unix:mode") & STICKY) != 0) {
+        throw new IOException("it is shared, and making it private would lock others out");
+      }
+      Files.setPosixFilePermissions(directory, PosixFilePermissions.fromString("rwx------"));
+      lock = StateFiles.claim(files.daemonPid());
+    } catch (IOException e) {
+      throw new IOException(
+          "Cannot use "
+              + directory
+              + " as the state directory. Name a directory that is this user's alone.",
+          e);
+    }
+    own(
+        lock.orElseThrow(
+                () ->
+                    new IOException(
+                        "Another daemon is already running on "
+                            + directory
+                            + ". Stop it with 'mortar down', or choose another state directory."))
+            .channel());
+    Files.deleteIfExists(files.daemonEndpoint());
+    return files;
+  }
+
+  private <P extends AutoCloseable> P own(P part) {
+    parts.push(part);
+    return part;
+  }
+
+  @Override
+  public void close() {
+    while (!parts.isEmpty()) {
+      try {
+        parts.pop().close();
+      } catch (Exception e) {
+        LOG.warn("A part did not stop cleanly", e);
+      }
+    }
+  }
+}

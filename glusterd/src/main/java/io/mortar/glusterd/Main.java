@@ -1,0 +1,27 @@
+package io.mortar.glusterd;
+
+import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.protocol.Bytes;
+import java.io.IOException;
+import java.util.List;
+
+/** Runs mortard until SIGTERM. */
+public final class Main {
+  private Main() {}
+
+  public static void main(String[] arguments) {
+    try {
+      Daemon daemon = Daemon.start(Settings.parse(List.of(arguments)));
+      Runtime.getRuntime().addShutdownHook(new Thread(daemon::close, "shutdown"));
+    } catch (IllegalArgumentException e) {
+      fail(e.getMessage() + " " + Settings.USAGE);
+    } catch (IOException | Refusal e) {
+      fail(String.valueOf(e.getMessage()));
+    }
+  }
+
+  private static void fail(String line) {
+    System.err.println("mortard: " + Bytes.utf8(line));
+    System.exit(1);
+  }
+}

@@ -1,0 +1,67 @@
+package io.mortar.glusterd.cluster;
+
+import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.glusterd.store.Database;
+import java.util.List;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+
+/**
+ * The one way to change the configuration: decide, commit, apply. Writers queue; readers never
+ * wait.
+ */
+public final class ClusterLog {
+  private final ReentrantLock writer = new ReentrantLock(true);
+  private final ClusterTables tables;
+  private volatile Cluster current;
+
+  /** A commit failed, and may or may not have reached the disk. */
+  private boolean inDoubt;
+
+  public ClusterLog(Database database) {
+    tables = new ClusterTables(database);
+    current = tables.load();
+  }
+
+  public Cluster current() {
+    return current;
+  }
+
+  /**
+   * Returns once the command is on disk. A command without changes makes no revision.
+   *
+   * @param decide does no I/O, and throws a {@link Refusal} to change nothing
+   */
+  public Cluster commit(Function<Cluster, List<Change>> decide) {
+    writer.lock();
+    try {
+      if (inDoubt) {
+        current = tables.load();
+        inDoubt = false;
+      }
+      List<Change> command = decide.apply(current);
+      if (!command.isEmpty()) {
+        Cluster next = current.apply(command);
+        inDoubt = true;
+        tables.write(next.revision(), command);
+        inDoubt = false;
+        current = next;
+      }
+      return current;
+    } finally {
+      writer.unlock();
+    }
+  }
+
+  /** Commits a change to one volume that exists. */
+  public Volume update(String name, UnaryOperator<Volume> decide) {
+    return commit(
+            cluster -> {
+              Volume before = cluster.volume(name);
+              Volume after = decide.apply(before);
+              return after.equals(before) ? List.of() : List.of(new Change.PutVolume(after));
+            })
+        .volume(name);
+  }
+}

@@ -1,0 +1,18 @@
+package io.mortar.glusterd.cluster;
+
+import java.net.InetAddress;
+import java.util.UUID;
+
+/**
+ * A machine with an agent. {@code local} marks the one that shares the daemon's state directory.
+ */
+public record Node(UUID id, String host, int port, boolean local) {
+  public boolean listensEverywhere() {
+    return host.equals("0.0.0.0") || host.equals("::");
+  }
+
+  /** Where the daemon reaches the agent and its bricks. */
+  public String address() {
+    return listensEverywhere() ? InetAddress.getLoopbackAddress().getHostAddress() : host;
+  }
+}

@@ -1,0 +1,207 @@
+package io.mortar.glusterd.option;
+
+import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.protocol.api.Options;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToLongFunction;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Every option and group, and the names that they go by. */
+public final class Catalogue {
+  static final List<Option> OPTIONS =
+      Stream.of(BrickOptions.ALL, RebalanceOptions.ALL, ClientOptions.ALL)
+          .flatMap(List::stream)
+          .toList();
+
+  private static final List<Options.Group> GROUPS =
+      List.of(
+          group(
+              "metadata-cache",
+              """
+              features.cache-invalidation=on
+              features.cache-invalidation-timeout=600
+              performance.stat-prefetch=on
+              performance.cache-invalidation=on
+              performance.md-cache-timeout=600
+              network.inode-lru-limit=200000
+              """),
+          group(
+              "nl-cache",
+              """
+              features.cache-invalidation=on
+              features.cache-invalidation-timeout=600
+              performance.nl-cache=on
+              performance.nl-cache-timeout=600
+              network.inode-lru-limit=200000
+              """),
+          group(
+              "samba",
+              """
+              features.cache-invalidation=on
+              features.cache-invalidation-timeout=600
+              performance.cache-samba-metadata=on
+              performance.stat-prefetch=on
+              performance.cache-invalidation=on
+              performance.md-cache-timeout=600
+              network.inode-lru-limit=200000
+              performance.nl-cache=on
+              performance.nl-cache-timeout=600
+              performance.readdir-ahead=on
+              performance.parallel-readdir=on
+              performance.write-behind=off
+              """));
+
+  private static final Map<String, String> ALIASES =
+      Map.of(
+          "performance.md-cache",
+          "performance.stat-prefetch",
+          "md-cache",
+          "performance.stat-prefetch");
+
+  private record LeftOut(String feature, Pattern keys) {}
+
+  private static final List<LeftOut> LEFT_OUT =
+      List.of(
+          new LeftOut("geo-replication", Pattern.compile("^geo-replication\\.|^changelog\\.")),
+          new LeftOut(
+              "snapshots",
+              Pattern.compile("(^|\\.)(uss$|snap|show-snapshot|auto-delete$|activate-on-create$)")),
+          new LeftOut(
+              "quota",
+              Pattern.compile("quota|(^|\\.)(default-soft-limit|(soft|hard)-timeout|alert-time)$")),
+          new LeftOut("bitrot detection", Pattern.compile("(^|\\.)(bitrot|scrub)")),
+          new LeftOut("a built-in NFS server", Pattern.compile("(^|\\.)nfs\\.")),
+          new LeftOut("tiering", Pattern.compile("(^|\\.)(tier|watermark-|ctr-)")));
+
+  private Catalogue() {}
+
+  public static Options.Catalogue describe() {
+    return new Options.Catalogue(
+        OPTIONS.stream()
+            .map(
+                o ->
+                    new Options.Description(
+                        o.key(),
+                        o.type().name(),
+                        o.type().range(),
+                        o.type().choices(),
+                        o.byDefault(),
+                        o.help()))
+            .toList(),
+        GROUPS);
+  }
+
+  /**
+   * The option lines of one translator. Of two options for one line, a set or else a later one
+   * wins.
+   */
+  public static Map<String, String> linesOf(String translatorType, Map<String, String> set) {
+    Map<String, String> lines = new LinkedHashMap<>();
+    for (Option option :
+        Stream.concat(OPTIONS.stream(), OPTIONS.stream().filter(o -> set.containsKey(o.key())))
+            .toList()) {
+      for (Option.Target target : option.targets()) {
+        if (target.translatorType().equals(translatorType)) {
+          lines.put(target.name(), option.text(set));
+        }
+      }
+    }
+    // The stock parser cannot read an empty value.
+    lines.values().removeIf(String::isEmpty);
+    return lines;
+  }
+
+  /** By its full or short name. */
+  static Option find(String name) {
+    String key = ALIASES.getOrDefault(name, name);
+    List<Option> matches =
+        OPTIONS.stream().filter(o -> o.key().equals(key) || o.shortName().equals(key)).toList();
+    if (matches.isEmpty()) {
+      throw unknown(name);
+    }
+    if (matches.size() > 1) {
+      throw Refusal.invalid(
+          "AMBIGUOUS_OPTION", "Option " + name + " is ambiguous.", didYouMean(matches));
+    }
+    return matches.getFirst();
+  }
+
+  static List<Options.Setting> settingsOf(String group) {
+    return GROUPS.stream()
+        .filter(g -> g.name().equals(group))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                Refusal.invalid(
+                    "NO_SUCH_GROUP",
+                    "Group " + Refusal.excerpt(group) + " does not exist.",
+                    GROUPS.stream()
+                        .map(Options.Group::name)
+                        .collect(Collectors.joining(", ", "Use one of ", "."))))
+        .settings();
+  }
+
+  private static Refusal unknown(String name) {
+    String shown = Refusal.excerpt(name);
+    for (LeftOut leftOut : LEFT_OUT) {
+      if (leftOut.keys().matcher(shown).find()) {
+        return Refusal.invalid(
+            "NOT_SUPPORTED",
+            "Option "
+                + shown
+                + " is not supported: Mortar does not have "
+                + leftOut.feature()
+                + ".",
+            "Leave it out.");
+      }
+    }
+    ToLongFunction<Option> distance =
+        o ->
+            Math.min(
+                editDistance(shown, o.key()),
+                editDistance(shown.substring(shown.indexOf('.') + 1), o.shortName()));
+    long least = OPTIONS.stream().mapToLong(distance).min().orElseThrow();
+    String fix =
+        least <= Math.min(4, shown.length() / 3)
+            ? didYouMean(OPTIONS.stream().filter(o -> distance.applyAsLong(o) == least).toList())
+            : "'volume set help' lists those that do.";
+    return Refusal.invalid("NO_SUCH_OPTION", "Option " + shown + " does not exist.", fix);
+  }
+
+  private static String didYouMean(List<Option> options) {
+    return options.stream()
+        .map(Option::key)
+        .collect(Collectors.joining(" or ", "Did you mean ", "?"));
+  }
+
+  private static int editDistance(String from, String to) {
+    int[] above = IntStream.rangeClosed(0, to.length()).toArray();
+    for (int i = 0; i < from.length(); i++) {
+      int[] row = new int[above.length];
+      row[0] = i + 1;
+      for (int j = 0; j < to.length(); j++) {
+        row[j + 1] =
+            Math.min(
+                above[j] + (from.charAt(i) == to.charAt(j) ? 0 : 1),
+                Math.min(row[j], above[j + 1]) + 1);
+      }
+      above = row;
+    }
+    return above[to.length()];
+  }
+
+  private static Options.Group group(String name, String lines) {
+    return new Options.Group(
+        name,
+        lines
+            .lines()
+            .map(line -> line.split("=", 2))
+            .map(pair -> new Options.Setting(pair[0], pair[1]))
+            .toList());
+  }
+}

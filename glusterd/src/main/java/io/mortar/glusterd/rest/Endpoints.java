@@ -1,0 +1,111 @@
+package io.mortar.glusterd.rest;
+
+import static java.util.Objects.requireNonNull;
+
+import io.javalin.http.Context;
+import io.javalin.http.Handler;
+import io.mortar.glusterd.holding.HoldingService;
+import io.mortar.glusterd.holding.Watches;
+import io.mortar.glusterd.node.Agents;
+import io.mortar.glusterd.option.Catalogue;
+import io.mortar.glusterd.volume.VolumeService;
+import io.mortar.protocol.Json;
+import io.mortar.protocol.api.Health;
+import io.mortar.protocol.api.Route;
+import io.mortar.protocol.api.Routes;
+import io.mortar.protocol.api.VolumeStatus;
+import io.mortar.protocol.api.WatchLine;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.Function;
+
+/** Which service answers which route. */
+public final class Endpoints {
+  private final Map<Route<?, ?>, Handler> handlers = new HashMap<>();
+
+  public Endpoints(Agents agents, VolumeService volumes, HoldingService holdings, Watches watches) {
+    global(Routes.HEALTH, _ -> new Health(ProcessHandle.current().pid(), agents.isLocalReady()));
+    global(Routes.NODES, _ -> agents.describe());
+    global(Routes.OPTION_CATALOGUE, _ -> Catalogue.describe());
+    serveVolumes(volumes);
+    serveHoldings(holdings);
+    on(
+        Routes.VOLUME_STATUS,
+        (name, _) -> new VolumeStatus(name, volumes.brickStatus(name), List.of()));
+    handlers.put(Routes.WATCH, context -> stream(watches, context));
+  }
+
+  Handler handlerOf(Route<?, ?> route) {
+    return requireNonNull(handlers.get(route));
+  }
+
+  private void serveVolumes(VolumeService volumes) {
+    global(Routes.VOLUMES, _ -> volumes.list());
+    global(Routes.CREATE_VOLUME, volumes::create);
+    on(Routes.VOLUME_INFO, (name, _) -> volumes.info(name));
+    on(Routes.DELETE_VOLUME, (name, _) -> volumes.delete(name));
+    on(Routes.START_VOLUME, (name, request) -> volumes.start(name, request.force()));
+    on(Routes.STOP_VOLUME, (name, _) -> volumes.stop(name));
+    on(Routes.VOLFILE, (name, query) -> volumes.volfile(name, query.brick()));
+    on(Routes.ADD_BRICKS, volumes::addBricks);
+    on(Routes.GET_OPTIONS, (name, query) -> volumes.options(name, query.key()));
+    on(Routes.SET_OPTIONS, (name, change) -> volumes.setOptions(name, change.settings()));
+    on(Routes.RESET_OPTIONS, (name, query) -> volumes.resetOptions(name, query.key()));
+  }
+
+  private void serveHoldings(HoldingService holdings) {
+    on(Routes.LEASES, holdings::leases);
+    on(Routes.RECALL_LEASES, (name, request) -> holdings.endLeases(name, request, false));
+    on(Routes.REVOKE_LEASES, (name, request) -> holdings.endLeases(name, request, true));
+    on(Routes.LOCKS, holdings::locks);
+    on(Routes.CLEAR_LOCKS, holdings::clearLocks);
+    on(Routes.CLIENTS, (name, _) -> holdings.clients(name));
+    on(Routes.EVICT, (name, request) -> holdings.evict(name, request.client()));
+    on(Routes.STATEDUMP, (name, _) -> holdings.statedump(name));
+  }
+
+  private <Q, R> void global(Route<Q, R> route, Function<Q, R> service) {
+    handlers.put(route, context -> answer(context, service.apply(Requests.read(route, context))));
+  }
+
+  private <Q, R> void on(Route<Q, R> route, BiFunction<String, Q, R> service) {
+    handlers.put(
+        route,
+        context ->
+            answer(
+                context,
+                service.apply(context.pathParam("volume"), Requests.read(route, context))));
+  }
+
+  private static void answer(Context context, Object answer) {
+    context.contentType("application/json").result(Json.write(answer));
+  }
+
+  private static void stream(Watches watches, Context context) {
+    try {
+      watches.watch(
+          context.pathParam("volume"),
+          lines -> {
+            OutputStream out = context.contentType("application/x-ndjson").res().getOutputStream();
+            for (WatchLine line : lines) {
+              out.write(Json.write(line));
+              out.write('\n');
+            }
+            out.flush();
+          });
+    } catch (IOException _) {
+      // Hanging up is how a watcher leaves.
+    } catch (InterruptedException _) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  Set<Route<?, ?>> routes() {
+    return handlers.keySet();
+  }
+}

@@ -1,0 +1,101 @@
+package io.mortar.glusterd.rest;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonMappingException;
+import com.fasterxml.jackson.databind.ObjectReader;
+import io.javalin.http.Context;
+import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.protocol.Json;
+import io.mortar.protocol.api.Route;
+import java.io.IOException;
+import java.lang.reflect.RecordComponent;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads a request record. Unknown fields are refused: a misspelt one could widen what is reset or
+ * cleared.
+ */
+final class Requests {
+  static final int BODY_BYTES_MAX = 1 << 20;
+
+  private static final ObjectReader READER =
+      Json.MAPPER
+          .reader()
+          .with(
+              DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES,
+              DeserializationFeature.FAIL_ON_TRAILING_TOKENS,
+              DeserializationFeature.UNWRAP_SINGLE_VALUE_ARRAYS);
+
+  private Requests() {}
+
+  static <Q> Q read(Route<Q, ?> route, Context context) throws IOException {
+    byte[] json =
+        route.method() == Route.Method.POST ? body(context) : Json.write(context.queryParamMap());
+    try {
+      Q request = READER.readValue(json, route.request());
+      checkPresent("The request", request);
+      return request;
+    } catch (JsonMappingException e) {
+      String field =
+          e.getPath().stream()
+              .map(JsonMappingException.Reference::getFieldName)
+              .filter(Objects::nonNull)
+              .collect(Collectors.joining("."));
+      throw malformed(
+          field.isEmpty()
+              ? "The request is not one JSON object."
+              : "The field " + Refusal.excerpt(field) + " is unknown or has the wrong type.");
+    } catch (JsonProcessingException | java.io.CharConversionException _) {
+      throw malformed("The request is not valid JSON.");
+    }
+  }
+
+  private static byte[] body(Context context) throws IOException {
+    if (context.req().getContentLengthLong() <= BODY_BYTES_MAX) {
+      byte[] body = context.req().getInputStream().readNBytes(BODY_BYTES_MAX + 1);
+      if (body.length <= BODY_BYTES_MAX) {
+        return body.length == 0 ? Json.write(Map.of()) : body;
+      }
+    }
+    throw new Refusal(
+        413,
+        "TOO_LARGE",
+        "The request is over " + BODY_BYTES_MAX + " bytes.",
+        "Send less at a time.");
+  }
+
+  /** Holds JSON to the records' own word on what may be null. */
+  private static void checkPresent(String what, @Nullable Object value) {
+    switch (value) {
+      case null -> throw malformed(what + " is missing or null.");
+      case Collection<?> items ->
+          items.forEach(item -> checkPresent(what + " has an item that", item));
+      case Record fields -> {
+        for (RecordComponent component : fields.getClass().getRecordComponents()) {
+          Object field = valueOf(component, fields);
+          if (field != null || !component.getAnnotatedType().isAnnotationPresent(Nullable.class)) {
+            checkPresent("The field " + component.getName(), field);
+          }
+        }
+      }
+      default -> {}
+    }
+  }
+
+  private static @Nullable Object valueOf(RecordComponent component, Record fields) {
+    try {
+      return component.getAccessor().invoke(fields);
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("a request record is not public", e);
+    }
+  }
+
+  private static Refusal malformed(String detail) {
+    return Refusal.invalid("INVALID_REQUEST", detail, "docs/api.md gives each route's fields.");
+  }
+}

@@ -1,0 +1,126 @@
+package io.mortar.glusterd.rest;
+
+import io.javalin.Javalin;
+import io.javalin.compression.CompressionStrategy;
+import io.javalin.config.JavalinConfig;
+import io.javalin.http.Context;
+import io.javalin.http.HandlerType;
+import io.javalin.http.HttpResponseException;
+import io.javalin.util.JavalinException;
+import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.protocol.Bytes;
+import io.mortar.protocol.Json;
+import io.mortar.protocol.api.Route;
+import io.mortar.protocol.api.Routes;
+import java.io.IOException;
+import java.security.MessageDigest;
+import java.util.Objects;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Serves the API to those who have the token. */
+public final class RestServer implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(RestServer.class);
+
+  /** Room for a query string that names many bricks. */
+  private static final int HEADER_BYTES_MAX = 64 << 10;
+
+  private final Javalin server;
+
+  private RestServer(Javalin server) {
+    this.server = server;
+  }
+
+  public static RestServer start(String host, int port, String token, Endpoints endpoints)
+      throws IOException {
+    try {
+      return new RestServer(
+          Javalin.create(config -> configure(config, token, endpoints)).start(host, port));
+    } catch (JavalinException e) {
+      Throwable cause = e;
+      while (cause.getCause() != null) {
+        cause = cause.getCause();
+      }
+      throw new IOException(
+          "Cannot listen on "
+              + host
+              + ":"
+              + port
+              + ": "
+              + Objects.requireNonNullElse(cause.getMessage(), "unknown address")
+              + ". Free that port, or choose another address or port.",
+          e);
+    }
+  }
+
+  public int port() {
+    return server.port();
+  }
+
+  private static void configure(JavalinConfig config, String token, Endpoints endpoints) {
+    config.startup.showJavalinBanner = false;
+    config.startup.showOldJavalinVersionWarning = false;
+    config.startup.startupWatcherEnabled = false;
+    config.http.compressionStrategy = CompressionStrategy.NONE;
+    config.http.prefer405over404 = true;
+    config.jetty.modifyHttpConfiguration(http -> http.setRequestHeaderSize(HEADER_BYTES_MAX));
+    config.routes.before(context -> checkToken(context, token));
+    for (Route<?, ?> route : endpoints.routes()) {
+      HandlerType method =
+          switch (route.method()) {
+            case GET -> HandlerType.GET;
+            case POST -> HandlerType.POST;
+            case DELETE -> HandlerType.DELETE;
+          };
+      config.routes.addHttpHandler(method, route.template(), endpoints.handlerOf(route));
+    }
+    config.routes.exception(Refusal.class, RestServer::refuse);
+    config.routes.exception(
+        HttpResponseException.class,
+        (e, context) ->
+            refuse(
+                new Refusal(
+                    e.getStatus(),
+                    "NO_SUCH_ROUTE",
+                    "The daemon does not serve "
+                        + Refusal.excerpt(context.req().getMethod() + " " + context.path())
+                        + ".",
+                    "docs/api.md lists the routes."),
+                context));
+    config.routes.exception(
+        Exception.class,
+        (e, context) -> {
+          LOG.error("Failed to serve {}", Bytes.utf8(context.path()), e);
+          refuse(
+              new Refusal(
+                  500, "INTERNAL", "The daemon met an internal error.", "Its log has the details."),
+              context);
+        });
+  }
+
+  private static void checkToken(Context context, String token) {
+    String shown = Objects.requireNonNullElse(context.header("Authorization"), "");
+    if (!context.path().equals(Routes.HEALTH.template())
+        && !MessageDigest.isEqual(
+            Bytes.utf8("Bearer " + token).array(), Bytes.utf8(shown).array())) {
+      context.header("WWW-Authenticate", "Bearer");
+      throw new Refusal(
+          401,
+          "UNAUTHORIZED",
+          "The request lacks the API token.",
+          "Send the content of api.token, from the daemon's state directory, as a Bearer token.");
+    }
+  }
+
+  private static void refuse(Refusal refusal, Context context) {
+    context
+        .status(refusal.problem().status())
+        .contentType("application/problem+json")
+        .result(Json.write(refusal.problem()));
+  }
+
+  @Override
+  public void close() {
+    server.stop();
+  }
+}

@@ -1,0 +1,146 @@
+package io.mortar.glusterd.store;
+
+import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.protocol.StateFiles;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Function;
+import org.flywaydb.core.Flyway;
+import org.flywaydb.core.api.FlywayException;
+import org.h2.jdbcx.JdbcDataSource;
+import org.jdbi.v3.core.Handle;
+import org.jdbi.v3.core.Jdbi;
+import org.jdbi.v3.core.JdbiException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The daemon's store. All work runs on one thread of its own, because interrupting a thread that is
+ * inside H2 closes the file.
+ */
+public final class Database implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Database.class);
+
+  /**
+   * H2 keeps dead chunks for 45 s, in case newer ones are not on disk yet. Every commit here is
+   * synced, so a short time is safe, and it keeps the file small.
+   */
+  private static final String SETTINGS =
+      ";RETENTION_TIME=1000;CACHE_SIZE=4096;DB_CLOSE_ON_EXIT=FALSE;TRACE_LEVEL_FILE=0";
+
+  private final ExecutorService thread =
+      Executors.newSingleThreadExecutor(Thread.ofPlatform().name("store").daemon().factory());
+  private final Path file;
+  private final Jdbi jdbi;
+  private @Nullable Handle handle;
+
+  private Database(Path file, Jdbi jdbi) {
+    this.file = file;
+    this.jdbi = jdbi;
+  }
+
+  /** Opens the store of a state directory, and creates or upgrades its tables. */
+  public static Database open(Path directory) throws IOException {
+    Path base = directory.toAbsolutePath().resolve("mortard");
+    if (base.toString().contains(";") || base.toString().contains("\\")) {
+      throw new IOException(
+          "H2 cannot open a path with a semicolon or a backslash. Choose another state directory.");
+    }
+    var source = new JdbcDataSource();
+    source.setURL("jdbc:h2:file:" + base + SETTINGS);
+    var database = new Database(base.resolveSibling("mortard.mv.db"), Jdbi.create(source));
+    try {
+      // The open handle keeps H2 from closing the file between Flyway's connections.
+      database.write(
+          _ ->
+              Flyway.configure()
+                  .dataSource(source)
+                  .ignoreMigrationPatterns(new String[0])
+                  .load()
+                  .migrate());
+      StateFiles.syncParent(database.file);
+      return database;
+    } catch (Refusal | FlywayException e) {
+      database.close();
+      throw new IOException(
+          "Cannot use "
+              + database.file
+              + ": "
+              + rootCause(e)
+              + " Restore it from a backup, or run the release that wrote it.",
+          e);
+    }
+  }
+
+  public <R> R read(Function<Handle, R> query) {
+    return run(query);
+  }
+
+  /** One transaction, which is on disk when this returns. */
+  public <R> R write(Function<Handle, R> transaction) {
+    return run(
+        sql -> {
+          R result = sql.inTransaction(transaction::apply);
+          sql.execute("CHECKPOINT SYNC");
+          return result;
+        });
+  }
+
+  private <R> R run(Function<Handle, R> work) {
+    try {
+      return CompletableFuture.supplyAsync(() -> withHandle(work), thread).join();
+    } catch (RejectedExecutionException _) {
+      throw Refusal.unavailable(
+          "STOPPING", "The daemon is stopping.", "Start it with 'mortar up'.");
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof RuntimeException cause ? cause : e;
+    }
+  }
+
+  private <R> R withHandle(Function<Handle, R> work) {
+    try {
+      if (handle == null) {
+        handle = jdbi.open();
+      }
+      return work.apply(handle);
+    } catch (JdbiException e) {
+      // H2 shuts down after a failed write; the next use opens it again.
+      closeHandle();
+      throw Refusal.unavailable(
+          "STORE_FAILED",
+          "The store " + file + " failed: " + rootCause(e),
+          "Check that its disk works and has room.");
+    }
+  }
+
+  private static String rootCause(Throwable failure) {
+    Throwable cause = failure.getCause();
+    return cause != null
+        ? rootCause(cause)
+        : String.valueOf(failure.getMessage()).lines().findFirst().orElse("");
+  }
+
+  private void closeHandle() {
+    try {
+      if (handle != null) {
+        handle.close();
+      }
+    } catch (JdbiException e) {
+      LOG.warn("The store did not close cleanly: {}", rootCause(e));
+    } finally {
+      handle = null;
+    }
+  }
+
+  @Override
+  public void close() {
+    thread.execute(this::closeHandle);
+    thread.close();
+  }
+}

@@ -1,0 +1,101 @@
+package io.mortar.glusterd.volfile;
+
+import io.mortar.glusterd.cluster.Brick;
+import io.mortar.glusterd.cluster.Cluster;
+import io.mortar.glusterd.cluster.Volume;
+import io.mortar.glusterd.option.ClientOptions;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The graph that a client builds: caches over distribute over one connection a brick. */
+public final class ClientVolfile {
+  private ClientVolfile() {}
+
+  public static String of(Cluster cluster, Volume volume) {
+    var graph = new Graph(volume);
+    for (Brick brick : volume.bricks()) {
+      graph.add(
+          volume.subvolume(brick), ClientOptions.CLIENT, connection(cluster, brick), List.of());
+    }
+    boolean parallel = ClientOptions.PARALLEL_READDIR.isOn(volume.options());
+    if (parallel) {
+      long share =
+          ClientOptions.READDIR_CACHE_LIMIT.number(volume.options()) / volume.bricks().size();
+      for (Brick brick : volume.bricks()) {
+        graph.add(
+            linkName(volume, brick),
+            ClientOptions.READDIR_AHEAD,
+            Map.of("rda-cache-limit", Long.toString(share)),
+            List.of(volume.subvolume(brick)));
+      }
+    }
+    graph.add(
+        volume.name() + "-dht",
+        ClientOptions.DISTRIBUTE,
+        distribution(volume),
+        linkNames(volume, volume.bricks()));
+    graph.stack("features/utime", Map.of("noatime", "on"));
+    for (ClientOptions.Stage stage : ClientOptions.STAGES) {
+      boolean belowDistribute =
+          parallel && stage.translatorType().equals(ClientOptions.READDIR_AHEAD);
+      if (stage.option().isOn(volume.options()) && !belowDistribute) {
+        graph.stack(stage.translatorType(), Map.of());
+      }
+    }
+    // A stock client shows every brick the volume-id that it finds here.
+    graph.stack(
+        volume.name(),
+        "debug/io-stats",
+        Map.of(
+            "volume-id",
+            volume.id().toString(),
+            "log-level",
+            "INFO",
+            "count-fop-hits",
+            "off",
+            "latency-measurement",
+            "off"));
+    return graph.text();
+  }
+
+  /** The child of distribute that leads to a brick. */
+  static String linkName(Volume volume, Brick brick) {
+    return ClientOptions.PARALLEL_READDIR.isOn(volume.options())
+        ? volume.name() + "-readdir-ahead-" + brick.number()
+        : volume.subvolume(brick);
+  }
+
+  private static List<String> linkNames(Volume volume, List<Brick> bricks) {
+    return bricks.stream().map(brick -> linkName(volume, brick)).toList();
+  }
+
+  private static Map<String, String> connection(Cluster cluster, Brick brick) {
+    boolean ipv6 =
+        brick.host().contains(":") || cluster.node(brick.nodeId()).address().contains(":");
+    return Map.of(
+        "remote-host", brick.host(),
+        "remote-port", Integer.toString(brick.port()),
+        "remote-subvolume", brick.realPath(),
+        "transport-type", "tcp",
+        "transport.address-family", ipv6 ? "inet6" : "inet",
+        "transport.socket.keepalive-time", "20",
+        "transport.socket.keepalive-interval", "2",
+        "transport.socket.keepalive-count", "9",
+        "send-gids", "on",
+        "strict-locks", "off");
+  }
+
+  private static Map<String, String> distribution(Volume volume) {
+    Map<String, String> options = new HashMap<>();
+    if (!volume.leaving().isEmpty()) {
+      options.put("decommissioned-bricks", String.join(",", linkNames(volume, volume.leaving())));
+    }
+    // libgfapi keeps a directory's layout for as long as its graph lives. If it trusted a miss
+    // under a layout from before a task, it would not find the files that the task moved.
+    if (volume.layoutsRewritten()) {
+      options.put("lookup-optimize", "off");
+    }
+    return options;
+  }
+}

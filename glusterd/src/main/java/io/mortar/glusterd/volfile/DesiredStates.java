@@ -1,0 +1,38 @@
+package io.mortar.glusterd.volfile;
+
+import io.mortar.glusterd.cluster.Brick;
+import io.mortar.glusterd.cluster.Cluster;
+import io.mortar.glusterd.cluster.Volume;
+import io.mortar.protocol.agent.DesiredState;
+
+/** The configuration in the form that agents apply. */
+public final class DesiredStates {
+  private DesiredStates() {}
+
+  public static DesiredState of(Cluster cluster) {
+    return new DesiredState(
+        cluster.revision(),
+        cluster.volumes().values().stream().map(volume -> of(cluster, volume)).toList());
+  }
+
+  private static DesiredState.Volume of(Cluster cluster, Volume volume) {
+    return new DesiredState.Volume(
+        volume.name(),
+        volume.id(),
+        volume.isStarted(),
+        ClientVolfile.of(cluster, volume),
+        volume.bricks().stream().map(brick -> of(volume, brick)).toList(),
+        volume.fencedClients());
+  }
+
+  private static DesiredState.Brick of(Volume volume, Brick brick) {
+    return new DesiredState.Brick(
+        volume.subvolume(brick),
+        ClientVolfile.linkName(volume, brick),
+        brick.nodeId(),
+        brick.host(),
+        brick.realPath(),
+        brick.port(),
+        BrickVolfile.of(volume, brick));
+  }
+}

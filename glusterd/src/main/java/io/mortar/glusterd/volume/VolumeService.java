@@ -1,0 +1,250 @@
+package io.mortar.glusterd.volume;
+
+import static java.util.Objects.requireNonNull;
+
+import io.mortar.glusterd.cluster.Brick;
+import io.mortar.glusterd.cluster.Change;
+import io.mortar.glusterd.cluster.Cluster;
+import io.mortar.glusterd.cluster.ClusterLog;
+import io.mortar.glusterd.cluster.Task;
+import io.mortar.glusterd.cluster.Volume;
+import io.mortar.glusterd.node.AgentLink;
+import io.mortar.glusterd.node.Agents;
+import io.mortar.glusterd.node.Answers;
+import io.mortar.glusterd.option.OptionRules;
+import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.glusterd.volfile.BrickVolfile;
+import io.mortar.glusterd.volfile.ClientVolfile;
+import io.mortar.protocol.agent.AgentStatus;
+import io.mortar.protocol.api.Options;
+import io.mortar.protocol.api.TaskStatus;
+import io.mortar.protocol.api.VolumeInfo;
+import io.mortar.protocol.api.VolumeInfo.State;
+import io.mortar.protocol.api.VolumeStatus;
+import io.mortar.protocol.api.Volumes;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The commands on volumes. Each change returns once the agents that can be reached have applied it.
+ */
+public final class VolumeService {
+  private static final Logger LOG = LoggerFactory.getLogger(VolumeService.class);
+
+  private final ClusterLog log;
+  private final Agents agents;
+  private final BrickClaims claims;
+
+  /** Queues the commands that talk to agents before they commit, or that may take a commit back. */
+  private final ReentrantLock turn = new ReentrantLock(true);
+
+  public VolumeService(ClusterLog log, Agents agents) {
+    this.log = log;
+    this.agents = agents;
+    claims = new BrickClaims(log, agents);
+  }
+
+  public VolumeInfo.All list() {
+    return new VolumeInfo.All(log.current().volumes().values().stream().map(Volume::info).toList());
+  }
+
+  public VolumeInfo info(String name) {
+    return log.current().volume(name).info();
+  }
+
+  public VolumeInfo create(Volumes.Create request) {
+    String name = request.name();
+    VolumeRules.checkName(name);
+    VolumeRules.checkShape(request.shape());
+    VolumeRules.checkTransport(request.transport());
+    return inTurn(
+        "Created",
+        () -> {
+          if (log.current().volumes().containsKey(name)) {
+            throw Refusal.conflict(
+                "VOLUME_EXISTS", "Volume " + name + " already exists.", "Choose another name.");
+          }
+          Volume empty = Volume.empty(name, UUID.randomUUID());
+          return claims.claim(
+              empty,
+              request.bricks(),
+              request.force(),
+              bricks ->
+                  log.commit(_ -> List.of(new Change.PutVolume(empty.withBricks(bricks))))
+                      .volume(name));
+        });
+  }
+
+  public VolumeInfo addBricks(String name, Volumes.AddBricks request) {
+    VolumeRules.checkShape(request.shape());
+    return inTurn(
+        "Added bricks to",
+        () ->
+            claims.claim(
+                log.current().volume(name).idle(),
+                request.bricks(),
+                request.force(),
+                added ->
+                    log.update(
+                        name,
+                        volume ->
+                            volume
+                                .idle()
+                                .withBricks(
+                                    Stream.concat(volume.bricks().stream(), added.stream())
+                                        .toList()))));
+  }
+
+  /** With force, the volume stays started even if a brick is offline, though the answer says so. */
+  public VolumeInfo start(String name, boolean force) {
+    return inTurn(
+        "Started",
+        () -> {
+          Volume before = log.current().volume(name);
+          if (before.isStarted() && !force) {
+            throw Refusal.conflict(
+                "VOLUME_STARTED",
+                "Volume " + name + " already started.",
+                "Add force to retry its offline bricks.");
+          }
+          Volume started = log.update(name, volume -> volume.in(State.STARTED));
+          Optional<VolumeStatus.Brick> offline =
+              bricks(started, AgentLink::reapply).stream()
+                  .filter(brick -> !brick.online())
+                  .findFirst();
+          if (offline.isEmpty()) {
+            return started;
+          }
+          if (!force) {
+            log.update(name, volume -> volume.in(before.state()));
+          }
+          VolumeStatus.Brick brick = offline.get();
+          String outcome = force ? "Volume " + name + " is started, but brick " : "Brick ";
+          throw Refusal.conflict(
+              "BRICK_OFFLINE",
+              outcome
+                  + brick.host()
+                  + ":"
+                  + brick.path()
+                  + " cannot come online: "
+                  + brick.problem(),
+              "");
+        });
+  }
+
+  public VolumeInfo stop(String name) {
+    return inTurn(
+        "Stopped",
+        () ->
+            log.update(
+                name,
+                volume -> {
+                  Task task = volume.started().task();
+                  boolean paused = task != null && task.state() == TaskStatus.State.PAUSED;
+                  return (paused ? volume : volume.idle()).in(State.STOPPED);
+                }));
+  }
+
+  /** The bricks' directories keep their data. */
+  public VolumeInfo delete(String name) {
+    return inTurn(
+        "Deleted",
+        () -> {
+          Volume volume = log.current().volume(name);
+          if (volume.isStarted()) {
+            throw Refusal.conflict(
+                "VOLUME_STARTED",
+                "Volume " + name + " has been started.",
+                "Stop it with 'volume stop " + name + "' first.");
+          }
+          log.commit(_ -> List.of(new Change.DeleteVolume(name)));
+          return volume;
+        });
+  }
+
+  public Options.Values options(String name, @Nullable String key) {
+    return new Options.Values(OptionRules.get(log.current().volume(name).options(), key));
+  }
+
+  public VolumeInfo setOptions(String name, List<Options.Setting> settings) {
+    return changeOptions(name, options -> OptionRules.set(options, settings));
+  }
+
+  public VolumeInfo resetOptions(String name, @Nullable String key) {
+    return changeOptions(name, options -> OptionRules.reset(options, key));
+  }
+
+  public Volumes.VolfileText volfile(String name, @Nullable String brick) {
+    Cluster cluster = log.current();
+    Volume volume = cluster.volume(name);
+    return new Volumes.VolfileText(
+        brick == null
+            ? ClientVolfile.of(cluster, volume)
+            : BrickVolfile.of(volume, BrickAddress.find(volume, brick)));
+  }
+
+  public List<VolumeStatus.Brick> brickStatus(String name) {
+    return bricks(log.current().volume(name).started(), AgentLink::status);
+  }
+
+  private List<VolumeStatus.Brick> bricks(Volume volume, Function<AgentLink, AgentStatus> ask) {
+    Answers<AgentStatus> answers = agents.onEach(volume.nodeIds(), ask);
+    return volume.bricks().stream().map(brick -> status(volume, brick, answers)).toList();
+  }
+
+  private static VolumeStatus.Brick status(
+      Volume volume, Brick brick, Answers<AgentStatus> answers) {
+    AgentStatus agent = answers.byNode().get(brick.nodeId());
+    if (agent == null) {
+      return offline(brick, requireNonNull(answers.refusals().get(brick.nodeId())).getMessage());
+    }
+    return agent.bricks().stream()
+        .filter(its -> its.subvolume().equals(volume.subvolume(brick)))
+        .findFirst()
+        .map(
+            its ->
+                new VolumeStatus.Brick(
+                    brick.host(),
+                    brick.path(),
+                    brick.nodeId(),
+                    its.online(),
+                    brick.port(),
+                    its.online() ? agent.pid() : 0,
+                    its.problem(),
+                    its.warnings()))
+        .orElseGet(() -> offline(brick, "Its agent is still catching up. Ask again in a moment."));
+  }
+
+  private static VolumeStatus.Brick offline(Brick brick, String problem) {
+    return new VolumeStatus.Brick(
+        brick.host(), brick.path(), brick.nodeId(), false, brick.port(), 0, problem, List.of());
+  }
+
+  private VolumeInfo changeOptions(String name, UnaryOperator<Map<String, String>> change) {
+    Volume changed = log.update(name, volume -> volume.withOptions(change.apply(volume.options())));
+    agents.converge();
+    return changed.info();
+  }
+
+  private VolumeInfo inTurn(String verb, Supplier<Volume> command) {
+    turn.lock();
+    try {
+      Volume volume = command.get();
+      LOG.info("{} volume {}", verb, volume.name());
+      return volume.info();
+    } finally {
+      turn.unlock();
+      agents.converge();
+    }
+  }
+}
