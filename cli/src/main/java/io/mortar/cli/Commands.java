@@ -3,8 +3,18 @@ package io.mortar.cli;
 import io.mortar.cli.command.Catalog;
 import io.mortar.cli.command.Catalog.Group;
 import io.mortar.cli.command.Help;
+import io.mortar.cli.holding.ClientCommands;
+import io.mortar.cli.holding.LeaseCommands;
+import io.mortar.cli.holding.LockCommands;
+import io.mortar.cli.holding.WatchCommand;
 import io.mortar.cli.node.NodeCommands;
 import io.mortar.cli.script.Script;
+import io.mortar.cli.task.TaskCommands;
+import io.mortar.cli.volume.MissingFeatures;
+import io.mortar.cli.volume.OptionCommands;
+import io.mortar.cli.volume.PoolCommands;
+import io.mortar.cli.volume.StatusCommands;
+import io.mortar.cli.volume.VolumeCommands;
 import java.util.List;
 
 /** Every command of {@code mortar}. */
@@ -14,6 +24,17 @@ public final class Commands {
       new Catalog(
           List.of(
               Group.of("up down", () -> NodeCommands.all()),
+              Group.of("volume peer snapshot nfs-ganesha", () -> MissingFeatures.all()),
+              Group.of("volume", () -> VolumeCommands.all()),
+              Group.of("volume", () -> StatusCommands.all()),
+              Group.of("volume", () -> OptionCommands.all()),
+              Group.of("volume", () -> TaskCommands.rebalance()),
+              Group.of("volume", () -> TaskCommands.removeBrick()),
+              Group.of("volume", () -> LeaseCommands.all()),
+              Group.of("volume", () -> LockCommands.all()),
+              Group.of("volume", () -> ClientCommands.all()),
+              Group.of("volume", () -> WatchCommand.all()),
+              Group.of("peer pool", () -> PoolCommands.all()),
               Group.of("set echo exit", () -> Script.commands()),
               Group.of("help", () -> List.of(Help.command()))));
 

@@ -10,6 +10,7 @@ import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Output;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.script.Script;
+import io.mortar.cli.shell.Shell;
 import io.mortar.protocol.StateFiles;
 import java.io.BufferedReader;
 import java.io.FileDescriptor;
@@ -58,7 +59,13 @@ public final class Main {
     List<String> words = flags.rest();
     try {
       switch (flags.help() ? "help" : words.isEmpty() ? "-" : words.getFirst()) {
-        case "-" -> Script.run(context, "stdin", input);
+        case "-" -> {
+          if (typed) {
+            Shell.run(context);
+          } else {
+            Script.run(context, "stdin", input);
+          }
+        }
         case "-f" -> Script.run(context, scriptFile(words));
         case "-h" -> Dispatcher.run(context, GlobalFlags.of(List.of("--help")));
         case "--version" -> context.print(version());

@@ -88,7 +88,7 @@ public final class Dispatcher {
   }
 
   private static String mismatch(Catalog catalog, List<Command> candidates, List<String> words) {
-    if (candidates.size() == 1) {
+    if (candidates.size() == 1 && candidates.getFirst().isAdvertised()) {
       return "Usage: " + candidates.getFirst().usage();
     }
     int fitting = 0;

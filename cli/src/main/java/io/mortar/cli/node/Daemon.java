@@ -53,6 +53,11 @@ public final class Daemon {
     return new Daemon(state, time);
   }
 
+  /** For a request that walks a volume or copies a file before it is answered. */
+  public Daemon patiently() {
+    return waitingUpTo(Duration.ofDays(1));
+  }
+
   /** For a route that names no volume and takes nothing. */
   public <R> R call(Route<None, R> route) throws IOException {
     return call(route, "", new None());

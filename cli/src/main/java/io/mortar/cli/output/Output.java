@@ -65,6 +65,13 @@ public final class Output {
     write(err, Escapes.line(line) + "\n");
   }
 
+  /** A note beside text only, because a document holds the same fact in a field. */
+  public void remark(String line) {
+    if (format == Format.TEXT) {
+      note(line);
+    }
+  }
+
   /** Asks on standard error, leaving the cursor after the question. */
   public void prompt(String question) {
     write(err, Escapes.line(question) + " ");

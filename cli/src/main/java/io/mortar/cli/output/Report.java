@@ -18,6 +18,13 @@ public record Report(Object model, Supplier<List<String>> text, Consumer<Element
     return new Report(model, () -> lines, root -> root.add(name, model));
   }
 
+  /** The XML with which gluster acknowledges a change. */
+  public static Report operation(
+      Object model, List<String> lines, String operation, String outcome) {
+    return new Report(
+        model, () -> lines, root -> root.add("cliOp", operation).add("output", outcome));
+  }
+
   /** A report that has nothing but one line to say. */
   public static Report message(String line) {
     return new Report(

@@ -20,6 +20,11 @@ public final class Units {
         Locale.ROOT, "%.1f%s", (double) bytes / (1L << (10 * unit)), SIZES.get(unit - 1));
   }
 
+  /** Such as {@code 1 file} or {@code 2 files}. */
+  public static String count(long number, String noun) {
+    return number + " " + noun + (number == 1 ? "" : "s");
+  }
+
   /** Hours, minutes and seconds: {@code 0:01:05}. */
   public static String clock(long millis) {
     Duration time = Duration.ofMillis(millis);

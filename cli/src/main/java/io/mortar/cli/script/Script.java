@@ -10,6 +10,7 @@ import io.mortar.cli.output.Report;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -59,8 +60,26 @@ public final class Script {
         });
   }
 
-  /** Whether the words end a shell or a script. */
-  public static boolean isExit(List<String> words) {
+  /** Runs what was typed or pasted at the shell, reporting a failure; false if it said to exit. */
+  public static boolean runTyped(Context context, String text) {
+    try {
+      var lines = new Lines(new ByteArrayInputStream(text.getBytes(StandardCharsets.UTF_8)));
+      for (String line = lines.next(); line != null; line = lines.next()) {
+        List<String> words = Words.split(line, context.variables()::get);
+        if (isExit(words)) {
+          return false;
+        }
+        if (!words.isEmpty() && Dispatcher.runAndReport(context, words) != 0) {
+          break;
+        }
+      }
+    } catch (IOException | Failure e) {
+      Failure.of(e).report(context.output());
+    }
+    return true;
+  }
+
+  private static boolean isExit(List<String> words) {
     return words.equals(List.of("exit")) || words.equals(List.of("quit"));
   }
 

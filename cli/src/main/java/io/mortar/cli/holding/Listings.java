@@ -1,0 +1,53 @@
+package io.mortar.cli.holding;
+
+import io.mortar.cli.command.Arguments;
+import io.mortar.cli.command.Context;
+import io.mortar.cli.command.Option;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.agent.Holder;
+import io.mortar.protocol.api.Holdings;
+import java.util.List;
+
+/** What the lists of leases, locks and clients have in common. */
+final class Listings {
+  static final Option LIMIT =
+      new Option("--limit", "N", "Show up to N rows instead of 10000; at most 20000.");
+  static final Option CLIENT = new Option("--client", "UUID", "Only those of this client.");
+  private static final int LIMIT_MAX = 20_000;
+
+  private Listings() {}
+
+  static Holdings.Query query(Arguments arguments) {
+    return new Holdings.Query(
+        arguments.find("PATH").orElse(null),
+        arguments.number(LIMIT.name(), 1, LIMIT_MAX).orElse(0L).intValue());
+  }
+
+  /** A file that has lost its last name is known only by its id. */
+  static String file(String path, Gfid id) {
+    return path.isEmpty() ? "<gfid:" + id + ">" : path;
+  }
+
+  static String who(Holder holder) {
+    return holder.host() + " pid " + holder.pid() + " (" + holder.client() + ")";
+  }
+
+  /** Such as {@code on /a of client X}, for a question. */
+  static String scope(Arguments arguments) {
+    return "on "
+        + arguments.find("PATH").orElse("every file of " + arguments.get("VOL"))
+        + arguments.find(CLIENT.name()).map(client -> " of client " + client).orElse("");
+  }
+
+  static void remarkOnGaps(Context context, int shown, long total, List<String> offline) {
+    if (total > shown) {
+      context.output().remark("Showing " + shown + " of " + total + "; name a PATH to see fewer.");
+    }
+    remarkOnOffline(context, offline);
+  }
+
+  static void remarkOnOffline(Context context, List<String> offline) {
+    offline.forEach(
+        brick -> context.output().remark("warning: " + brick + " is offline, and is left out."));
+  }
+}

@@ -1,0 +1,49 @@
+package io.mortar.cli.volume;
+
+import io.mortar.cli.command.Command;
+import io.mortar.cli.command.Failure;
+import java.util.List;
+
+/**
+ * gluster's commands that Mortar lacks. Each says so, rather than being taken for a typing error.
+ */
+public final class MissingFeatures {
+  private MissingFeatures() {}
+
+  public static List<Command> all() {
+    return List.of(
+        refusal("snapshot [WORD...]", "snapshots"),
+        refusal("volume geo-replication [WORD...]", "geo-replication"),
+        refusal("volume quota [WORD...]", "quotas"),
+        refusal("volume inode-quota [WORD...]", "quotas"),
+        refusal("volume bitrot [WORD...]", "bitrot detection"),
+        refusal("volume tier [WORD...]", "tiering"),
+        refusal("volume attach-tier [WORD...]", "tiering"),
+        refusal("volume detach-tier [WORD...]", "tiering"),
+        refusal("nfs-ganesha [WORD...]", "a built-in NFS server; run NFS-Ganesha on libgfapi"),
+        refusal(
+            "volume status VOL nfs [WORD...]",
+            "a built-in NFS server; run NFS-Ganesha on libgfapi"),
+        refusal(
+            "volume status VOL quotad|bitd|scrub|snapd [WORD...]",
+            "quotas, bitrot detection or snapshots"),
+        refusal(
+            "volume status VOL detail|mem|inode|fd|callpool|shd",
+            "that form of status; see 'volume statedump'"),
+        refusal("volume heal [WORD...]", "self-heal"),
+        refusal("volume reset-brick [WORD...]", "reset-brick; use add-brick and remove-brick"),
+        refusal("volume replace-brick [WORD...]", "replace-brick; use add-brick and remove-brick"),
+        refusal("volume profile [WORD...]", "profiling"),
+        refusal("volume top [WORD...]", "profiling"),
+        refusal("peer probe|detach [WORD...]", "adding or removing peers"));
+  }
+
+  private static Command refusal(String syntax, String feature) {
+    return Command.of(
+        syntax,
+        "",
+        (_, _) -> {
+          throw new Failure("UNSUPPORTED", "Mortar does not support " + feature + ".");
+        });
+  }
+}

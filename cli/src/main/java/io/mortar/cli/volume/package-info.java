@@ -1,0 +1,5 @@
+/** Commands that make, configure and show volumes and the pool, in gluster's words. */
+@NullMarked
+package io.mortar.cli.volume;
+
+import org.jspecify.annotations.NullMarked;
