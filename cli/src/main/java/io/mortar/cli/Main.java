@@ -67,9 +67,9 @@ public final class Main {
           }
         }
         case "-f" -> Script.run(context, scriptFile(words));
-        case "-h" -> Dispatcher.run(context, GlobalFlags.of(List.of("--help")));
+        case "-h" -> Dispatcher.run(context, List.of("--help"));
         case "--version" -> context.print(version());
-        default -> Dispatcher.run(context, flags);
+        default -> Dispatcher.run(context, arguments);
       }
       return 0;
     } catch (IOException | RuntimeException e) {

@@ -13,11 +13,21 @@ public final class Dispatcher {
   private Dispatcher() {}
 
   /**
-   * Runs one command; {@code flags} have been applied to the context.
+   * Runs one command, with any global flags among its words.
    *
    * @throws Failure not yet reported
    */
-  public static void run(Context context, GlobalFlags flags) {
+  public static void run(Context context, List<String> words) {
+    GlobalFlags flags = GlobalFlags.of(words);
+    Context view = context.with(flags);
+    try {
+      dispatch(view, flags);
+    } catch (Failure failure) {
+      throw failure.in(view.output().format());
+    }
+  }
+
+  private static void dispatch(Context context, GlobalFlags flags) {
     List<String> words = Catalog.unabbreviated(flags.rest());
     if (flags.help()) {
       context.print(Help.about(context.catalog(), words));
@@ -31,7 +41,7 @@ public final class Dispatcher {
     List<Command> candidates = context.catalog().namedBy(words);
     Map<String, List<String>> options = Map.of();
     // Loading picocli doubles the time of a command, and most have no option for it to parse.
-    if (!candidates.isEmpty() && hasOption(words)) {
+    if (hasOption(words) && candidates.stream().anyMatch(Command::isAdvertised)) {
       OptionParser.Parsed parsed = OptionParser.parse(candidates, words);
       words = parsed.words();
       options = parsed.options();
@@ -50,13 +60,11 @@ public final class Dispatcher {
 
   /** Runs one command and reports its failure; returns the exit status. */
   public static int runAndReport(Context context, List<String> words) {
-    GlobalFlags flags = GlobalFlags.of(words);
-    Context view = context.with(flags);
     try {
-      run(view, flags);
+      run(context, words);
       return 0;
     } catch (Failure failure) {
-      failure.report(view.output());
+      failure.report(context.output());
       return failure.exitStatus();
     }
   }

@@ -2,6 +2,7 @@ package io.mortar.cli.command;
 
 import static java.util.Objects.requireNonNull;
 
+import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Output;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -10,6 +11,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.NoSuchFileException;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /** Ends a command. The message is one line that names the cause and, if there is one, the fix. */
 public final class Failure extends RuntimeException {
@@ -21,20 +23,24 @@ public final class Failure extends RuntimeException {
   private final String message;
   private final String line;
 
+  /** The format that the failing command asked for, once that is known. */
+  private final @Nullable Format format;
+
   public Failure(String message) {
     this("FAILED", message);
   }
 
   /** {@code code} is a stable word for programs, shown by {@code --json}. */
   public Failure(String code, String message) {
-    this(code, message, message);
+    this(code, message, message, null);
   }
 
-  private Failure(String code, String message, String line) {
+  private Failure(String code, String message, String line, @Nullable Format format) {
     super(message, null, false, false);
     this.code = code;
     this.message = message;
     this.line = line;
+    this.format = format;
   }
 
   /** The words were not a command, so nothing was tried. */
@@ -77,7 +83,7 @@ public final class Failure extends RuntimeException {
 
   /** Says, in every format, where the failing command stands, such as {@code setup.mortar:12}. */
   public Failure at(String place) {
-    return new Failure(code, place + ": " + message, place + ": " + line);
+    return new Failure(code, place + ": " + message, place + ": " + line, format);
   }
 
   public int exitStatus() {
@@ -89,10 +95,14 @@ public final class Failure extends RuntimeException {
   }
 
   Failure prefixed(String prefix) {
-    return new Failure(code, message, prefix + line);
+    return new Failure(code, message, prefix + line, format);
+  }
+
+  Failure in(Format asked) {
+    return new Failure(code, message, line, asked);
   }
 
   public void report(Output output) {
-    output.failure(code, message, line);
+    (format == null ? output : output.in(format)).failure(code, message, line);
   }
 }

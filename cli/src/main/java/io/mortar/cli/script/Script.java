@@ -5,7 +5,6 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Dispatcher;
 import io.mortar.cli.command.Failure;
-import io.mortar.cli.command.GlobalFlags;
 import io.mortar.cli.output.Report;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -50,14 +49,7 @@ public final class Script {
    * @throws Failure with {@code name} and the line, not yet reported
    */
   public static void run(Context context, String name, InputStream text) throws IOException {
-    eachCommand(
-        name,
-        text,
-        context.variables()::get,
-        words -> {
-          GlobalFlags flags = GlobalFlags.of(words);
-          Dispatcher.run(context.with(flags), flags);
-        });
+    eachCommand(name, text, context.variables()::get, words -> Dispatcher.run(context, words));
   }
 
   /** Runs what was typed or pasted at the shell, reporting a failure; false if it said to exit. */

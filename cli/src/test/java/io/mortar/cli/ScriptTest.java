@@ -1,0 +1,119 @@
+package io.mortar.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.mortar.cli.command.Confirmation;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class ScriptTest {
+  private static final String SCRIPT =
+      """
+      # A comment ending in a backslash \\
+      set GREETING "héllo  ${USER}"
+      echo ${GREETING} '${USER}' a\\ b "\\"" # it's a comment
+
+      echo one \\
+        two#2
+      """;
+  private static final Run RESULT = new Run(0, "héllo  ada ${USER} a b \"\none two#2\n", "");
+
+  @TempDir Path directory;
+
+  static Stream<byte[]> savedOtherwise() {
+    return Stream.of(
+        utf8(SCRIPT),
+        utf8("\uFEFF" + SCRIPT),
+        utf8(SCRIPT.replace("\n", "\r\n")),
+        utf8(SCRIPT.replace("\n", "\r")),
+        utf8(SCRIPT.strip()),
+        utf8(SCRIPT.replace("echo ", "\techo\t")),
+        utf8(
+            SCRIPT
+                .replace("echo ", "gluster\u00a0--mode=script echo ")
+                .replace("set ", "mortar set ")),
+        SCRIPT.getBytes(StandardCharsets.UTF_16),
+        ("\uFEFF" + SCRIPT).getBytes(StandardCharsets.UTF_16LE),
+        SCRIPT.getBytes(StandardCharsets.UTF_16LE),
+        SCRIPT.getBytes(StandardCharsets.UTF_16BE));
+  }
+
+  @ParameterizedTest
+  @MethodSource("savedOtherwise")
+  void runsTheSameHoweverItWasSaved(byte[] script) throws IOException {
+    assertThat(file(script)).isEqualTo(RESULT);
+    assertThat(piped(script)).isEqualTo(RESULT);
+  }
+
+  @Test
+  void stopsAtTheFirstErrorAndNamesItsLine() {
+    Run run = piped(utf8("echo \\\r\n a\r\n\r\necho ${NOPE}\r\necho b\r\n"));
+
+    assertThat(run.out()).isEqualTo("a\n");
+    assertThat(run.err()).startsWith("stdin:4: ${NOPE} is not set").hasLineCount(1);
+    assertThat(run.status()).isEqualTo(2);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "echo \"open | is not closed",
+        "echo café | save the script as UTF-8",
+        "echo ${1} | ${NAME}",
+        "echo \\ | cut short"
+      })
+  void damagedFileRunsNothing(String secondLine, String problem) throws IOException {
+    Run run = file(("echo first\n" + secondLine).getBytes(StandardCharsets.ISO_8859_1));
+
+    assertThat(run.out()).isEmpty();
+    assertThat(run.err()).contains("setup.mortar:2: ", problem);
+  }
+
+  @Test
+  void formatFlagAppliesToItsLineOnly() {
+    assertThat(piped(utf8("echo a --json\necho b\nexit\necho c")).out())
+        .isEqualTo("{\"message\":\"a\"}\nb\n");
+  }
+
+  @Test
+  void failureComesInTheFormatOfItsLine() throws IOException {
+    assertThat(piped(utf8("volume list --json")).json().at("/error/message").asText())
+        .startsWith("stdin:1: Connection failed");
+  }
+
+  @Test
+  void endlessLineIsRefused() {
+    assertThat(piped(utf8("echo " + "x".repeat(2 << 20))).err())
+        .startsWith("stdin:1: The line is longer than");
+  }
+
+  @Test
+  void missingFileIsNamed() {
+    Path missing = directory.resolve("none");
+
+    assertThat(Run.of(directory, "-f", missing.toString()))
+        .isEqualTo(new Run(1, "", missing + ": no such file or directory\n"));
+  }
+
+  private Run file(byte[] script) throws IOException {
+    return Run.of(
+        directory, "-f", Files.write(directory.resolve("setup.mortar"), script).toString());
+  }
+
+  private Run piped(byte[] script) {
+    return Run.of(directory, Confirmation.ALWAYS, script);
+  }
+
+  private static byte[] utf8(String text) {
+    return text.getBytes(StandardCharsets.UTF_8);
+  }
+}
