@@ -3,6 +3,8 @@ package io.mortar.cli;
 import io.mortar.cli.command.Catalog;
 import io.mortar.cli.command.Catalog.Group;
 import io.mortar.cli.command.Help;
+import io.mortar.cli.demo.Demo;
+import io.mortar.cli.fs.FsCommands;
 import io.mortar.cli.holding.ClientCommands;
 import io.mortar.cli.holding.LeaseCommands;
 import io.mortar.cli.holding.LockCommands;
@@ -35,6 +37,8 @@ public final class Commands {
               Group.of("volume", () -> ClientCommands.all()),
               Group.of("volume", () -> WatchCommand.all()),
               Group.of("peer pool", () -> PoolCommands.all()),
+              Group.of("fs", () -> FsCommands.all()),
+              Group.of("demo", () -> List.of(Demo.command())),
               Group.of("set echo exit", () -> Script.commands()),
               Group.of("help", () -> List.of(Help.command()))));
 

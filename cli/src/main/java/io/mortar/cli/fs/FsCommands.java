@@ -1,0 +1,21 @@
+package io.mortar.cli.fs;
+
+import io.mortar.cli.command.Command;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Every {@code fs} command. */
+public final class FsCommands {
+  private FsCommands() {}
+
+  public static List<Command> all() {
+    return Stream.of(
+            Sessions.commands(),
+            NameCommands.all(),
+            DataCommands.all(),
+            HoldingCommands.all(),
+            Expectations.all())
+        .flatMap(List::stream)
+        .toList();
+  }
+}

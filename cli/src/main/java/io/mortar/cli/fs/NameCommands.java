@@ -1,0 +1,118 @@
+package io.mortar.cli.fs;
+
+import io.mortar.cli.command.Command;
+import io.mortar.cli.output.Report;
+import io.mortar.cli.output.Table;
+import io.mortar.client.FileStatus;
+import io.mortar.protocol.Gfid;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The commands that work on names and attributes. */
+final class NameCommands {
+  static final int DIRECTORY_PERMISSIONS = 0755;
+
+  private record Entry(
+      String name,
+      String type,
+      String mode,
+      long links,
+      long uid,
+      long gid,
+      long size,
+      Instant modified,
+      Gfid gfid) {
+    static Entry of(String name, FileStatus file) {
+      return new Entry(
+          name,
+          file.type().name().toLowerCase(Locale.ROOT),
+          "%04o".formatted(file.permissions()),
+          file.links(),
+          Integer.toUnsignedLong(file.uid()),
+          Integer.toUnsignedLong(file.gid()),
+          file.size(),
+          file.modified(),
+          file.id());
+    }
+  }
+
+  private NameCommands() {}
+
+  static List<Command> all() {
+    return List.of(
+        Step.refusable("fs ls CLIENT [PATH]", "Lists a directory.", NameCommands::list),
+        Step.refusable(
+            "fs stat CLIENT PATH",
+            "Shows a file's attributes, and the brick that has its data.",
+            NameCommands::stat),
+        Step.refusable("fs mkdir CLIENT PATH", "Makes a directory.", NameCommands::mkdir),
+        Step.refusable(
+            "fs rm CLIENT PATH", "Removes a file or an empty directory.", NameCommands::remove),
+        Step.refusable(
+            "fs mv CLIENT PATH NEWPATH",
+            "Renames, replacing a file that has the new name.",
+            NameCommands::move));
+  }
+
+  private static Report list(Step step) throws IOException {
+    List<Entry> entries = new ArrayList<>();
+    step.volume().list(step.path()).forEach((name, file) -> entries.add(Entry.of(name, file)));
+    var table = new Table("TYPE", "MODE", "SIZE", "MODIFIED", "NAME");
+    entries.forEach(
+        entry ->
+            table.row(
+                entry.type(),
+                entry.mode(),
+                entry.size(),
+                Instant.ofEpochSecond(entry.modified().getEpochSecond()),
+                entry.name()));
+    return Report.of("fsList", Map.of("entries", entries), table.lines());
+  }
+
+  private static Report stat(Step step) throws IOException {
+    record Stat(Entry file, @Nullable String brick) {}
+    FileStatus status = step.volume().stat(step.path());
+    Entry file = Entry.of(step.path(), status);
+    String brick =
+        status.type() == FileStatus.Type.DIRECTORY ? null : step.volume().brickOf(step.path());
+    return Report.of(
+        "fsStat",
+        new Stat(file, brick),
+        List.of(
+            "Path: " + file.name(),
+            "Type: " + file.type(),
+            "Size: " + file.size(),
+            "Mode: " + file.mode(),
+            "Links: " + file.links(),
+            "Owner: " + file.uid() + ":" + file.gid(),
+            "Modified: " + file.modified(),
+            "GFID: " + file.gfid(),
+            "Brick: " + Objects.requireNonNullElse(brick, "all")));
+  }
+
+  private static Report mkdir(Step step) throws IOException {
+    step.volume().mkdir(step.path(), DIRECTORY_PERMISSIONS);
+    return Report.message("Made " + step.path());
+  }
+
+  private static Report remove(Step step) throws IOException {
+    if (step.volume().stat(step.path()).type() == FileStatus.Type.DIRECTORY) {
+      step.volume().rmdir(step.path());
+    } else {
+      step.volume().unlink(step.path());
+    }
+    return Report.message("Removed " + step.path());
+  }
+
+  private static Report move(Step step) throws IOException {
+    String newPath = step.arguments().get("NEWPATH");
+    step.volume().rename(step.path(), newPath);
+    return Report.message("Renamed " + step.path() + " to " + newPath);
+  }
+}
