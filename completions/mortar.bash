@@ -76,6 +76,32 @@ _mortar_forms=(
   'volume watch VOL;'
   'peer status;'
   'pool list;'
+  'fs connect SESSION VOL;--volfile-server'
+  'fs disconnect SESSION;'
+  'fs ls CLIENT PATH;--expect-error'
+  'fs ls CLIENT;--expect-error'
+  'fs stat CLIENT PATH;--expect-error'
+  'fs mkdir CLIENT PATH;--expect-error'
+  'fs rm CLIENT PATH;--expect-error'
+  'fs mv CLIENT PATH NEWPATH;--expect-error'
+  'fs put CLIENT FILE PATH;--expect-error'
+  'fs get CLIENT PATH FILE;--expect-error'
+  'fs write CLIENT PATH TEXT;--offset --nonblock --expect-error'
+  'fs begin SESSION write PATH TEXT;--offset'
+  'fs generate CLIENT PATH COUNT BYTES;--expect-error'
+  'fs checksum CLIENT PATH;--save --expect-error'
+  'fs lock SESSION PATH;--shared --start --length --wait --expect-error'
+  'fs unlock SESSION PATH;--start --length --expect-error'
+  'fs lease SESSION PATH shared|exclusive|open-shared|open-exclusive|directory|metadata;--expect-error'
+  'fs unlease SESSION PATH shared|exclusive|open-shared|open-exclusive|directory|metadata;--expect-error'
+  'fs await SESSION recall PATH;--timeout'
+  'fs await SESSION write;--timeout --expect-error'
+  'fs expect CLIENT checksum PATH SHA256;'
+  'fs expect CLIENT data PATH BRICK;'
+  'fs expect SESSION lock|lease PATH BRICK;'
+  'fs expect SESSION waiting;'
+  'demo FILE;'
+  'demo;'
   'set NAME VALUE;'
   'echo TEXT...;'
   'echo;'
@@ -95,7 +121,7 @@ _mortar() {
   for word in "${words[@]}"; do
     if [[ $skip ]]; then
       skip=
-    elif [[ " -f --host --volfile-port --api-host --api-port --path --limit --client " == *" $word "* ]]; then
+    elif [[ " -f --host --volfile-port --api-host --api-port --path --limit --client --volfile-server --expect-error --offset --save --start --length --wait --timeout " == *" $word "* ]]; then
       skip=1
     elif [[ $word != --* ]]; then
       typed+=("$word")
