@@ -16,6 +16,12 @@
       <groupId>io.mortar</groupId>
       <artifactId>mortar-protocol</artifactId>
     </dependency>
+    <!-- For xxHash, which names the gfid2path xattrs. -->
+    <dependency>
+      <groupId>at.yawk.lz4</groupId>
+      <artifactId>lz4-java</artifactId>
+      <version>1.14.1</version>
+    </dependency>
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-simple</artifactId>

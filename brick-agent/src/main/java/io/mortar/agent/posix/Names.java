@@ -1,0 +1,108 @@
+package io.mortar.agent.posix;
+
+import io.mortar.protocol.Bytes;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Name;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.regex.Pattern;
+import net.jpountz.xxhash.XXHash64;
+import net.jpountz.xxhash.XXHashFactory;
+import org.jspecify.annotations.Nullable;
+
+/** The rules for a name, and the gfid2path xattrs in which a file lists its own. */
+final class Names {
+  static final Bytes HIDDEN = Bytes.latin1(".glusterfs");
+
+  private static final int BYTES_MAX = 255;
+  private static final int GFID_CHARACTERS = 36;
+  private static final Pattern GFID =
+      Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
+  private static final XXHash64 XXH64 = XXHashFactory.safeInstance().hash64();
+
+  private Names() {}
+
+  /** Fails unless it is one step down from its directory, to somewhere that clients may go. */
+  static void check(Name name) {
+    String text = name.name().latin1();
+    if (text.length() > BYTES_MAX) {
+      throw new FopException(Errno.ENAMETOOLONG);
+    }
+    if (text.isEmpty()
+        || text.equals(".")
+        || text.equals("..")
+        || text.indexOf('/') >= 0
+        || text.indexOf(0) >= 0) {
+      throw new FopException(Errno.EINVAL);
+    }
+    if (isHidden(name)) {
+      throw new FopException(Errno.EPERM);
+    }
+  }
+
+  static boolean isHidden(Name name) {
+    return name.parent().equals(Gfid.ROOT) && name.name().equals(HIDDEN);
+  }
+
+  /** As {@code <parent gfid>/<name>}. */
+  static Bytes encode(Name name) {
+    return Bytes.latin1(name.parent() + "/" + name.name().latin1());
+  }
+
+  /** Null unless it is what {@link #encode} makes of a valid name. */
+  static @Nullable Name decode(String text) {
+    Gfid parent =
+        text.indexOf('/') == GFID_CHARACTERS ? parseGfid(text.substring(0, GFID_CHARACTERS)) : null;
+    if (parent == null) {
+      return null;
+    }
+    var name = new Name(parent, Bytes.latin1(text.substring(GFID_CHARACTERS + 1)));
+    try {
+      check(name);
+      return name;
+    } catch (FopException _) {
+      return null;
+    }
+  }
+
+  static @Nullable Gfid parseGfid(String text) {
+    return GFID.matcher(text).matches() ? Gfid.parse(text) : null;
+  }
+
+  static String xattrName(Name name) {
+    byte[] value = encode(name).array();
+    return XattrNames.GFID2PATH_PREFIX
+        + HexFormat.of().toHexDigits(XXH64.hash(value, 0, value.length, 0));
+  }
+
+  /** A name works without its record, so a file that has no room for more xattrs goes without. */
+  static void record(StoredFile file, Name name) {
+    try {
+      file.setXattr(xattrName(name), encode(name));
+    } catch (FopException e) {
+      if (e.errno() != Errno.ENOSPC && e.errno() != Errno.E2BIG) {
+        throw e;
+      }
+    }
+  }
+
+  static void erase(StoredFile file, Name name) {
+    file.removeXattr(xattrName(name));
+  }
+
+  /** Records are made before a name and erased after it, so a crash may have left one too many. */
+  static List<Name> recorded(StoredFile file) {
+    List<Name> names = new ArrayList<>();
+    for (String xattr : file.xattrNames()) {
+      Bytes value = xattr.startsWith(XattrNames.GFID2PATH_PREFIX) ? file.xattr(xattr) : null;
+      Name name = value == null ? null : decode(value.latin1());
+      if (name != null) {
+        names.add(name);
+      }
+    }
+    return names;
+  }
+}

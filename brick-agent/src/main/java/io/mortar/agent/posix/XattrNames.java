@@ -1,0 +1,94 @@
+package io.mortar.agent.posix;
+
+import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Keys;
+
+/** What an xattr's name says about it. */
+public final class XattrNames {
+  public static final String ACCESS_ACL_TEXT = "glusterfs.posix.acl";
+  public static final String DEFAULT_ACL_TEXT = "glusterfs.posix.default_acl";
+
+  /** Not stored: it carries the times for a file that has no mdata yet. */
+  public static final String SET_MDATA = "set-ctime-mdata";
+
+  static final String GFID2PATH_PREFIX = "trusted.gfid2path.";
+  static final String OWN_PREFIX = "trusted.mortar.";
+
+  private static final int NAME_BYTES_MAX = 255;
+  private static final int KEYS_MAX = 1024;
+
+  private XattrNames() {}
+
+  public static boolean isAcl(String name) {
+    return name.equals(Keys.ACCESS_ACL) || name.equals(Keys.DEFAULT_ACL);
+  }
+
+  public static boolean isAclText(String name) {
+    return name.equals(ACCESS_ACL_TEXT) || name.equals(DEFAULT_ACL_TEXT);
+  }
+
+  /** Whether a file can have it; other xdata keys are instructions. */
+  public static boolean isStorable(String name) {
+    return name.startsWith("user.")
+        || name.startsWith("trusted.")
+        || name.startsWith("security.")
+        || isAcl(name);
+  }
+
+  /** The brick's own records, which no client changes and no listing shows. */
+  static boolean isReserved(String name) {
+    return name.equals(Keys.GFID)
+        || name.equals(Keys.VOLUME_ID)
+        || name.startsWith(GFID2PATH_PREFIX)
+        || name.startsWith(OWN_PREFIX);
+  }
+
+  /** Fails unless a client may set or remove it. */
+  static void checkChangeable(String name) {
+    if (name.isEmpty() || name.length() > NAME_BYTES_MAX) {
+      throw new FopException(Errno.ERANGE);
+    }
+    if (isReserved(name)) {
+      throw new FopException(Errno.EPERM);
+    }
+    if (!isStorable(name)) {
+      throw new FopException(Errno.EOPNOTSUPP);
+    }
+  }
+
+  static void checkCount(Dict dict) {
+    if (dict.keys().size() > KEYS_MAX) {
+      throw new FopException(Errno.E2BIG);
+    }
+  }
+
+  static boolean isGlob(String key) {
+    return key.length() <= NAME_BYTES_MAX && (key.indexOf('*') >= 0 || key.indexOf('?') >= 0);
+  }
+
+  /** With {@code *} and {@code ?} as in a shell. It backs up to the last star only. */
+  static boolean matches(String glob, String name) {
+    int inGlob = 0;
+    int inName = 0;
+    int afterStar = -1;
+    int starEnd = 0;
+    while (inName < name.length()) {
+      int wanted = inGlob < glob.length() ? glob.charAt(inGlob) : -1;
+      if (wanted == '*') {
+        afterStar = ++inGlob;
+        starEnd = inName;
+      } else if (wanted == '?' || wanted == name.charAt(inName)) {
+        inGlob++;
+        inName++;
+      } else if (afterStar >= 0) {
+        inGlob = afterStar;
+        inName = ++starEnd;
+      } else {
+        return false;
+      }
+    }
+    return glob.chars().skip(inGlob).allMatch(c -> c == '*');
+  }
+}
