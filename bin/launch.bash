@@ -41,9 +41,17 @@ build_once() {
 
 quiet_jvm="--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow"
 
-# launch MODULE [JVM FLAG...] CLASS [ARGUMENT...]
-launch() {
-  local target=$home/$1/target
-  # shellcheck disable=SC2086 # several flags
-  exec "$java" $quiet_jvm -XX:+ExitOnOutOfMemoryError -cp "$target/mortar-$1.jar:$target/lib/*" "${@:2}"
+# Sets `jars` to a module's class path, and `jvm` to the start of a command that runs with it.
+prepare() {
+  jars=("$home/$1/target/mortar-$1.jar" "$home/$1"/target/lib/*.jar)
+  read -ra jvm <<<"$quiet_jvm -XX:+ExitOnOutOfMemoryError"
+  local IFS=:
+  jvm=("$java" "${jvm[@]}" -cp "${jars[*]}")
+}
+
+# A start-up cache serves only the flags that it was made with, so both take them from here.
+prepare_cli() {
+  prepare cli
+  jvm+=(-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:-UsePerfData -Xms32m
+    -Djdk.reflect.useNativeAccessorOnly=true -Xlog:disable)
 }
