@@ -17,6 +17,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Distribute's subvolumes, sorted by name: the order in which every client takes its locks. */
 public record Children(List<Subvolume> all, Set<String> decommissioned) {
+  /**
+   * For a call that may be repeated: one as the connection breaks, one that waits to learn whether
+   * the brick returns or has left the volume, and one among the children that remain.
+   */
+  static final int ATTEMPTS_WHEN_LOST = 3;
+
   public Children {
     all = all.stream().sorted(Comparator.comparing(Subvolume::name)).toList();
   }

@@ -62,7 +62,7 @@ final class Directories {
     return layouts.withName(
         name,
         hashed -> {
-          Survey survey = Survey.of(children.get(), name).requireComplete();
+          Survey survey = Survey.of(children, name).requireComplete();
           Copy directory = survey.requireData();
           requireEmpty(directory);
           layouts.forget(directory.gfid());
@@ -121,7 +121,7 @@ final class Directories {
       layouts.withName(
           name,
           _ -> {
-            Survey survey = Survey.of(children.get(), name);
+            Survey survey = Survey.of(children, name);
             Copy model = survey.requireData();
             if (model.file().isDirectory()) {
               survey.absent().forEach(child -> copy(model, name, child));

@@ -43,6 +43,23 @@ public final class Distribute implements Layer {
 
   @Override
   public Reply call(Call call) {
+    Reply reply = attempt(call);
+    for (int left = Children.ATTEMPTS_WHEN_LOST - 1;
+        left > 0 && reply.failedWith(Errno.ENOTCONN) && changesNothing(call.fop());
+        left--) {
+      reply = attempt(call);
+    }
+    return reply;
+  }
+
+  private static boolean changesNothing(Fop fop) {
+    return fop instanceof Fop.Readdir
+        || fop instanceof Fop.Open
+        || fop instanceof Fop.Getxattr
+        || fop instanceof Fop.Readlink;
+  }
+
+  private Reply attempt(Call call) {
     try {
       return call.fd() >= 0 ? openFiles.call(call) : route(call);
     } catch (FopException e) {

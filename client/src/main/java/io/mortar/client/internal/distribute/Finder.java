@@ -77,10 +77,10 @@ final class Finder {
 
   /** A file that moves meanwhile can be missed on both its bricks, so one miss proves nothing. */
   private Survey everywhere(Call lookup) {
-    Survey survey = Survey.of(children.get(), lookup);
+    Survey survey = Survey.of(children, lookup);
     return survey.data().isPresent() || survey.replies().size() == 1
         ? survey
-        : Survey.of(children.get(), lookup);
+        : Survey.of(children, lookup);
   }
 
   private Optional<Copy> follow(Copy link, Call lookup) {

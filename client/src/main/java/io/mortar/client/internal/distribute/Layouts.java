@@ -112,14 +112,16 @@ final class Layouts {
 
   /** Writes a layout for a directory that has none, or one with holes. */
   Layout mend(Gfid directory) {
-    Children now = children.get();
     List<Subvolume> holders =
-        Survey.of(now, directory).requireComplete().copies().stream().map(Copy::child).toList();
+        Survey.of(children, directory).requireComplete().copies().stream()
+            .map(Copy::child)
+            .toList();
     try (var guard = new Guard()) {
       holders.forEach(child -> guard.layout(child, directory, Flock.Type.WRITE));
-      Survey survey = Survey.of(now, directory).requireComplete();
+      Survey survey = Survey.of(children, directory).requireComplete();
       survey.requireData();
-      Layout layout = survey.layout().isWhole() ? survey.layout() : write(directory, holders, now);
+      Layout layout =
+          survey.layout().isWhole() ? survey.layout() : write(directory, holders, children.get());
       remember(directory, layout);
       return layout;
     }
@@ -157,7 +159,7 @@ final class Layouts {
   }
 
   private Layout read(Gfid directory) {
-    Survey survey = Survey.of(children.get(), directory);
+    Survey survey = Survey.of(children, directory);
     if (!survey.requireData().file().isDirectory()) {
       throw new FopException(Errno.ENOTDIR);
     }

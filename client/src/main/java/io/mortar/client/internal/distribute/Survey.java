@@ -18,18 +18,25 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** Every subvolume's answer to one lookup. */
 record Survey(Map<Subvolume, Reply> replies) {
-  static Survey of(Children children, Call lookup) {
-    return new Survey(children.askAll(lookup.with(Copy.WANTED)));
+  static Survey of(Supplier<Children> children, Call lookup) {
+    for (int attempt = 1; ; attempt++) {
+      Map<Subvolume, Reply> replies = children.get().askAll(lookup.with(Copy.WANTED));
+      if (attempt == Children.ATTEMPTS_WHEN_LOST
+          || replies.values().stream().noneMatch(reply -> reply.failedWith(Errno.ENOTCONN))) {
+        return new Survey(replies);
+      }
+    }
   }
 
-  static Survey of(Children children, Name name) {
+  static Survey of(Supplier<Children> children, Name name) {
     return of(children, Call.housekeeping(new Fop.Lookup(name, Gfid.NONE)));
   }
 
-  static Survey of(Children children, Gfid file) {
+  static Survey of(Supplier<Children> children, Gfid file) {
     return of(children, Call.housekeeping(new Fop.Discover(file)));
   }
 
