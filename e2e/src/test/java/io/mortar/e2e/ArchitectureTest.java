@@ -1,0 +1,101 @@
+package io.mortar.e2e;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import java.time.Instant;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  private static final JavaClasses CODE =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("io.mortar");
+
+  /** Whatever is named {@code ...Rules}, and the state machines and values that decide. */
+  private static final List<String> RULES =
+      List.of(
+          ".*Rules",
+          "agent.lease.(LeaseTable|LeaseIndex|Lease|Holdback|Effect)",
+          "agent.lock.(LockTable|LockTree|LockSet|PosixLocks|PosixRanges|Range|WaitQueue)",
+          "agent.upcall.(Interests|Events|Outbox|XattrFilter)",
+          "glusterd.cluster.(Cluster|Change|Volume)",
+          "glusterd.volfile.(BrickVolfile|ClientVolfile)",
+          "protocol.dht..*",
+          "client.internal.distribute.Shares");
+
+  @Test
+  void modulesUseOnlyWhatTheirRowAllows() {
+    layeredArchitecture()
+        .consideringOnlyDependenciesInLayers()
+        .layer("protocol")
+        .definedBy("io.mortar.protocol..")
+        .layer("client")
+        .definedBy("io.mortar.client..")
+        .layer("brick-agent")
+        .definedBy("io.mortar.agent..")
+        .layer("glusterd")
+        .definedBy("io.mortar.glusterd..")
+        .layer("cli")
+        .definedBy("io.mortar.cli..")
+        .whereLayer("protocol")
+        .mayNotAccessAnyLayer()
+        .whereLayer("client")
+        .mayOnlyAccessLayers("protocol")
+        .whereLayer("brick-agent")
+        .mayOnlyAccessLayers("protocol", "client")
+        .whereLayer("glusterd")
+        .mayOnlyAccessLayers("protocol")
+        .whereLayer("cli")
+        .mayOnlyAccessLayers("protocol", "client")
+        .check(CODE);
+  }
+
+  @Test
+  void theClientsInternalsStayInside() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("io.mortar.client..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("io.mortar.client.internal..")
+        .check(CODE);
+  }
+
+  /** One check for each pattern, so that one which matches no class any more fails too. */
+  @Test
+  void rulesUseNeitherInputAndOutputNorClocks() {
+    for (String rule : RULES) {
+      noClasses()
+          .that()
+          .haveNameMatching("io.mortar." + rule + "(\\$.*)?")
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(
+              "java.net..",
+              "java.nio.channels..",
+              "java.nio.file..",
+              "java.sql..",
+              "java.lang.foreign..",
+              "io.netty..",
+              "org.jdbi..",
+              "org.slf4j..",
+              "io.mortar.agent.disk..")
+          .orShould()
+          .dependOnClassesThat()
+          .haveNameMatching(
+              "java.io.(File|RandomAccess|Print).*|java.lang.Thread|java.time.(Clock|InstantSource)|.*\\.(BrickContext|RpcClient)")
+          .orShould()
+          .callMethod(System.class, "nanoTime")
+          .orShould()
+          .callMethod(System.class, "currentTimeMillis")
+          .orShould()
+          .callMethod(Instant.class, "now")
+          .check(CODE);
+    }
+  }
+}
