@@ -30,7 +30,7 @@ import org.openjdk.jmh.annotations.Warmup;
 /** How the cost of a lock grows with the locks, or the waiters, on one file. */
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
-@Warmup(iterations = 3, time = 1)
+@Warmup(iterations = 5, time = 1)
 @Measurement(iterations = 5, time = 1)
 @Fork(1)
 @State(Scope.Thread)
