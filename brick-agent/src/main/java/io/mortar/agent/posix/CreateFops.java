@@ -39,6 +39,7 @@ final class CreateFops {
 
   Reply make(Call call, Fop.Make fop) {
     Name name = fop.name();
+    long descriptor = fop instanceof Fop.Create ? DataFops.descriptorOf(call).number() : Fop.NO_FD;
     try (Inode parent = inodes.parent(name);
         var _ = store.locks.name(name)) {
       Iatt parentBefore = parent.attributes();
@@ -55,7 +56,7 @@ final class CreateFops {
         if (!(fop instanceof Fop.Create)) {
           return Reply.of(new Body.Entry(file, changed));
         }
-        long descriptor = DataFops.descriptorOf(call).number();
+
         store.openFiles.opened(descriptor, spec.gfid());
         return Reply.of(new Body.Created(file, descriptor, changed));
       }

@@ -78,14 +78,16 @@ final class Names {
         + HexFormat.of().toHexDigits(XXH64.hash(value, 0, value.length, 0));
   }
 
-  /** A name works without its record, so a file that has no room for more xattrs goes without. */
-  static void record(StoredFile file, Name name) {
+  /** False if the file has no room for another xattr; a name works without its record. */
+  static boolean record(StoredFile file, Name name) {
     try {
       file.setXattr(xattrName(name), encode(name));
+      return true;
     } catch (FopException e) {
       if (e.errno() != Errno.ENOSPC && e.errno() != Errno.E2BIG) {
         throw e;
       }
+      return false;
     }
   }
 

@@ -8,7 +8,6 @@ import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRefusal;
 import io.mortar.protocol.fop.Body;
-import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.FopException;
@@ -141,7 +140,7 @@ public final class PosixLayer extends Layer {
     return switch (onFile) {
       case Fop.Discover _ -> lookups.stat(call, inode, file -> new Body.Found(file, Iatt.NONE));
       case Fop.Stat _ -> lookups.stat(call, inode, Body.Attributes::new);
-      case Fop.Access _ -> lookups.stat(call, inode, _ -> Body.NONE).withXdata(Dict.EMPTY);
+      case Fop.Access _ -> lookups.stat(call, inode, _ -> Body.NONE);
       case Fop.Readlink fop -> lookups.readlink(inode, fop.size());
       case Fop.Readdir fop -> lookups.readdir(call, inode, fop);
       case Fop.Read fop -> data.read(call, inode, fop);

@@ -1,6 +1,7 @@
 package io.mortar.agent.posix;
 
 import io.mortar.agent.stack.Call;
+import io.mortar.agent.sys.Stat;
 import io.mortar.agent.sys.Xattrs;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.fop.Body;
@@ -12,6 +13,7 @@ import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Value;
+import io.mortar.protocol.rpc.Credential;
 import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.Arrays;
@@ -87,6 +89,9 @@ final class XattrFops {
                     .forEach(inode.file()::removeXattr);
               }
               values.forEach((name, value) -> setOne(inode, name, value, fop.flags()));
+              if (values.containsKey(Keys.ACCESS_ACL)) {
+                dropForeignSetgid(call.credential(), inode);
+              }
             });
     // A client's cache of the binary form learns here what the text came to.
     for (String key : fop.xattrs().keys()) {
@@ -191,6 +196,15 @@ final class XattrFops {
     } else if (!name.equals(Keys.ACCESS_ACL) || !inode.file().isLinkFile()) {
       // An ACL would change the mode by which clients know a link file.
       inode.file().setXattr(name, value, flags);
+    }
+  }
+
+  /** An ACL is a chmod, and that keeps setgid only for a member of the file's group. */
+  private static void dropForeignSetgid(Credential caller, Inode inode) {
+    Stat stat = inode.fd().stat();
+    Ownership now = inode.file().ownership(stat);
+    if (caller.uid() != 0 && caller.gid() != now.gid() && !caller.groups().contains(now.gid())) {
+      inode.file().setOwnership(stat, now.withPermissions(now.mode() & ~Modes.SETGID));
     }
   }
 

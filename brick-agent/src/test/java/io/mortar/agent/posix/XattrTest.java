@@ -17,6 +17,7 @@ import io.mortar.protocol.fop.Value;
 import java.time.Instant;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -135,6 +136,25 @@ class XattrTest extends OnBothKindsOfBrick {
     brick.ok(setxattr(file, Keys.ACCESS_ACL, Acl.of(0604).encode()));
     assertThat(brick.stat(file).permissions()).isEqualTo(0604);
     assertThat(brick.xattrs(file, "").isEmpty()).isTrue();
+  }
+
+  @Test
+  void aclFromOutsideTheFilesGroupTakesSetgidAway() {
+    brick.own(file, 02644, 7, 50);
+
+    brick.send(TestBrick.user(7, 7), setxattr(file, Keys.ACCESS_ACL, Acl.of(0755).encode()));
+
+    assertThat(brick.stat(file).permissions()).isEqualTo(0755);
+  }
+
+  @Test
+  void fileThatIsFullOfXattrsKeepsTheRecordOfItsNameThroughARename() {
+    // Ext4 refuses after about a hundred; other file systems never do.
+    IntStream.range(0, 200).forEach(i -> brick.send(setxattr(file, "user.filler-" + i, RED)));
+
+    brick.ok(new Fop.Rename(name("File"), name("Next")));
+
+    assertThat(brick.posix.disk().names(file)).containsExactly(name("Next"));
   }
 
   @Test
