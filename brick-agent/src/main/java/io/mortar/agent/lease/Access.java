@@ -148,10 +148,14 @@ final class Access {
     if (call.client() != client) {
       return false;
     }
-    long high = carriedWord(call, 0);
-    long low = carriedWord(call, Long.BYTES);
-    if (high != 0 || low != 0) {
-      return high == id.high() && low == id.low();
+    // Read in place: LeaseId.in would allocate on every write of a holder.
+    Bytes carried = call.xdata().bytes(Keys.LEASE_ID);
+    if (carried != null && carried.length() == 2 * Long.BYTES) {
+      long high = (long) LONGS.get(carried.array(), 0);
+      long low = (long) LONGS.get(carried.array(), Long.BYTES);
+      if (high != 0 || low != 0) {
+        return high == id.high() && low == id.low();
+      }
     }
     Descriptor descriptor = call.descriptor();
     return descriptor == null || isBy(descriptor, client, id);
@@ -167,11 +171,6 @@ final class Access {
     LeaseId carried = LeaseId.in(call.xdata());
     Descriptor descriptor = call.descriptor();
     return carried.isNone() && descriptor != null ? descriptor.leaseId() : carried;
-  }
-
-  private static long carriedWord(Call call, int offset) {
-    Bytes id = call.xdata().bytes(Keys.LEASE_ID);
-    return id == null || id.length() != 2 * Long.BYTES ? 0 : (long) LONGS.get(id.array(), offset);
   }
 
   private static int ofLock(Fop.Lk lk) {

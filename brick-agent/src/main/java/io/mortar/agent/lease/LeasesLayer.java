@@ -63,7 +63,7 @@ public final class LeasesLayer extends Layer implements StateKeeper {
   public void handle(Call call, Consumer<Reply> done) {
     switch (call.fop()) {
       case Fop.Lease _ -> requests.handle(call, done);
-      case Fop.Lookup _, Fop.Discover _ -> lookUp(call, done);
+      case Fop.Lookup _, Fop.Discover _, Fop.Stat _ -> lookUp(call, done);
       case Fop.Release release when waiters.hasAny(release.file()) -> release(call, release, done);
       case Fop.Getxattr get when get.name().startsWith(INTERRUPT_LOCK) -> {
         waiters.fail(get.file(), waiting -> interrupts(call, get, waiting), Errno.EINTR);
@@ -216,8 +216,8 @@ public final class LeasesLayer extends Layer implements StateKeeper {
   }
 
   /**
-   * A lookup breaks nothing, so it must not bring data that an exclusive holder may have changed in
-   * its cache: not even if the lease came or went while the disk was read.
+   * A lookup or stat breaks nothing, so it must not bring data that an exclusive holder may have
+   * changed in its cache: not even if the lease came or went while the disk was read.
    */
   private void lookUp(Call call, Consumer<Reply> done) {
     if (!call.xdata().has(Keys.CONTENT)) {
@@ -228,10 +228,10 @@ public final class LeasesLayer extends Layer implements StateKeeper {
     below.handle(
         call,
         reply -> {
+          Gfid file = reply.body() instanceof Body.Found found ? found.file().gfid() : call.file();
           boolean withhold =
-              reply.body() instanceof Body.Found found
-                  && (state.index.blocks(found.file().gfid(), call, Access.READ)
-                      || state.exclusiveEnds.changedSince(found.file().gfid(), stamp));
+              state.index.blocks(file, call, Access.READ)
+                  || state.exclusiveEnds.changedSince(file, stamp);
           done.accept(withhold ? reply.withXdata(reply.xdata().without(Keys.CONTENT)) : reply);
         });
   }

@@ -241,7 +241,17 @@ class BreakTest extends LeaseExamples {
   }
 
   @Test
-  void norIfTheLeaseCameOrWentWhileTheLookupWasInFlight() {
+  void aStatBringsNoContentEither() {
+    a.take(EXCLUSIVE);
+    rig.stats.put(
+        FILE,
+        Reply.of(new Body.Attributes(Rig.attributes(FILE)))
+            .withXdata(Dict.EMPTY.with(Keys.CONTENT, "data")));
+    assertThat(rig.send(Rig.marked(b.call(Op.STAT), Keys.CONTENT)).reply.xdata().keys()).isEmpty();
+  }
+
+  @Test
+  void contentIsWithheldIfTheLeaseCameOrWentDuringTheLookup() {
     rig.slow = call -> call.fop() instanceof Fop.Lookup;
     Rig.Answer before = lookUp(b);
     a.take(EXCLUSIVE);
