@@ -7,6 +7,7 @@ import java.nio.charset.CoderResult;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /** An immutable byte string: a file name, a lock owner, an xattr value or a payload. */
@@ -57,6 +58,13 @@ public final class Bytes implements Comparable<Bytes> {
 
   public String hex() {
     return HexFormat.of().formatHex(bytes);
+  }
+
+  /** The CRC-32C. */
+  public int checksum() {
+    var crc = new CRC32C();
+    crc.update(bytes);
+    return (int) crc.getValue();
   }
 
   public Bytes withNul() {

@@ -4,6 +4,7 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.rpc.Credential;
 import org.jspecify.annotations.Nullable;
 
@@ -41,8 +42,17 @@ public record Call(
     return fop instanceof Fop.OnFile onFile ? onFile.file() : named.gfid();
   }
 
+  /** As {@link #file}, or the gfid that the fop gives to a new file. */
+  public Gfid subject() {
+    return fop instanceof Fop.Make ? xdata.gfid(Keys.GFID_REQUEST) : file();
+  }
+
   public Call with(Fop newFop, Dict newXdata) {
     return new Call(session, credential, newFop, newXdata, descriptor, named, replaced);
+  }
+
+  public Call using(Descriptor newDescriptor) {
+    return new Call(session, credential, fop, xdata, newDescriptor, named, replaced);
   }
 
   public Call resolved(Iatt newNamed, Iatt newReplaced) {

@@ -1,7 +1,9 @@
 package io.mortar.agent.stack;
 
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.LeaseId;
+import io.mortar.protocol.fop.OpenFlags;
 
 /**
  * A client's open of a file. It is a record, not a kernel descriptor, so it can follow the file to
@@ -21,6 +23,17 @@ public record Descriptor(
     LeaseId leaseId,
     String subvolume,
     int graph) {
+  /** The fop that opens it again, with no side effect on the file. */
+  public Fop reopen() {
+    return directory
+        ? new Fop.Opendir(file)
+        : new Fop.Open(file, flags & ~OpenFlags.FIRST_OPEN_ONLY);
+  }
+
+  public Fop release() {
+    return new Fop.Release(file, number, directory);
+  }
+
   public Descriptor on(Gfid otherFile) {
     return new Descriptor(number, client, otherFile, flags, directory, leaseId, subvolume, graph);
   }

@@ -31,6 +31,9 @@ public abstract class Layer implements Handler {
   /** A client connected, perhaps after it was away. */
   public void sessionStarted(Session session) {}
 
+  /** A descriptor whose session had ended belongs to this one now. */
+  public void descriptorReclaimed(Session session, Descriptor descriptor) {}
+
   /** A session that refused callbacks takes them again. */
   public void sessionWritable(Session session) {}
 

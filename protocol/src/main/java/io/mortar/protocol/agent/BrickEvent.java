@@ -19,4 +19,8 @@ public record BrickEvent(
     MOVE,
     EVICTION
   }
+
+  public BrickEvent withPath(String newPath) {
+    return new BrickEvent(epochMillis, brick, type, file, newPath, holder, detail);
+  }
 }

@@ -26,4 +26,9 @@ public record LeaseInfo(
     @Nullable Long recallLeftMillis,
     List<Blocked> blocked) {
   public record Blocked(String fop, Holder holder, long ageMillis) {}
+
+  public LeaseInfo withPath(String newPath) {
+    return new LeaseInfo(
+        brick, file, newPath, type, holder, leaseId, count, ageMillis, recallLeftMillis, blocked);
+  }
 }

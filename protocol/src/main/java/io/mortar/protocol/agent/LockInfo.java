@@ -36,4 +36,10 @@ public record LockInfo(
     INODE,
     ENTRY
   }
+
+  public LockInfo withPath(String newPath) {
+    return new LockInfo(
+        brick, file, newPath, kind, domain, name, write, start, length, granted, holder, pid, owner,
+        ageMillis, waitsFor);
+  }
 }

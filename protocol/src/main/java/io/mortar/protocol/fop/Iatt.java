@@ -72,6 +72,11 @@ public record Iatt(
         gfid, newMode, nlink, uid, gid, size, blocks, blockSize, device, rdev, atime, mtime, ctime);
   }
 
+  public Iatt emptied() {
+    return new Iatt(
+        gfid, mode, nlink, uid, gid, 0, 0, blockSize, device, rdev, atime, mtime, ctime);
+  }
+
   public static Iatt read(XdrReader in) {
     Gfid gfid = in.gfid();
     in.raw(2 * Long.BYTES); // valid fields, ino

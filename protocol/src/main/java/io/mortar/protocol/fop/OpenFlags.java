@@ -22,6 +22,9 @@ public final class OpenFlags {
   public static final int DIRECTORY = 0200000;
   public static final int PATH = 010000000;
 
+  /** What a client leaves out when it opens a descriptor again. */
+  public static final int FIRST_OPEN_ONLY = CREATE | EXCLUSIVE | TRUNCATE;
+
   private OpenFlags() {}
 
   public static boolean has(int flags, int flag) {

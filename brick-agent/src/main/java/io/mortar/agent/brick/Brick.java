@@ -1,0 +1,347 @@
+package io.mortar.agent.brick;
+
+import io.mortar.agent.journal.BootMark;
+import io.mortar.agent.migration.Forwarding;
+import io.mortar.agent.migration.Membership;
+import io.mortar.agent.migration.MigrationLayer;
+import io.mortar.agent.move.Arrivals;
+import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.Mover;
+import io.mortar.agent.move.PeerEndpoint;
+import io.mortar.agent.peer.Peer;
+import io.mortar.agent.peer.PeerDialer;
+import io.mortar.agent.posix.PosixLayer;
+import io.mortar.agent.rpc.Listener;
+import io.mortar.agent.server.BrickHandler;
+import io.mortar.agent.server.BrickIdentity;
+import io.mortar.agent.stack.BrickThreads;
+import io.mortar.agent.stack.Descriptor;
+import io.mortar.agent.stack.Layer;
+import io.mortar.agent.stack.Session;
+import io.mortar.protocol.agent.DesiredState;
+import io.mortar.protocol.volfile.Translator;
+import io.mortar.protocol.volfile.Volfile;
+import io.netty.channel.EventLoopGroup;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running brick. Its methods are for other threads than its own, and block. */
+public final class Brick implements Membership, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Brick.class);
+
+  /** What all bricks of an agent share. */
+  public record Site(
+      String host, String token, Path stateRoot, EventLoopGroup loops, EventLog events) {
+    /** Where a brick's journal and move log are. */
+    public Path stateOf(UUID volumeId, String subvolume) {
+      return stateRoot.resolve(volumeId + "." + subvolume);
+    }
+
+    public void deleteStateExcept(Set<Path> kept) {
+      if (!Files.isDirectory(stateRoot)) {
+        return;
+      }
+      try (Stream<Path> bricks = Files.list(stateRoot)) {
+        for (Path state : bricks.filter(path -> !kept.contains(path)).toList()) {
+          try (Stream<Path> files = Files.walk(state)) {
+            for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+              Files.delete(file);
+            }
+          }
+        }
+      } catch (IOException e) {
+        LOG.warn("Cannot delete a former brick's journal: {}", e.toString());
+      }
+    }
+  }
+
+  private final PosixLayer posix;
+  private final LiveContext context;
+  private final MoveParts parts;
+  private final BrickIdentity identity;
+  private final Mover mover;
+  private final BootMark bootMark;
+  private volatile DesiredState.Volume volume;
+  private volatile DesiredState.Brick spec;
+  private @Nullable Listener listener;
+
+  private Brick(Site site, DesiredState.Volume volume, DesiredState.Brick spec, PosixLayer posix)
+      throws IOException {
+    this.volume = volume;
+    this.spec = spec;
+    this.posix = posix;
+    Path state = site.stateOf(volume.id(), spec.subvolume());
+    var threads = new BrickThreads(spec.subvolume(), site.loops().next());
+    context =
+        new LiveContext(
+            spec.host() + ":" + spec.path(),
+            volume.id(),
+            threads,
+            posix.disk(),
+            site.events(),
+            state.resolve("journal"));
+    parts = context.parts(this);
+    identity = new BrickIdentity(volume.id(), spec.path(), site.token());
+    bootMark = new BootMark(state.resolve("boot-id"));
+    var dialer = new PeerDialer(threads.loop(), identity);
+    mover = new Mover(parts, dialer, state.resolve("moves"));
+    var catalog = new LayerCatalog(parts, posix, dialer);
+    parts.stack().push(posix);
+    Volfile.parse(spec.volfile()).translators().stream()
+        .skip(1)
+        .forEach(
+            translator ->
+                parts.stack().push(catalog.create(translator, parts.stack().layers().getFirst())));
+  }
+
+  /** Returns once the brick has its earlier state back and listens. */
+  public static Brick start(Site site, DesiredState.Volume volume, DesiredState.Brick spec)
+      throws IOException {
+    PosixLayer posix = PosixLayer.open(Volfile.parse(spec.volfile()).translators().getFirst());
+    Brick brick = null;
+    try {
+      brick = new Brick(site, volume, spec, posix);
+      brick.serve(site.host());
+      return brick;
+    } catch (IOException | RuntimeException e) {
+      if (brick == null) {
+        posix.close();
+      } else {
+        brick.close();
+      }
+      throw e;
+    }
+  }
+
+  public String name() {
+    return context.name();
+  }
+
+  public MoveParts parts() {
+    return parts;
+  }
+
+  public Mover mover() {
+    return mover;
+  }
+
+  @Override
+  public String self() {
+    return spec.subvolume();
+  }
+
+  @Override
+  public Optional<Peer> peer(String subvolume) {
+    return volume.bricks().stream()
+        .filter(brick -> brick.subvolume().equals(subvolume))
+        .findFirst()
+        .map(Peer::of);
+  }
+
+  /** Whether it can take this configuration without a restart. */
+  public boolean canBecome(DesiredState.Brick next) {
+    return next.port() == spec.port()
+        && next.path().equals(spec.path())
+        && (next.volfile().equals(spec.volfile()) || types(next).equals(types(spec)));
+  }
+
+  public void reconfigure(DesiredState.Volume nextVolume, DesiredState.Brick next) {
+    boolean changed =
+        !next.volfile().equals(spec.volfile())
+            || !nextVolume.fencedClients().equals(volume.fencedClients());
+    volume = nextVolume;
+    spec = next;
+    if (changed) {
+      parts
+          .threads()
+          .run(
+              () -> {
+                configure();
+                parts.sessions().fence(volume.fencedClients());
+              });
+    }
+  }
+
+  public List<String> warnings() {
+    return parts
+        .threads()
+        .call(
+            () ->
+                Stream.of(
+                        parts.stack().layers().stream().flatMap(layer -> layer.warnings().stream()),
+                        parts.journal().problem().stream(),
+                        mover.warnings().stream(),
+                        Stream.of(
+                                "It is recovering from a machine crash, and grants only reclaimed"
+                                    + " locks and leases until server.grace-timeout is over.")
+                            .filter(_ -> context.inGrace()))
+                    .flatMap(warnings -> warnings)
+                    .toList());
+  }
+
+  public boolean hasNoClients() {
+    return parts
+        .threads()
+        .call(
+            () ->
+                context.clients().all().stream()
+                    .allMatch(
+                        client ->
+                            !client.isAway()
+                                && client.sessions().stream().allMatch(Session::isTrusted)));
+  }
+
+  /** Whether no client has a file open here, or depends on this brick to reach one. */
+  public boolean isUnneeded() {
+    return parts
+        .threads()
+        .call(
+            () ->
+                !parts.stack().layer(MigrationLayer.class).forwarding().holdsAny()
+                    && context.descriptors().files().stream()
+                        .flatMap(file -> context.descriptors().on(file).stream())
+                        .allMatch(Descriptor::directory));
+  }
+
+  /** To its clients this is the same as a crash: their state stays in the journal. */
+  @Override
+  public void close() {
+    // In one turn, so that nothing is granted unrecorded, and no other brick hears that clients
+    // left.
+    parts
+        .threads()
+        .run(
+            () -> {
+              context.stop();
+              parts.journal().stop();
+              parts.threads().refuseDiskWork();
+              parts.stack().layers().stream()
+                  .filter(layer -> !layer.equals(posix))
+                  .forEach(Layer::close);
+              if (listener != null) {
+                listener.abort();
+              }
+            });
+    mover.close();
+    if (listener != null) {
+      listener.close();
+    }
+    if (parts.threads().awaitDisk()) {
+      posix.close();
+    }
+    try {
+      if (listener != null && !context.inGrace() && parts.journal().sync()) {
+        bootMark.markClean();
+      }
+    } catch (IOException e) {
+      LOG.warn("Brick {} cannot sync its journal: {}", name(), e.toString());
+    }
+  }
+
+  private void serve(String host) throws IOException {
+    BrickThreads threads = parts.threads();
+    boolean crashed = bootMark.machineCrashed();
+    boolean whole =
+        threads.call(
+            () -> {
+              configure();
+              try {
+                return parts.journal().replay();
+              } catch (IOException e) {
+                throw new UncheckedIOException(e.getMessage(), e);
+              }
+            });
+    if (crashed || !whole) {
+      bootMark.markIncomplete();
+      threads.run(this::beginGrace);
+    } else {
+      bootMark.markRunning();
+    }
+    Runnable finishMoves = mover.recover();
+    threads.await(this::adoptJournalledState);
+    parts.disk().sweepUnlinked();
+    var arrivals = new Arrivals(parts);
+    var services =
+        new BrickHandler.Services(
+            identity,
+            context,
+            parts.stack(),
+            parts.sessions(),
+            carrier -> new PeerEndpoint(parts, arrivals, carrier));
+    listener =
+        new Listener(
+            threads.loop(), host, spec.port(), channel -> new BrickHandler(channel, services));
+    finishMoves.run();
+    LOG.info("Brick {} serves on port {}", name(), spec.port());
+  }
+
+  private CompletableFuture<Void> adoptJournalledState() {
+    Forwarding forwarding = parts.stack().layer(MigrationLayer.class).forwarding();
+    List<Descriptor> descriptors =
+        context.descriptors().files().stream()
+            .flatMap(file -> context.descriptors().on(file).stream())
+            .toList();
+    parts.sessions().adopt(List.copyOf(context.clients().all()), descriptors, self());
+    CompletableFuture<?>[] opens =
+        descriptors.stream()
+            .filter(descriptor -> forwarding.target(descriptor.file()) == null)
+            .map(parts.sessions()::openOnDisk)
+            .toArray(CompletableFuture<?>[]::new);
+    parts.sessions().fence(volume.fencedClients());
+    return CompletableFuture.allOf(opens);
+  }
+
+  private void beginGrace() {
+    LOG.warn(
+        "Brick {} may have lost the end of its journal, and grants only reclaims for {} s",
+        name(),
+        parts.sessions().graceTime().toSeconds());
+    context.setGrace(true);
+    context.schedule(
+        parts.sessions().graceTime(),
+        () -> {
+          context.setGrace(false);
+          parts.stack().layers().forEach(Layer::graceEnded);
+          parts
+              .threads()
+              .disk()
+              .execute(
+                  () -> {
+                    try {
+                      bootMark.markRunning();
+                    } catch (IOException e) {
+                      LOG.warn(
+                          "Brick {} will have a grace period at its next start too: {}",
+                          name(),
+                          e.toString());
+                    }
+                  });
+        });
+  }
+
+  private void configure() {
+    Iterator<Translator> translators =
+        Volfile.parse(spec.volfile()).translators().reversed().iterator();
+    parts.stack().layers().forEach(layer -> layer.configure(translators.next()));
+    if (listener != null) {
+      listener.handlers(BrickHandler.class).forEach(BrickHandler::applyKeepalive);
+    }
+  }
+
+  private static List<String> types(DesiredState.Brick brick) {
+    return Volfile.parse(brick.volfile()).translators().stream().map(Translator::type).toList();
+  }
+}

@@ -1,0 +1,55 @@
+package io.mortar.agent.brick;
+
+import io.mortar.agent.disk.Disk;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Name;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Paths of files, from the names that the brick records. It blocks. */
+public final class FilePaths {
+  /** Deeper than any path that fits PATH_MAX; it ends a loop in a damaged brick. */
+  private static final int DEPTH_MAX = 4096;
+
+  private FilePaths() {}
+
+  public static String ofGfid(Gfid file) {
+    return "<gfid:" + file + ">";
+  }
+
+  /** Safe to print. Empty if the file has no name on this brick. */
+  public static Optional<String> find(Disk disk, Gfid file) {
+    Deque<String> parts = new ArrayDeque<>();
+    try {
+      Gfid at = file;
+      while (!at.equals(Gfid.ROOT)) {
+        List<Name> names = disk.names(at);
+        if (names.isEmpty() || parts.size() > DEPTH_MAX) {
+          return Optional.empty();
+        }
+        parts.addFirst(names.getFirst().name().toString());
+        at = names.getFirst().parent();
+      }
+    } catch (FopException _) {
+      return Optional.empty();
+    }
+    return Optional.of("/" + String.join("/", parts));
+  }
+
+  static Set<Gfid> ancestors(Disk disk, Gfid file) {
+    Set<Gfid> ancestors = new HashSet<>();
+    Deque<Gfid> unvisited = new ArrayDeque<>(List.of(file));
+    while (!unvisited.isEmpty()) {
+      disk.names(unvisited.pop()).stream()
+          .map(Name::parent)
+          .filter(ancestors::add)
+          .forEach(unvisited::add);
+    }
+    return ancestors;
+  }
+}

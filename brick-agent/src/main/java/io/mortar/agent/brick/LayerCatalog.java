@@ -1,0 +1,40 @@
+package io.mortar.agent.brick;
+
+import io.mortar.agent.access.AccessControlLayer;
+import io.mortar.agent.lease.LeasesLayer;
+import io.mortar.agent.lock.LocksLayer;
+import io.mortar.agent.migration.MigrationLayer;
+import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.peer.PeerDialer;
+import io.mortar.agent.posix.PosixLayer;
+import io.mortar.agent.resolve.ResolveLayer;
+import io.mortar.agent.server.ServerLayer;
+import io.mortar.agent.stack.BrickContext;
+import io.mortar.agent.stack.Handler;
+import io.mortar.agent.stack.Layer;
+import io.mortar.agent.threads.IoThreadsLayer;
+import io.mortar.agent.upcall.UpcallLayer;
+import io.mortar.protocol.volfile.Translator;
+
+/** The translator types that a brick's volfile may name above {@code storage/posix}. */
+record LayerCatalog(MoveParts parts, PosixLayer posix, PeerDialer dialer) {
+  Layer create(Translator translator, Handler below) {
+    BrickContext brick = parts.brick();
+    return switch (translator.type()) {
+      case "features/access-control" -> new AccessControlLayer(below, posix);
+      case "performance/io-threads" -> new IoThreadsLayer(below, parts.threads());
+      case "features/locks" -> new LocksLayer(below, brick);
+      case "features/leases" -> new LeasesLayer(below, brick);
+      case "features/upcall" -> new UpcallLayer(below, brick);
+      case "features/migration" ->
+          new MigrationLayer(below, brick, parts.stack(), parts.sessions(), dialer, parts.volume());
+      case "features/resolve" -> new ResolveLayer(below);
+      case "protocol/server" -> new ServerLayer(below, brick, parts.sessions());
+      default ->
+          throw new IllegalArgumentException(
+              "This agent has no translator "
+                  + translator.type()
+                  + ". Upgrade it to the daemon's version.");
+    };
+  }
+}

@@ -1,0 +1,124 @@
+package io.mortar.agent.control;
+
+import io.mortar.agent.brick.Brick;
+import io.mortar.agent.node.Node;
+import io.mortar.agent.peer.Peer;
+import io.mortar.agent.posix.BrickDirectories;
+import io.mortar.agent.volfile.VolfileHandler;
+import io.mortar.protocol.Bytes;
+import io.mortar.protocol.agent.AgentRefusal;
+import io.mortar.protocol.agent.AgentRequest;
+import io.mortar.protocol.agent.ControlWire;
+import io.mortar.protocol.agent.DesiredState;
+import io.mortar.protocol.xdr.XdrReader;
+import io.mortar.protocol.xdr.XdrWriter;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Carries out the daemon's requests, each on a thread of its own. */
+public final class Control implements VolfileHandler.ControlService {
+  private static final Logger LOG = LoggerFactory.getLogger(Control.class);
+
+  private final Node node;
+  private final String token;
+  private final Path dumpDirectory;
+  private final ExecutorService workers =
+      Executors.newCachedThreadPool(new DefaultThreadFactory("request", true));
+
+  public Control(Node node, String token, Path dumpDirectory) {
+    this.node = node;
+    this.token = token;
+    this.dumpDirectory = dumpDirectory;
+  }
+
+  @Override
+  public CompletableFuture<Consumer<XdrWriter>> serve(XdrReader in) {
+    try {
+      AgentRequest<?> request = ControlWire.readRequest(in, token);
+      return CompletableFuture.supplyAsync(() -> respond(request), workers);
+    } catch (AgentRefusal refusal) {
+      return CompletableFuture.completedFuture(refuse(refusal));
+    }
+  }
+
+  private Consumer<XdrWriter> respond(AgentRequest<?> request) {
+    try {
+      Object answer = answer(request);
+      return out -> ControlWire.writeAnswer(answer, out);
+    } catch (AgentRefusal refusal) {
+      return refuse(refusal);
+    } catch (IOException | InterruptedException | RuntimeException e) {
+      LOG.error("The request {} failed", request.getClass().getSimpleName(), e);
+      return refuse(
+          new AgentRefusal("The agent failed (" + Bytes.utf8(e.toString()) + "). See its log."));
+    }
+  }
+
+  private Object answer(AgentRequest<?> request) throws IOException, InterruptedException {
+    return switch (request) {
+      case AgentRequest.Status _ -> node.status();
+      case AgentRequest.Apply apply -> {
+        node.apply(apply.state());
+        yield node.status();
+      }
+      case AgentRequest.Claim claim -> node.claim(claim);
+      case AgentRequest.Unclaim unclaim -> {
+        BrickDirectories.unclaim(unclaim.volumeId(), unclaim.paths());
+        yield new AgentRequest.Count(unclaim.paths().size());
+      }
+      case AgentRequest.Move move -> move(move);
+      case AgentRequest.ListUnlinked list ->
+          new AgentRequest.Unlinked(
+              volume(list.volume()).brick(list.subvolume()).parts().disk().unlinked());
+      case AgentRequest.ListLocks list -> volume(list.volume()).locks(list.path(), list.limit());
+      case AgentRequest.ClearLocks clear ->
+          volume(clear.volume()).clearLocks(clear.path(), clear.filter());
+      case AgentRequest.ListLeases list -> volume(list.volume()).leases(list.path(), list.limit());
+      case AgentRequest.EndLeases end ->
+          volume(end.volume()).endLeases(end.path(), end.client(), end.revoke());
+      case AgentRequest.ListClients list -> volume(list.volume()).clients();
+      case AgentRequest.Evict evict -> volume(evict.volume()).evict(evict.client());
+      case AgentRequest.Watch watch ->
+          volume(watch.volume())
+              .withPaths(
+                  node.events()
+                      .await(node.volume(watch.volume()).id(), watch.cursor(), watch.waitMillis()));
+      case AgentRequest.Statedump dump ->
+          Statedump.write(
+              node.volume(dump.volume()), node.bricks(node.volume(dump.volume())), dumpDirectory);
+    };
+  }
+
+  private AgentRequest.Moved move(AgentRequest.Move order) {
+    Brick source = volume(order.volume()).brick(order.source());
+    Peer target =
+        source
+            .peer(order.target())
+            .filter(_ -> !order.target().equals(order.source()))
+            .orElseThrow(
+                () ->
+                    new AgentRefusal(
+                        Bytes.utf8(order.target()) + " is not another brick of the volume."));
+    if (order.files().size() > AgentRequest.Move.FILES_MAX) {
+      throw new AgentRefusal("One order moves at most " + AgentRequest.Move.FILES_MAX + " files.");
+    }
+    return new AgentRequest.Moved(
+        source.mover().move(target, order.files(), order.withState()).join());
+  }
+
+  private VolumeAdmin volume(String name) {
+    DesiredState.Volume volume = node.volume(name);
+    return new VolumeAdmin(volume, node.bricks(volume));
+  }
+
+  private static Consumer<XdrWriter> refuse(AgentRefusal refusal) {
+    return out -> ControlWire.writeRefusal(String.valueOf(refusal.getMessage()), out);
+  }
+}

@@ -1,0 +1,227 @@
+package io.mortar.agent.journal;
+
+import io.mortar.agent.stack.BrickContext;
+import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.LayerStack;
+import io.mortar.agent.stack.Slices;
+import io.mortar.agent.stack.StateKeeper;
+import io.mortar.agent.stack.StateRecord;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.xdr.XdrReader;
+import io.mortar.protocol.xdr.XdrWriter;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A brick's journal of its layers' state. It stays small by writing every file's state afresh, in
+ * slices, once most of it is history. It belongs to the brick's thread.
+ */
+public final class Journal {
+  private static final Logger LOG = LoggerFactory.getLogger(Journal.class);
+
+  /** One more record for a file. */
+  private static final int CHANGE = 1;
+
+  /** All of a file's records, in place of any before. */
+  private static final int SNAPSHOT = 2;
+
+  private static final int CLIENT_GONE = 3;
+
+  private static final long COMPACT_AFTER_BYTES_MIN = 4 << 20;
+  private static final Duration RETRY_AFTER = Duration.ofSeconds(5);
+
+  private final FrameLog log;
+  private final BrickContext brick;
+  private final LayerStack stack;
+  private long compactAt = COMPACT_AFTER_BYTES_MIN;
+  private boolean recording;
+  private boolean closed;
+  private int failures;
+  private @Nullable String problem;
+
+  public Journal(Path directory, BrickContext brick, LayerStack stack) throws IOException {
+    this.log = new FrameLog(directory);
+    this.brick = brick;
+    this.stack = stack;
+  }
+
+  /**
+   * Rebuilds the layers' state, then starts recording. False if some of the journal was damaged.
+   */
+  public boolean replay() throws IOException {
+    // What precedes a file's last snapshot may build on segments that are gone.
+    Map<Gfid, Integer> snapshotsAhead = new HashMap<>();
+    log.read(
+        frame -> {
+          var in = new XdrReader(frame);
+          if (in.int32() == SNAPSHOT) {
+            snapshotsAhead.merge(in.gfid(), 1, Integer::sum);
+          }
+        });
+    boolean whole = log.read(frame -> apply(new XdrReader(frame), snapshotsAhead));
+    recording = true;
+    if (!whole) {
+      discardSegments();
+    }
+    compact();
+    return whole;
+  }
+
+  public void append(StateKeeper.Tag tag, Gfid file, Consumer<XdrWriter> record) {
+    write(out -> out.int32(CHANGE).gfid(file).int32(tag.code()).sized(0, record));
+  }
+
+  /** Records the file's whole state as it is now. */
+  public void snapshot(Gfid file) {
+    write(
+        out ->
+            out.int32(SNAPSHOT)
+                .gfid(file)
+                .list(stack.export(file, Journal::isDurable), StateRecord::write));
+  }
+
+  public void clientGone(Client client) {
+    write(out -> out.int32(CLIENT_GONE).utf8(client.uuid()));
+  }
+
+  /** Why state would not survive a restart just now. */
+  public Optional<String> problem() {
+    return Optional.ofNullable(problem);
+  }
+
+  /** Records nothing further, so that shutting down does not look like clients leaving. */
+  public void stop() {
+    recording = false;
+    closed = true;
+    log.close();
+  }
+
+  /** After {@link #stop}, on any thread. False if the journal is not whole. */
+  public boolean sync() throws IOException {
+    log.sync();
+    return problem == null;
+  }
+
+  private void apply(XdrReader in, Map<Gfid, Integer> snapshotsAhead) {
+    int kind = in.int32();
+    if (kind == CLIENT_GONE) {
+      Client client = brick.clients().find(in.utf8());
+      if (client != null) {
+        brick.clients().remove(client);
+        List.copyOf(brick.descriptors().of(client)).forEach(brick.descriptors()::remove);
+        stack.clientGone(client);
+      }
+      return;
+    }
+    Gfid file = in.gfid();
+    if (kind == SNAPSHOT) {
+      snapshotsAhead.computeIfPresent(file, (_, ahead) -> ahead == 1 ? null : ahead - 1);
+    }
+    if (!snapshotsAhead.containsKey(file)) {
+      (kind == SNAPSHOT ? in.list(StateRecord::read) : List.of(StateRecord.read(in)))
+          .forEach(record -> stack.restore(file, record));
+    }
+  }
+
+  /**
+   * Cache interest is not worth a record for each lookup: clients drop their caches on reconnect.
+   */
+  private static boolean isDurable(StateKeeper.Tag tag) {
+    return tag != StateKeeper.Tag.UPCALLS;
+  }
+
+  private void write(Consumer<XdrWriter> frame) {
+    if (!recording) {
+      return;
+    }
+    try {
+      log.append(XdrWriter.encode(frame));
+    } catch (IOException e) {
+      fail(e);
+      return;
+    }
+    if (log.bytesAppended() > compactAt) {
+      compactAt = Long.MAX_VALUE;
+      // Not now: the caller may be half-way through a change.
+      brick.later(this::compact);
+    }
+  }
+
+  private void compact() {
+    if (!recording) {
+      return;
+    }
+    compactAt = Long.MAX_VALUE;
+    List<Path> history;
+    try {
+      history = log.cut();
+    } catch (IOException e) {
+      fail(e);
+      return;
+    }
+    long began = log.bytesAppended();
+    int failuresBefore = failures;
+    Slices.forEach(brick, stack.filesWithState(), this::snapshot)
+        .thenRun(
+            () -> {
+              if (recording && failures == failuresBefore) {
+                problem = null;
+                compactAt =
+                    log.bytesAppended()
+                        + Math.max(COMPACT_AFTER_BYTES_MIN, 2 * (log.bytesAppended() - began));
+                delete(history);
+              }
+            });
+  }
+
+  /**
+   * Clients are still served. A journal with a gap would bring back freed locks, so it starts anew.
+   */
+  private void fail(IOException cause) {
+    if (problem == null) {
+      LOG.error("Brick {} cannot write its journal", brick.name(), cause);
+    }
+    problem =
+        "Locks and leases would not survive a restart: the journal cannot be written ("
+            + cause.getMessage()
+            + "). Make room in the state directory.";
+    failures++;
+    recording = false;
+    discardSegments();
+    brick.schedule(
+        RETRY_AFTER,
+        () -> {
+          recording = !closed;
+          compact();
+        });
+  }
+
+  private void discardSegments() {
+    try {
+      delete(log.cut());
+    } catch (IOException e) {
+      LOG.warn("Brick {} cannot list its journal: {}", brick.name(), e.toString());
+    }
+  }
+
+  /** Oldest first, so that what is left after a kill is still a whole history. */
+  private void delete(List<Path> segments) {
+    try {
+      for (Path segment : segments) {
+        Files.deleteIfExists(segment);
+      }
+    } catch (IOException e) {
+      LOG.warn("Brick {} cannot delete old journal segments: {}", brick.name(), e.toString());
+    }
+  }
+}

@@ -1,0 +1,17 @@
+package io.mortar.agent.migration;
+
+import io.mortar.agent.peer.Peer;
+import java.util.Optional;
+
+/** This brick's place in its volume. Any thread may ask. */
+public interface Membership {
+  /** This brick's subvolume. */
+  String self();
+
+  /** Empty once that brick has left the volume. */
+  Optional<Peer> peer(String subvolume);
+
+  default String linkName(String subvolume) {
+    return peer(subvolume).map(Peer::linkName).orElse(subvolume);
+  }
+}

@@ -1,0 +1,236 @@
+package io.mortar.agent.migration;
+
+import static java.util.Objects.requireNonNull;
+
+import io.mortar.agent.peer.Peer;
+import io.mortar.agent.peer.PeerDialer;
+import io.mortar.agent.server.Sessions;
+import io.mortar.agent.stack.BrickContext;
+import io.mortar.agent.stack.Call;
+import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Descriptor;
+import io.mortar.agent.stack.Handler;
+import io.mortar.agent.stack.Layer;
+import io.mortar.agent.stack.LayerStack;
+import io.mortar.agent.stack.Parked;
+import io.mortar.agent.stack.Session;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.fop.Reply;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+
+/**
+ * Holds calls on a frozen file, relays those on a moved one, and notes changes to one that is being
+ * copied. {@code docs/architecture.md} tells the whole story of a move.
+ */
+public final class MigrationLayer extends Layer {
+  /** A directory that has been open for longer is taken to be held, not listed. */
+  private static final long LISTING_MILLIS_MAX = 60_000;
+
+  private final BrickContext brick;
+  private final MetaLocks metaLocks;
+  private final Forwarding forwarding;
+  private final Departures departures = new Departures();
+  private final Gates arrivalGates;
+  private final Gates listingGates;
+  private final Relay relay;
+  private final Pins pins;
+  private final Picture picture;
+  private final MovedNames movedNames;
+  private final Map<Gfid, Integer> nameChanges = new HashMap<>();
+  private final Map<Long, Long> listingSince = new HashMap<>();
+
+  public MigrationLayer(
+      Handler below,
+      BrickContext brick,
+      LayerStack stack,
+      Sessions sessions,
+      PeerDialer dialer,
+      Membership volume) {
+    super(below);
+    this.brick = brick;
+    metaLocks = new MetaLocks(brick, stack, this);
+    forwarding = new Forwarding(brick);
+    arrivalGates = new Gates(brick);
+    listingGates = new Gates(brick);
+    relay = new Relay(brick, sessions, forwarding, dialer);
+    pins = new Pins(brick, sessions, volume.self());
+    picture = new Picture(below, this, pins, volume);
+    movedNames = new MovedNames(this::serveHere, stack, pins, forwarding, relay);
+    stack.keep(forwarding);
+  }
+
+  public MetaLocks metaLocks() {
+    return metaLocks;
+  }
+
+  public Forwarding forwarding() {
+    return forwarding;
+  }
+
+  public Departures departures() {
+    return departures;
+  }
+
+  public Relay relay() {
+    return relay;
+  }
+
+  /** Shut for a name or gfid that is about to arrive: a lookup must not miss it on both bricks. */
+  public Gates arrivalGates() {
+    return arrivalGates;
+  }
+
+  /**
+   * Shut for a directory that a file is about to leave: a listing must see it on just one brick.
+   */
+  public Gates listingGates() {
+    return listingGates;
+  }
+
+  public boolean isBeingListed(Gfid directory) {
+    long since = brick.nowMillis() - LISTING_MILLIS_MAX;
+    return brick.descriptors().on(directory).stream()
+        .anyMatch(descriptor -> listingSince.getOrDefault(descriptor.number(), since) > since);
+  }
+
+  /** Whether a link, unlink or rename of the file has passed this layer and is not yet answered. */
+  public boolean isChangingNames(Gfid file) {
+    return nameChanges.containsKey(file);
+  }
+
+  @Override
+  public void handle(Call call, Consumer<Reply> done) {
+    switch (call.fop()) {
+      case Fop.Lookup lookup -> picture.lookup(call, lookup.name(), done);
+      case Fop.Discover discover -> picture.lookup(call, discover.file(), done);
+      case Fop.Readdir _ -> picture.list(call, done);
+      case Fop.Opendir _ when !call.session().isTrusted() -> openListing(call, done);
+      case Fop.Release release when release.directory() -> {
+        listingSince.remove(release.fd());
+        below.handle(call, done);
+      }
+      case Fop.Write write when departures.writeDelay(write.file()).isPositive() ->
+          brick.schedule(departures.writeDelay(write.file()), () -> route(call, done));
+      default -> route(call, done);
+    }
+  }
+
+  /** Sends on a call that waited here for a lock or lease when its file left. */
+  public void handOver(Peer target, Parked parked) {
+    relay.forward(target, parked.call(), pins.during(parked.call(), parked.done()));
+  }
+
+  @Override
+  public void descriptorReclaimed(Session session, Descriptor descriptor) {
+    Peer target = forwarding.target(descriptor.file());
+    if (target != null) {
+      relay.reclaimed(target, session, descriptor);
+    }
+  }
+
+  @Override
+  public void sessionEnded(Session session) {
+    metaLocks.sessionEnded(session);
+    relay.sessionEnded(session);
+    pins.sessionEnded(session);
+  }
+
+  @Override
+  public CompletableFuture<Void> clientGone(Client client) {
+    return forwarding.reviewAll();
+  }
+
+  @Override
+  public void close() {
+    relay.close();
+  }
+
+  private void openListing(Call call, Consumer<Reply> done) {
+    if (!listingGates.await(call.file(), () -> openListing(call, done))) {
+      long number = requireNonNull(call.descriptor()).number();
+      below.handle(
+          call,
+          reply -> {
+            if (reply.ok()) {
+              listingSince.put(number, brick.nowMillis());
+            }
+            done.accept(reply);
+          });
+    }
+  }
+
+  private void route(Call call, Consumer<Reply> done) {
+    Gfid file = call.subject();
+    if (metaLocks.hold(file, call, done)
+        || metaLocks.hold(call.replaced().gfid(), call, done)
+        || movedNames.handle(call, done)) {
+      return;
+    }
+    Peer target = call.fop() instanceof Fop.OnFile ? forwarding.target(file) : null;
+    if (target != null) {
+      serveMoved(target, call, done);
+    } else {
+      serveHere(call, call.session().isRelayed() ? pins.during(call, done) : done);
+    }
+  }
+
+  private void serveMoved(Peer target, Call call, Consumer<Reply> done) {
+    Session session = call.session();
+    Gfid file = call.file();
+    if (call.fop() instanceof Fop.Release) {
+      // The new home must show the data before this brick stops showing it.
+      Runnable unpin = pins.extend(session, file);
+      relay.release(
+          target,
+          call,
+          () -> {
+            unpin.run();
+            forwarding.review(file);
+          });
+      done.accept(Reply.OK);
+    } else if (call.fop() instanceof Fop.Getxattr get && get.name().equals(Keys.LINK_TO)) {
+      done.accept(Reply.of(new Body.Xattrs(Picture.linkXattrs(Dict.EMPTY, target.linkName()))));
+    } else if (session.isTrusted()
+        || (call.fop() instanceof Fop.Open
+            && !session.isRelayed()
+            && !pins.isPinnedHere(session, file))) {
+      done.accept(Reply.error(Errno.ESTALE));
+    } else {
+      relay.forward(target, call, pins.during(call, done));
+    }
+  }
+
+  private void serveHere(Call call, Consumer<Reply> done) {
+    int names =
+        call.fop() instanceof Fop.Link
+                || call.fop() instanceof Fop.Unlink
+                || call.fop() instanceof Fop.Rename
+            ? 1
+            : 0;
+    countNameChange(call, names);
+    below.handle(
+        call,
+        reply -> {
+          countNameChange(call, -names);
+          departures.observe(call, reply);
+          done.accept(reply);
+        });
+  }
+
+  private void countNameChange(Call call, int step) {
+    if (step != 0) {
+      for (Gfid file : List.of(call.file(), call.replaced().gfid())) {
+        nameChanges.merge(file, step, (before, _) -> before + step == 0 ? null : before + step);
+      }
+    }
+  }
+}

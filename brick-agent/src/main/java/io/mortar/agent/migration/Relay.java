@@ -1,0 +1,234 @@
+package io.mortar.agent.migration;
+
+import io.mortar.agent.peer.MoveMessage;
+import io.mortar.agent.peer.Peer;
+import io.mortar.agent.peer.PeerDialer;
+import io.mortar.agent.peer.PeerLink;
+import io.mortar.agent.peer.RelayMessage;
+import io.mortar.agent.server.Sessions;
+import io.mortar.agent.stack.BrickContext;
+import io.mortar.agent.stack.Call;
+import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Descriptor;
+import io.mortar.agent.stack.Session;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.Flock;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.fop.Request;
+import io.mortar.protocol.handshake.ClientUid;
+import io.mortar.protocol.rpc.Credential;
+import io.mortar.protocol.rpc.RpcClient;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+
+/**
+ * Sends clients' fops on to the bricks that have their files now, and those bricks' callbacks back.
+ */
+public final class Relay {
+  private static final Duration RESEND_AFTER = Duration.ofSeconds(1);
+
+  private final BrickContext brick;
+  private final Sessions sessions;
+  private final Forwarding forwarding;
+  private final PeerDialer dialer;
+  private final Map<String, Route> routes = new HashMap<>();
+  private boolean closed;
+
+  Relay(BrickContext brick, Sessions sessions, Forwarding forwarding, PeerDialer dialer) {
+    this.brick = brick;
+    this.sessions = sessions;
+    this.forwarding = forwarding;
+    this.dialer = dialer;
+  }
+
+  /** Ordered with the fops that are relayed to that brick. */
+  public CompletableFuture<Map<Gfid, Integer>> send(Peer peer, MoveMessage message) {
+    return route(peer).link.send(message::sendOn);
+  }
+
+  /** Tells a file's new home that a client which has state on the file is alive, or is awaited. */
+  public void introduce(Peer peer, Client client, Gfid file) {
+    Route route = route(peer);
+    for (Session session : client.sessions()) {
+      route.attach(session, brick.descriptors().on(file));
+    }
+    if (client.isAway()) {
+      var uid =
+          new ClientUid(
+              client.uuid(), 0, client.holder().pid(), client.holder().host(), peer.subvolume(), 0);
+      route.tell(new RelayMessage.Attach(uid, List.of()));
+      route.tell(new RelayMessage.Detach(uid, true));
+    }
+  }
+
+  void reclaimed(Peer peer, Session session, Descriptor descriptor) {
+    route(peer).attach(session, List.of(descriptor));
+  }
+
+  /** The bricks that the session is relayed to, and that can answer now. */
+  List<Peer> reachableTargets(Session session) {
+    return routes.values().stream()
+        .filter(route -> route.link.isUp() && route.unanswered.containsKey(session))
+        .map(route -> route.peer)
+        .toList();
+  }
+
+  void forward(Peer peer, Call call, Consumer<Reply> done) {
+    Session session = call.session();
+    if (!session.isOpen() || closed) {
+      done.accept(Reply.error(Errno.ENOTCONN));
+      return;
+    }
+    Route route = route(peer);
+    Set<CompletableFuture<Reply>> unanswered =
+        route.unanswered.computeIfAbsent(session, _ -> new HashSet<>());
+    CompletableFuture<Reply> answer = route.forward(call);
+    unanswered.add(answer);
+    answer.whenComplete(
+        (reply, failure) -> {
+          unanswered.remove(answer);
+          if (failure == null) {
+            done.accept(reply);
+          } else if (call.fop() instanceof Fop.Lk lock && lock.command() == Flock.Command.WAIT) {
+            brick.schedule(RESEND_AFTER, () -> forward(peer, call, done));
+          } else {
+            done.accept(Reply.error(Errno.ENOTCONN));
+          }
+        });
+  }
+
+  /**
+   * A lost release would leave its locks behind, so it is sent until it arrives or no longer
+   * matters.
+   */
+  void release(Peer peer, Call call, Runnable settled) {
+    if (call.session().isOpen()) {
+      route(peer).unanswered.computeIfAbsent(call.session(), _ -> new HashSet<>());
+    }
+    route(peer)
+        .forward(call)
+        .whenComplete(
+            (_, failure) -> {
+              if (failure == null || closed || call.client().isGone()) {
+                settled.run();
+              } else {
+                brick.schedule(RESEND_AFTER, () -> release(peer, call, settled));
+              }
+            });
+  }
+
+  void sessionEnded(Session session) {
+    for (Route route : List.copyOf(routes.values())) {
+      Set<CompletableFuture<Reply>> unanswered = route.unanswered.remove(session);
+      if (unanswered != null) {
+        route.tell(
+            new RelayMessage.Detach(
+                session.uid(), session instanceof RelayedSession relayed && relayed.isLost()));
+        List.copyOf(unanswered).forEach(answer -> answer.complete(Reply.error(Errno.ENOTCONN)));
+      }
+    }
+  }
+
+  void close() {
+    closed = true;
+    List.copyOf(routes.values()).forEach(route -> route.link.close());
+  }
+
+  private Route route(Peer peer) {
+    Route route = routes.computeIfAbsent(peer.subvolume(), _ -> new Route(peer));
+    if (closed) {
+      route.link.close();
+    }
+    return route;
+  }
+
+  /** The link to one brick, and the sessions that it knows through this one. */
+  private final class Route implements PeerLink.User {
+    final Peer peer;
+    final PeerLink link;
+    final Map<Session, Set<CompletableFuture<Reply>>> unanswered = new HashMap<>();
+
+    Route(Peer peer) {
+      this.peer = peer;
+      link = new PeerLink(peer, dialer, brick, this);
+    }
+
+    void attach(Session session, Collection<Descriptor> candidates) {
+      unanswered.computeIfAbsent(session, _ -> new HashSet<>());
+      tell(attachment(session, candidates));
+    }
+
+    void tell(RelayMessage message) {
+      link.send(rpc -> message.sendOn(rpc, Credential.REBALANCE));
+    }
+
+    CompletableFuture<Reply> forward(Call call) {
+      long descriptor = call.descriptor() == null ? Fop.NO_FD : call.descriptor().number();
+      return link.send(
+          rpc ->
+              new RelayMessage.Forward(
+                      call.session().uid(),
+                      call.session().isOpen(),
+                      descriptor,
+                      new Request(call.fop(), call.xdata()))
+                  .sendOn(rpc, call.credential()));
+    }
+
+    @Override
+    public boolean needsLink() {
+      return forwarding.holdsAny() && !unanswered.isEmpty();
+    }
+
+    @Override
+    public void connected(RpcClient rpc) {
+      unanswered
+          .keySet()
+          .forEach(
+              session ->
+                  attachment(session, brick.descriptors().of(session.client()))
+                      .sendOn(rpc, Credential.REBALANCE));
+    }
+
+    @Override
+    public void called(Callback callback) {
+      if (callback instanceof Callback.Relayed(String uid, Callback inner)) {
+        Session session =
+            ClientUid.parse(uid)
+                .map(parsed -> brick.clients().find(parsed.context()))
+                .map(Client::bestSession)
+                .orElse(null);
+        // The other brick cannot see that the client is not reading, so it is dropped rather than
+        // queued for.
+        if (session != null && (session.isWritable() || inner instanceof Callback.Recall)) {
+          session.send(inner);
+        }
+      }
+    }
+
+    private RelayMessage attachment(Session session, Collection<Descriptor> candidates) {
+      return new RelayMessage.Attach(
+          session.uid(),
+          candidates.stream()
+              .filter(
+                  descriptor ->
+                      session.equals(sessions.ownerOf(descriptor)) && leadsHere(descriptor.file()))
+              .map(Descriptor::number)
+              .toList());
+    }
+
+    private boolean leadsHere(Gfid file) {
+      Peer target = forwarding.target(file);
+      return target != null && target.subvolume().equals(peer.subvolume());
+    }
+  }
+}

@@ -1,0 +1,51 @@
+package io.mortar.agent.migration;
+
+import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Session;
+import io.mortar.protocol.agent.ClientInfo;
+import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.handshake.ClientUid;
+
+/** A client's connection to another brick, which sends its fops on to this one. */
+final class RelayedSession extends Session {
+  private final Session carrier;
+  private boolean lost;
+
+  RelayedSession(ClientUid uid, Client client, Session carrier) {
+    super(uid, client);
+    this.carrier = carrier;
+  }
+
+  /** It ended because the other brick went out of reach, not because the client left. */
+  boolean isLost() {
+    return lost;
+  }
+
+  void markLost() {
+    lost = true;
+  }
+
+  @Override
+  public boolean isRelayed() {
+    return true;
+  }
+
+  @Override
+  public boolean isWritable() {
+    return isOpen() && carrier.isWritable();
+  }
+
+  @Override
+  public void send(Callback callback) {
+    carrier.send(new Callback.Relayed(uid().toString(), callback));
+  }
+
+  /** The link serves other clients too; the brick at its other end fences this one as well. */
+  @Override
+  public void disconnect() {}
+
+  @Override
+  public ClientInfo.Connection describe() {
+    return new ClientInfo.Connection(carrier.describe().address(), true, 0, 0, 0);
+  }
+}

@@ -1,0 +1,229 @@
+package io.mortar.agent.move;
+
+import static java.util.Objects.requireNonNull;
+
+import io.mortar.agent.peer.Peer;
+import io.mortar.agent.peer.PeerDialer;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.agent.BrickEvent;
+import io.mortar.protocol.agent.MoveOutcome;
+import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.rpc.RpcClient;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The source's side of moves: runs the daemon's orders, and finishes the moves that a failure cut
+ * short.
+ */
+public final class Mover implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Mover.class);
+  private static final Duration SETTLE_AGAIN_AFTER = Duration.ofSeconds(1);
+  private static final int STOP_SECONDS = 5;
+
+  private final MoveParts parts;
+  private final PeerDialer dialer;
+  private final MoveLog log;
+  private final ExecutorService workers =
+      Executors.newCachedThreadPool(new DefaultThreadFactory("move", true));
+  private final Set<Settlement> unsettled = ConcurrentHashMap.newKeySet();
+  private final Set<RpcClient> connections = ConcurrentHashMap.newKeySet();
+
+  public Mover(MoveParts parts, PeerDialer dialer, Path logDirectory) throws IOException {
+    this.parts = parts;
+    this.dialer = dialer;
+    this.log = new MoveLog(logDirectory);
+  }
+
+  /**
+   * Call after the journal's replay and before clients connect. It freezes the files that may have
+   * switched, and returns what starts finishing their moves.
+   */
+  public Runnable recover() throws IOException {
+    List<Settlement> settlements = new ArrayList<>();
+    Map<Long, MoveLog.Entry> switching =
+        log.read(MoveLog.Stage.SWITCHING).stream()
+            .collect(Collectors.toMap(MoveLog.Entry::move, entry -> entry));
+    Map<Long, MoveLog.Entry> all = new HashMap<>(switching);
+    log.read(MoveLog.Stage.COPYING).forEach(entry -> all.put(entry.move(), entry));
+    for (MoveLog.Entry entry : all.values()) {
+      // A file that is not here has switched and may have moved on: its copies are another move's.
+      Predicate<Gfid> here = file -> Settlement.dataHere(parts.disk(), file).isPresent();
+      List<Gfid> remaining = entry.files().stream().filter(here).toList();
+      List<Gfid> doubtful =
+          switching.containsKey(entry.move())
+              ? requireNonNull(switching.get(entry.move())).files().stream().filter(here).toList()
+              : List.of();
+      var switchover = new Switchover(parts, entry.move(), entry.target());
+      parts
+          .threads()
+          .run(
+              () -> {
+                remaining.forEach(parts.migration().departures()::begin);
+                switchover.freezeInDoubt(doubtful);
+              });
+      var settlement =
+          new Settlement(
+              parts, log, new MoveLog.Entry(entry.move(), entry.target(), remaining), switchover);
+      settlement.staged(remaining);
+      settlements.add(settlement);
+    }
+    Arrivals.undoInterruptedCommits(parts);
+    return () -> settlements.forEach(this::settleInBackground);
+  }
+
+  public CompletableFuture<List<MoveOutcome>> move(
+      Peer target, List<Gfid> files, boolean withState) {
+    return CompletableFuture.supplyAsync(
+        () -> run(target, files.stream().distinct().toList(), withState), workers);
+  }
+
+  public List<String> warnings() {
+    return unsettled.stream()
+        .map(
+            settlement ->
+                "A move to "
+                    + settlement.target()
+                    + " was cut short and waits for that brick; some of its files may be frozen."
+                    + " Bring the brick back.")
+        .distinct()
+        .toList();
+  }
+
+  /** What is under way is left to {@link #recover}. */
+  @Override
+  public void close() {
+    workers.shutdownNow();
+    connections.forEach(RpcClient::close);
+    try {
+      if (!workers.awaitTermination(STOP_SECONDS, TimeUnit.SECONDS)) {
+        LOG.warn("A move on brick {} did not stop", parts.brick().name());
+      }
+    } catch (InterruptedException _) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private List<MoveOutcome> run(Peer target, List<Gfid> files, boolean withState) {
+    Set<Gfid> admitted =
+        parts
+            .threads()
+            .call(
+                () ->
+                    files.stream()
+                        .filter(
+                            file ->
+                                !parts.migration().metaLocks().isLocked(file)
+                                    && parts.migration().departures().begin(file))
+                        .collect(Collectors.toCollection(LinkedHashSet::new)));
+    var batch =
+        new MoveBatch(
+            parts,
+            log,
+            new MoveLog.Entry(
+                ThreadLocalRandom.current().nextLong(), target, List.copyOf(admitted)),
+            withState);
+    String trouble = attempt(batch, target);
+    List<MoveOutcome> outcomes =
+        files.stream()
+            .map(
+                file ->
+                    admitted.contains(file)
+                        ? batch.outcome(file, trouble)
+                        : new MoveOutcome(
+                            file,
+                            MoveOutcome.Result.FAILED,
+                            0,
+                            "another move of it has not ended; retry later"))
+            .toList();
+    parts
+        .threads()
+        .run(
+            () ->
+                outcomes.stream()
+                    .filter(outcome -> outcome.result() == MoveOutcome.Result.MOVED)
+                    .forEach(
+                        outcome ->
+                            parts
+                                .brick()
+                                .report(
+                                    BrickEvent.Type.MOVE, outcome.file(), null, "to " + target)));
+    return outcomes;
+  }
+
+  /** Returns what went wrong, if anything did. */
+  private String attempt(MoveBatch batch, Peer target) {
+    RpcClient destination = null;
+    try {
+      destination = parts.threads().await(() -> dialer.dial(target, _ -> {}));
+      connections.add(destination);
+      batch.run(destination);
+      batch.settlement().run();
+      return "";
+    } catch (InterruptedException _) {
+      return "brick " + parts.brick().name() + " is stopping";
+    } catch (RuntimeException e) {
+      Throwable cause = e instanceof CompletionException && e.getCause() != null ? e.getCause() : e;
+      boolean expected =
+          cause instanceof IOException
+              || cause instanceof TimeoutException
+              || cause instanceof FopException;
+      LOG.warn(
+          "A move from {} to {} was cut short: {}",
+          parts.brick().name(),
+          target,
+          cause.toString(),
+          expected ? null : cause);
+      settleInBackground(batch.settlement());
+      return "the move to "
+          + target
+          + " was cut short: "
+          + (cause instanceof TimeoutException ? "it did not answer in time" : cause.getMessage());
+    } finally {
+      if (destination != null) {
+        connections.remove(destination);
+        destination.close();
+      }
+    }
+  }
+
+  private void settleInBackground(Settlement settlement) {
+    if (workers.isShutdown()) {
+      return;
+    }
+    unsettled.add(settlement);
+    workers.execute(
+        () -> {
+          while (!workers.isShutdown()) {
+            try {
+              settlement.run();
+              unsettled.remove(settlement);
+              return;
+            } catch (RuntimeException e) {
+              LOG.debug("A move to {} cannot be settled yet", settlement.target(), e);
+            }
+            java.util.concurrent.locks.LockSupport.parkNanos(SETTLE_AGAIN_AFTER.toNanos());
+          }
+        });
+  }
+}

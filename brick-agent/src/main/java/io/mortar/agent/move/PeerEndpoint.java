@@ -1,0 +1,50 @@
+package io.mortar.agent.move;
+
+import io.mortar.agent.migration.RelayedSessions;
+import io.mortar.agent.peer.MoveMessage;
+import io.mortar.agent.peer.RelayMessage;
+import io.mortar.agent.server.PeerService;
+import io.mortar.agent.stack.Session;
+import io.mortar.protocol.rpc.Credential;
+import io.mortar.protocol.xdr.XdrReader;
+import io.mortar.protocol.xdr.XdrWriter;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Serves another brick's connection. */
+public final class PeerEndpoint implements PeerService {
+  private final Arrivals arrivals;
+  private final RelayedSessions relayed;
+  private final Session carrier;
+
+  public PeerEndpoint(MoveParts parts, Arrivals arrivals, Session carrier) {
+    this.arrivals = arrivals;
+    this.relayed = new RelayedSessions(parts.brick(), parts.stack(), parts.sessions(), carrier);
+    this.carrier = carrier;
+  }
+
+  @Override
+  public @Nullable CompletableFuture<Consumer<XdrWriter>> serve(
+      int procedure, XdrReader in, Credential credential) {
+    return switch (procedure) {
+      case MoveMessage.PROCEDURE ->
+          arrivals
+              .serve(MoveMessage.read(in), carrier)
+              .thenApply(failures -> out -> MoveMessage.writeFailures(failures, out));
+      case RelayMessage.PROCEDURE -> relayed.serve(RelayMessage.read(in), credential);
+      default -> null;
+    };
+  }
+
+  @Override
+  public void writable() {
+    relayed.writable();
+  }
+
+  @Override
+  public void closed() {
+    relayed.closed();
+    arrivals.carrierClosed(carrier);
+  }
+}

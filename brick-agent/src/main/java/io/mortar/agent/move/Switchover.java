@@ -1,0 +1,201 @@
+package io.mortar.agent.move;
+
+import io.mortar.agent.disk.FileImage;
+import io.mortar.agent.migration.MigrationLayer;
+import io.mortar.agent.peer.MoveMessage;
+import io.mortar.agent.peer.Peer;
+import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Descriptor;
+import io.mortar.agent.stack.LayerStack;
+import io.mortar.agent.stack.Parked;
+import io.mortar.agent.stack.StateKeeper;
+import io.mortar.agent.threads.IoThreadsLayer;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Name;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+
+/** The source's steps that freeze a file and give it away. It belongs to the brick's thread. */
+final class Switchover {
+  private static final int RECORDS_PER_MESSAGE = 4096;
+
+  private final MoveParts parts;
+  private final MigrationLayer migration;
+  private final LayerStack stack;
+  private final long move;
+  private final Peer target;
+
+  /** The frozen files, each with the descriptors that the disk counts once it is sealed. */
+  private final Map<Gfid, List<Descriptor>> frozen = new HashMap<>();
+
+  private final Set<Gfid> sealed = new HashSet<>();
+  private final Set<Gfid> switched = ConcurrentHashMap.newKeySet();
+
+  Switchover(MoveParts parts, long move, Peer target) {
+    this.parts = parts;
+    this.migration = parts.migration();
+    this.stack = parts.stack();
+    this.move = move;
+    this.target = target;
+  }
+
+  /** The files that the destination has taken. Any thread may look. */
+  Set<Gfid> switched() {
+    return switched;
+  }
+
+  boolean isInUse(Gfid file) {
+    return !stack.holders(file, _ -> true).isEmpty();
+  }
+
+  boolean isLockedOrLeased(Gfid file) {
+    return !stack.holders(file, Switchover::isLockOrLease).isEmpty();
+  }
+
+  CompletableFuture<Map<Gfid, Integer>> order(MoveMessage.Verb verb, Collection<Gfid> files) {
+    return migration.relay().send(target, new MoveMessage.Order(move, verb, List.copyOf(files)));
+  }
+
+  /**
+   * Freezes the files that are not in the middle of a rename, and completes with them once they are
+   * still.
+   */
+  CompletableFuture<List<Gfid>> freeze(Collection<Gfid> files) {
+    List<Gfid> free =
+        files.stream()
+            .filter(
+                file ->
+                    !migration.isChangingNames(file)
+                        && stack.keepers().stream().noneMatch(keeper -> keeper.pinsInPlace(file)))
+            .toList();
+    free.forEach(this::lock);
+    IoThreadsLayer disk = stack.layer(IoThreadsLayer.class);
+    return CompletableFuture.allOf(
+            free.stream().map(disk::whenIdle).toArray(CompletableFuture<?>[]::new))
+        .thenApply(_ -> free);
+  }
+
+  /** After a restart: nobody may touch these until the destination has said who has them. */
+  void freezeInDoubt(Collection<Gfid> files) {
+    files.forEach(
+        file -> {
+          lock(file);
+          seal(file);
+        });
+  }
+
+  void thaw(Gfid file) {
+    sealed.remove(file);
+    if (frozen.remove(file) != null) {
+      migration.metaLocks().unlock(file);
+    }
+  }
+
+  /** Thaws the files that the destination has not been asked to take. */
+  void thawUnoffered() {
+    List.copyOf(frozen.keySet()).stream()
+        .filter(file -> !sealed.contains(file))
+        .forEach(this::thaw);
+  }
+
+  /**
+   * Completes with the files that were refused, and stay. If it fails, all are in doubt and frozen.
+   */
+  CompletableFuture<Map<Gfid, Integer>> commit(Collection<FileImage> images) {
+    Map<Gfid, List<Name>> names = new LinkedHashMap<>();
+    List<CompletableFuture<?>> handed = new ArrayList<>();
+    for (FileImage image : images) {
+      names.put(image.file(), image.names());
+      seal(image.file());
+      stack.export(image.file(), _ -> true).stream()
+          .gather(java.util.stream.Gatherers.windowFixed(RECORDS_PER_MESSAGE))
+          .forEach(
+              records ->
+                  handed.add(
+                      migration
+                          .relay()
+                          .send(target, new MoveMessage.Hand(move, image.file(), records))));
+    }
+    // A link that broke and came back in between must not carry a commit without its state.
+    return CompletableFuture.allOf(handed.toArray(CompletableFuture<?>[]::new))
+        .thenCompose(_ -> order(MoveMessage.Verb.COMMIT, names.keySet()))
+        .thenApply(
+            refused -> {
+              conclude(names, refused.keySet());
+              order(MoveMessage.Verb.THAW, List.of());
+              return refused;
+            });
+  }
+
+  /** Asks the destination about the files in doubt, and acts on its answer. */
+  CompletableFuture<Void> resolve() {
+    List<Gfid> doubtful = List.copyOf(sealed);
+    if (doubtful.isEmpty()) {
+      return CompletableFuture.completedFuture(null);
+    }
+    return order(MoveMessage.Verb.RESOLVE, doubtful)
+        .thenAccept(
+            staged ->
+                conclude(
+                    doubtful.stream().collect(Collectors.toMap(file -> file, _ -> List.of())),
+                    staged.keySet()));
+  }
+
+  /** The destination has left the volume, so whatever copy is here is the only one. */
+  void keepDoubtful() {
+    List.copyOf(sealed).forEach(this::thaw);
+  }
+
+  private void lock(Gfid file) {
+    frozen.put(file, List.of());
+    migration.metaLocks().lock(file);
+  }
+
+  private void seal(Gfid file) {
+    sealed.add(file);
+    migration.metaLocks().seal(file);
+    boolean openOnDisk = migration.forwarding().target(file) == null;
+    frozen.put(file, openOnDisk ? List.copyOf(parts.brick().descriptors().on(file)) : List.of());
+  }
+
+  private void conclude(Map<Gfid, List<Name>> files, Set<Gfid> staying) {
+    files.forEach(
+        (file, names) -> {
+          if (!staying.contains(file)) {
+            giveAway(file, names);
+          }
+          thaw(file);
+        });
+  }
+
+  private void giveAway(Gfid file, List<Name> names) {
+    switched.add(file);
+    if (migration.forwarding().target(file) != null) {
+      return;
+    }
+    Set<Client> users = stack.holders(file, _ -> true);
+    migration.forwarding().add(file, names, target, stack.holders(file, Switchover::isLockOrLease));
+    List<Parked> waiting =
+        stack.drop(file, tag -> isLockOrLease(tag) || tag == StateKeeper.Tag.UPCALLS);
+    List<Descriptor> opened = frozen.getOrDefault(file, List.of());
+    if (!users.isEmpty() || !opened.isEmpty()) {
+      parts.journal().snapshot(file);
+    }
+    users.forEach(client -> migration.relay().introduce(target, client, file));
+    waiting.forEach(parked -> migration.handOver(target, parked));
+    opened.forEach(parts.sessions()::releaseOnDisk);
+  }
+
+  private static boolean isLockOrLease(StateKeeper.Tag tag) {
+    return tag == StateKeeper.Tag.LOCKS || tag == StateKeeper.Tag.LEASES;
+  }
+}

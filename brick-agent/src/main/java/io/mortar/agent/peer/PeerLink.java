@@ -1,0 +1,151 @@
+package io.mortar.agent.peer;
+
+import io.mortar.agent.stack.BrickContext;
+import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.rpc.RpcClient;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one ordered connection to another brick, which carries switch-overs and relayed fops. What is
+ * sent while it is down waits for it, in order, for a time. It belongs to the brick's thread.
+ */
+public final class PeerLink {
+  private static final Duration REDIAL_AFTER = Duration.ofMillis(250);
+
+  /** As long as a client waits for a silent brick. */
+  private static final long UNSENT_MILLIS_MAX = 42_000;
+
+  /** Who keeps state at the other end, and must restore it on a new connection. */
+  public interface User {
+    boolean needsLink();
+
+    /** Called before anything that waited is sent. */
+    void connected(RpcClient rpc);
+
+    void called(Callback callback);
+  }
+
+  private record Unsent(long sinceMillis, Consumer<RpcClient> send, CompletableFuture<?> result) {}
+
+  private final Peer peer;
+  private final PeerDialer dialer;
+  private final BrickContext brick;
+  private final User user;
+  private final Deque<Unsent> unsent = new ArrayDeque<>();
+  private @Nullable RpcClient rpc;
+  private boolean dialing;
+  private boolean closed;
+
+  public PeerLink(Peer peer, PeerDialer dialer, BrickContext brick, User user) {
+    this.peer = peer;
+    this.dialer = dialer;
+    this.brick = brick;
+    this.user = user;
+  }
+
+  /**
+   * Fails with an IOException. A result that is completed by its caller before then is not sent.
+   */
+  public <R> CompletableFuture<R> send(Function<RpcClient, CompletableFuture<R>> message) {
+    if (rpc != null) {
+      return message.apply(rpc);
+    }
+    var result = new CompletableFuture<R>();
+    unsent.add(
+        new Unsent(
+            brick.nowMillis(),
+            connection ->
+                message
+                    .apply(connection)
+                    .whenComplete(
+                        (value, failure) -> {
+                          if (failure == null) {
+                            result.complete(value);
+                          } else {
+                            result.completeExceptionally(failure);
+                          }
+                        }),
+            result));
+    dial();
+    return result;
+  }
+
+  public boolean isUp() {
+    return rpc != null;
+  }
+
+  public void close() {
+    closed = true;
+    if (rpc != null) {
+      rpc.close();
+    }
+    failUnsent(Long.MAX_VALUE);
+  }
+
+  private void dial() {
+    if (closed) {
+      failUnsent(Long.MAX_VALUE);
+    }
+    if (dialing || closed || rpc != null || (unsent.isEmpty() && !user.needsLink())) {
+      return;
+    }
+    dialing = true;
+    dialer
+        .dial(peer, user::called)
+        .whenComplete(
+            (connection, failure) -> {
+              if (failure != null) {
+                failUnsent(brick.nowMillis() - UNSENT_MILLIS_MAX);
+                redial();
+              } else if (closed) {
+                connection.close();
+              } else {
+                use(connection);
+              }
+            });
+  }
+
+  private void use(RpcClient connection) {
+    dialing = false;
+    rpc = connection;
+    user.connected(connection);
+    for (Unsent next = unsent.poll(); next != null; next = unsent.poll()) {
+      if (!next.result().isDone()) {
+        next.send().accept(connection);
+      }
+    }
+    connection
+        .whenClosed()
+        .thenRun(
+            () -> {
+              rpc = null;
+              dialing = true;
+              redial();
+            });
+  }
+
+  private void redial() {
+    brick.schedule(
+        REDIAL_AFTER,
+        () -> {
+          dialing = false;
+          dial();
+        });
+  }
+
+  private void failUnsent(long beforeMillis) {
+    while (!unsent.isEmpty() && unsent.getFirst().sinceMillis() < beforeMillis) {
+      unsent
+          .removeFirst()
+          .result()
+          .completeExceptionally(new IOException("brick " + peer + " cannot be reached"));
+    }
+  }
+}

@@ -1,0 +1,122 @@
+package io.mortar.agent.rpc;
+
+import io.mortar.protocol.Bytes;
+import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.handshake.Handshake;
+import io.mortar.protocol.rpc.Program;
+import io.mortar.protocol.rpc.RpcCall;
+import io.mortar.protocol.rpc.RpcRecords;
+import io.mortar.protocol.xdr.XdrException;
+import io.mortar.protocol.xdr.XdrReader;
+import io.mortar.protocol.xdr.XdrWriter;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.handler.codec.TooLongFrameException;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One accepted connection: answers dump and ping, and ends on a record that makes no sense. */
+public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteBuf> {
+  private static final Logger LOG = LoggerFactory.getLogger(RpcServerHandler.class);
+
+  protected final Channel channel;
+  private final List<Program> offered;
+  private long bytesWritten;
+
+  /**
+   * @param offered the programs that dump lists
+   */
+  protected RpcServerHandler(Channel channel, List<Program> offered) {
+    this.channel = channel;
+    this.offered = offered;
+  }
+
+  /** False if there is no such procedure. The arguments must be read before it returns. */
+  protected abstract boolean serve(RpcCall call, Program program, XdrReader in);
+
+  @Override
+  protected void channelRead0(ChannelHandlerContext context, ByteBuf record) {
+    if (!channel.isOpen()) {
+      return;
+    }
+    var in = new XdrReader(record);
+    RpcCall call = RpcCall.read(in);
+    Program program = call.program();
+    if (program == null) {
+      send(RpcRecords.refusal(channel.alloc(), call.xid(), RpcRecords.PROGRAM_UNAVAILABLE));
+    } else if (program == Program.DUMP && call.procedure() == Handshake.DUMP) {
+      long id = in.int64();
+      reply(
+          call,
+          out ->
+              out.int64(id)
+                  .int32(0)
+                  .int32(0)
+                  .chain(
+                      offered,
+                      (each, _) ->
+                          out.utf8(each.title()).int64(each.number()).int64(each.version())));
+    } else if ((program == Program.DUMP && call.procedure() == Handshake.DUMP_PING)
+        || (program == Program.HANDSHAKE && call.procedure() == Handshake.PING)) {
+      reply(call, out -> out.int32(0).int32(0).opaque(Bytes.EMPTY));
+    } else if (!serve(call, program, in)) {
+      send(RpcRecords.refusal(channel.alloc(), call.xid(), RpcRecords.PROCEDURE_UNAVAILABLE));
+    }
+  }
+
+  public final void reply(RpcCall call, Consumer<XdrWriter> results) {
+    if (channel.isOpen()) {
+      send(RpcRecords.reply(channel.alloc(), call.xid(), results));
+    }
+  }
+
+  public final void send(Callback callback) {
+    send(RpcRecords.callback(channel.alloc(), callback));
+  }
+
+  public final long bytesWritten() {
+    return bytesWritten;
+  }
+
+  /** As {@code ip:port}. */
+  public final String peerAddress() {
+    return channel.remoteAddress() instanceof InetSocketAddress address
+        ? address.getHostString() + ":" + address.getPort()
+        : "unknown";
+  }
+
+  /** Whether to take more requests; a peer that does not read its replies gets no further. */
+  protected boolean hasRoom() {
+    return channel.isWritable();
+  }
+
+  protected final void pace() {
+    channel.config().setAutoRead(hasRoom());
+  }
+
+  @Override
+  public void channelWritabilityChanged(ChannelHandlerContext context) {
+    pace();
+  }
+
+  @Override
+  public final void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    if (cause instanceof XdrException || cause instanceof TooLongFrameException) {
+      LOG.warn("Closing the connection from {}: {}", peerAddress(), cause.getMessage());
+    } else if (!(cause instanceof IOException)) {
+      LOG.error("Closing the connection from {}", peerAddress(), cause);
+    }
+    context.close();
+  }
+
+  private void send(ByteBuf record) {
+    bytesWritten += record.readableBytes();
+    channel.writeAndFlush(record, channel.voidPromise());
+  }
+}

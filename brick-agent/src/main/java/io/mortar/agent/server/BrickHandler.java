@@ -1,0 +1,269 @@
+package io.mortar.agent.server;
+
+import io.mortar.agent.rpc.RpcServerHandler;
+import io.mortar.agent.stack.BrickContext;
+import io.mortar.agent.stack.Call;
+import io.mortar.agent.stack.LayerStack;
+import io.mortar.agent.stack.Session;
+import io.mortar.protocol.agent.ClientInfo;
+import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.DictCodec;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Procedure;
+import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.fop.ReplyCodec;
+import io.mortar.protocol.fop.Request;
+import io.mortar.protocol.fop.RequestReader;
+import io.mortar.protocol.handshake.ClientUid;
+import io.mortar.protocol.handshake.Handshake;
+import io.mortar.protocol.rpc.Program;
+import io.mortar.protocol.rpc.RecordDecoder;
+import io.mortar.protocol.rpc.RpcCall;
+import io.mortar.protocol.rpc.Transport;
+import io.mortar.protocol.xdr.XdrReader;
+import io.mortar.protocol.xdr.XdrWriter;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One connection to a brick: the handshake, then fops. */
+public final class BrickHandler extends RpcServerHandler {
+  private static final Logger LOG = LoggerFactory.getLogger(BrickHandler.class);
+
+  /** No portmap: a client that saw it would ask for another port. */
+  private static final List<Program> OFFERED =
+      List.of(Program.FOPS, Program.HANDSHAKE, Program.DUMP);
+
+  /** Memory that one connection's unanswered fops may take; above all that may wait for locks. */
+  private static final long UNANSWERED_BYTES_MAX = 96 << 20;
+
+  private static final int BYTES_PER_FOP = 512;
+
+  /** What all connections to one brick share. */
+  public record Services(
+      BrickIdentity identity,
+      BrickContext brick,
+      LayerStack stack,
+      Sessions sessions,
+      Function<Session, PeerService> peers) {}
+
+  private final Services services;
+  private @Nullable Session session;
+  private @Nullable PeerService peer;
+  private long unansweredBytes;
+  private long bytesRead;
+
+  public BrickHandler(Channel channel, Services services) {
+    super(channel, OFFERED);
+    this.services = services;
+    applyKeepalive();
+  }
+
+  public void applyKeepalive() {
+    if (channel.isOpen()) {
+      Transport.endAfterSilence(channel, services.stack().layer(ServerLayer.class).keepalive());
+    }
+  }
+
+  @Override
+  protected boolean serve(RpcCall call, Program program, XdrReader in) {
+    bytesRead += in.remaining();
+    return switch (program) {
+      case FOPS -> serveFop(call, in);
+      case HANDSHAKE ->
+          call.procedure() == Handshake.SETVOLUME && attach(call, DictCodec.decodeOld(in.opaque()));
+      case PEER -> servePeer(call, in);
+      default -> false;
+    };
+  }
+
+  @Override
+  protected boolean hasRoom() {
+    return super.hasRoom() && unansweredBytes < UNANSWERED_BYTES_MAX;
+  }
+
+  @Override
+  public void channelWritabilityChanged(ChannelHandlerContext context) {
+    pace();
+    Session attached = session;
+    if (attached != null && attached.isWritable()) {
+      services.stack().layers().forEach(layer -> layer.sessionWritable(attached));
+      if (peer != null) {
+        peer.writable();
+      }
+    }
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext context) {
+    if (peer != null) {
+      peer.closed();
+    }
+    if (session != null) {
+      services.sessions().end(session);
+    }
+  }
+
+  private boolean attach(RpcCall call, Dict request) {
+    try {
+      ClientUid uid = services.identity().admit(request);
+      if (session != null) {
+        throw new FopException(Errno.EINVAL, "the connection is attached already");
+      }
+      if (services.sessions().isFenced(uid.context())) {
+        throw new FopException(
+            Errno.EACCES, "an administrator evicted this client; mount the volume again");
+      }
+      Dict answer =
+          Dict.EMPTY
+              .with(Handshake.ERROR, "Success")
+              .with(Handshake.CLIENT_UID, uid.toString())
+              .with(Handshake.VOLUME_ID, services.identity().volumeId().toString())
+              .with("child_up", 1);
+      reply(call, out -> out.int32(0).int32(0).opaque(DictCodec.encodeOld(answer)));
+      start(
+          new DirectSession(
+              uid,
+              services.identity().isTrusted(request),
+              (int) request.number(Handshake.OP_VERSION, 0)));
+    } catch (FopException refusal) {
+      LOG.debug(
+          "Brick {} refuses {}: {}", services.brick().name(), peerAddress(), refusal.getMessage());
+      reply(
+          call,
+          out ->
+              out.int32(-1)
+                  .int32(refusal.errno())
+                  .opaque(
+                      DictCodec.encodeOld(
+                          Dict.EMPTY.with(Handshake.ERROR, String.valueOf(refusal.getMessage())))));
+    }
+    return true;
+  }
+
+  /** A client that reconnects may be here before its broken connection has been noticed. */
+  private void start(Session started) {
+    session = started;
+    List<Session> superseded =
+        started.client().sessions().stream()
+            .filter(
+                old ->
+                    !old.isRelayed()
+                        && old.uid().graph() == started.uid().graph()
+                        && old.uid().subvolume().equals(started.uid().subvolume())
+                        && old.uid().reconnects() < started.uid().reconnects())
+            .toList();
+    services.sessions().start(started);
+    for (Session old : superseded) {
+      services.sessions().supersede(old);
+      old.disconnect();
+    }
+  }
+
+  private boolean serveFop(RpcCall call, XdrReader in) {
+    Procedure procedure = Procedure.of(call.procedure());
+    if (procedure == null) {
+      return false;
+    }
+    int size = in.remaining();
+    Request request;
+    try {
+      if (session == null || !session.isOpen()) {
+        throw new FopException(Errno.ENOTCONN);
+      }
+      request = RequestReader.read(procedure, in);
+    } catch (FopException e) {
+      reply(call, out -> ReplyCodec.write(procedure, Reply.error(e.errno()), out));
+      return true;
+    }
+    long cost =
+        BYTES_PER_FOP
+            + size
+            + (request.fop() instanceof Fop.Read read
+                ? Math.clamp(read.size(), 0, RecordDecoder.RECORD_BYTES_MAX)
+                : 0L);
+    unansweredBytes += cost;
+    services
+        .stack()
+        .handle(
+            new Call(session, call.credential(), request.fop(), request.xdata(), null),
+            answer -> {
+              unansweredBytes -= cost;
+              reply(call, out -> ReplyCodec.write(procedure, answer, out));
+              pace();
+            });
+    pace();
+    return true;
+  }
+
+  private boolean servePeer(RpcCall call, XdrReader in) {
+    if (session == null || !session.isTrusted()) {
+      return false;
+    }
+    if (peer == null) {
+      peer = services.peers().apply(session);
+    }
+    CompletableFuture<Consumer<XdrWriter>> answer =
+        peer.serve(call.procedure(), in, call.credential());
+    if (answer == null) {
+      return false;
+    }
+    answer.whenComplete(
+        (results, failure) -> {
+          if (failure == null) {
+            reply(call, results);
+          } else {
+            channel.pipeline().fireExceptionCaught(failure);
+          }
+        });
+    return true;
+  }
+
+  private final class DirectSession extends Session {
+    private final boolean trusted;
+    private final int opVersion;
+    private final String address = peerAddress();
+
+    DirectSession(ClientUid uid, boolean trusted, int opVersion) {
+      super(uid, services.brick().clients().of(uid));
+      this.trusted = trusted;
+      this.opVersion = opVersion;
+    }
+
+    @Override
+    public boolean isTrusted() {
+      return trusted;
+    }
+
+    @Override
+    public boolean isWritable() {
+      return isOpen() && channel.isWritable();
+    }
+
+    @Override
+    public void send(Callback callback) {
+      if (channel.isOpen()) {
+        BrickHandler.this.send(callback);
+      }
+    }
+
+    @Override
+    public void disconnect() {
+      channel.close();
+    }
+
+    @Override
+    public ClientInfo.Connection describe() {
+      return new ClientInfo.Connection(address, false, bytesRead, bytesWritten(), opVersion);
+    }
+  }
+}

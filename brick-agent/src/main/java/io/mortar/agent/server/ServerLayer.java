@@ -1,0 +1,165 @@
+package io.mortar.agent.server;
+
+import io.mortar.agent.stack.BrickContext;
+import io.mortar.agent.stack.Call;
+import io.mortar.agent.stack.Descriptor;
+import io.mortar.agent.stack.Handler;
+import io.mortar.agent.stack.Layer;
+import io.mortar.agent.stack.Session;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.LeaseId;
+import io.mortar.protocol.fop.OpenFlags;
+import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.handshake.ClientUid;
+import io.mortar.protocol.volfile.Translator;
+import java.time.Duration;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The top layer: gives descriptors their numbers, and finds the one that a fop names. */
+public final class ServerLayer extends Layer {
+  private final BrickContext brick;
+  private final Sessions sessions;
+  private long descriptorsMax;
+  private Duration keepalive = Duration.ZERO;
+
+  public ServerLayer(Handler below, BrickContext brick, Sessions sessions) {
+    super(below);
+    this.brick = brick;
+    this.sessions = sessions;
+  }
+
+  @Override
+  public void configure(Translator options) {
+    descriptorsMax = options.number("descriptors-per-client", 1_000_000);
+    keepalive = options.seconds("keepalive-timeout", 42);
+    brick.clients().limitBlocked(options.number("blocked-per-client", 65_536));
+    sessions.configure(options.seconds("hold-time", 0), options.seconds("grace-timeout", 45));
+  }
+
+  /** How long a client's host may be silent. */
+  public Duration keepalive() {
+    return keepalive;
+  }
+
+  @Override
+  public void handle(Call call, Consumer<Reply> done) {
+    handle(call, Fop.NO_FD, done);
+  }
+
+  /**
+   * Serves a call that another brick may have relayed.
+   *
+   * @param number for a relayed open, the number that the relaying brick chose; otherwise {@link
+   *     Fop#NO_FD}
+   */
+  public void handle(Call call, long number, Consumer<Reply> done) {
+    Consumer<Reply> tracked = sessions.running(call.session(), done);
+    switch (call.fop()) {
+      case Fop.Open open ->
+          open(call, describe(call, number, open.file(), open.flags(), false), tracked);
+      case Fop.Opendir open ->
+          open(call, describe(call, number, open.file(), OpenFlags.READ_ONLY, true), tracked);
+      case Fop.Create create ->
+          open(call, describe(call, number, call.subject(), create.flags(), false), tracked);
+      case Fop.Release release -> release(call, release.fd(), tracked);
+      case Fop.OnFile fop when fop.fd() >= 0 -> {
+        Descriptor descriptor = find(call, fop.fd());
+        if (descriptor == null || !descriptor.file().equals(fop.file())) {
+          tracked.accept(Reply.error(Errno.EBADF));
+        } else {
+          sessions.reclaim(call.session(), descriptor);
+          below.handle(call.using(descriptor), tracked);
+        }
+      }
+      default -> below.handle(call, tracked);
+    }
+  }
+
+  private void open(Call call, Descriptor wanted, Consumer<Reply> done) {
+    Session session = call.session();
+    Descriptor earlier = reopened(call, wanted);
+    if (earlier != null) {
+      sessions.reclaim(session, earlier);
+      done.accept(Reply.of(new Body.Opened(earlier.number())));
+    } else if (brick.descriptors().of(call.client()).size() >= descriptorsMax) {
+      done.accept(Reply.error(Errno.EMFILE));
+    } else {
+      below.handle(
+          call.using(wanted),
+          reply -> {
+            if (reply.ok()) {
+              sessions.opened(
+                  session,
+                  reply.body() instanceof Body.Created created
+                      ? wanted.on(created.file().gfid())
+                      : wanted);
+            }
+            done.accept(reply);
+          });
+    }
+  }
+
+  /**
+   * After a reconnect a client reopens its descriptors, as root and in the order it opened them.
+   */
+  private @Nullable Descriptor reopened(Call call, Descriptor wanted) {
+    if (call.session().isRelayed()
+        || call.credential().uid() != 0
+        || call.fop() instanceof Fop.Create
+        || OpenFlags.has(wanted.flags(), OpenFlags.FIRST_OPEN_ONLY)) {
+      return null;
+    }
+    for (Descriptor old : brick.descriptors().on(wanted.file())) {
+      if (old.client() == wanted.client()
+          && old.graph() == wanted.graph()
+          && old.subvolume().equals(wanted.subvolume())
+          && old.directory() == wanted.directory()
+          && (old.flags() & ~OpenFlags.FIRST_OPEN_ONLY) == wanted.flags()
+          && (wanted.leaseId().isNone() || wanted.leaseId().equals(old.leaseId()))
+          && !sessions.isOwned(old)) {
+        return old;
+      }
+    }
+    return null;
+  }
+
+  /** Stock clients leave the gfid out of a release. */
+  private void release(Call call, long number, Consumer<Reply> done) {
+    Descriptor descriptor = find(call, number);
+    if (descriptor == null) {
+      done.accept(Reply.error(Errno.EBADF));
+      return;
+    }
+    sessions.released(descriptor);
+    below.handle(call.with(descriptor.release(), call.xdata()).using(descriptor), done);
+  }
+
+  /** By uuid, since a brick may relay the last releases of a client that is gone here already. */
+  private @Nullable Descriptor find(Call call, long number) {
+    Descriptor descriptor = brick.descriptors().find(number);
+    return descriptor != null && descriptor.client().uuid().equals(call.client().uuid())
+        ? descriptor
+        : null;
+  }
+
+  /** Numbers are random, so that they stay unique when descriptors move between bricks. */
+  private static Descriptor describe(
+      Call call, long number, Gfid file, int flags, boolean directory) {
+    ClientUid uid = call.session().uid();
+    long unique = number >= 0 ? number : ThreadLocalRandom.current().nextLong(1, Long.MAX_VALUE);
+    return new Descriptor(
+        unique,
+        call.client(),
+        file,
+        flags,
+        directory,
+        LeaseId.in(call.xdata()),
+        uid.subvolume(),
+        uid.graph());
+  }
+}

@@ -1,0 +1,369 @@
+package io.mortar.agent.server;
+
+import io.mortar.agent.journal.Journal;
+import io.mortar.agent.stack.BrickContext;
+import io.mortar.agent.stack.Call;
+import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Descriptor;
+import io.mortar.agent.stack.LayerStack;
+import io.mortar.agent.stack.Session;
+import io.mortar.agent.stack.Slices;
+import io.mortar.agent.threads.IoThreadsLayer;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.agent.BrickEvent;
+import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.rpc.Credential;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * How long a client's state lives. A session that has ended is <em>held</em> for a time, during
+ * which its descriptors can be reclaimed. A client goes, with all its state, when it has no session
+ * left, open or held, and none of its fops is still running.
+ */
+public final class Sessions {
+  private static final Logger LOG = LoggerFactory.getLogger(Sessions.class);
+
+  /** What is known of a session from its start until its hold is over. */
+  private static final class Life {
+    int running;
+    boolean expired;
+    boolean keepsDescriptors;
+
+    /** It is held because of the brick's own trouble, not because the client left. */
+    boolean awaited;
+
+    BrickContext.@Nullable Timer timer;
+  }
+
+  private final BrickContext brick;
+  private final LayerStack stack;
+  private final Journal journal;
+  private final DescriptorKeeper keeper;
+  private final Map<Client, Map<Session, Life>> lives = new HashMap<>();
+  private final Map<Long, Session> owners = new HashMap<>();
+  private final Map<String, CompletableFuture<Void>> departures = new HashMap<>();
+  private Set<String> fenced = Set.of();
+  private Duration holdTime = Duration.ZERO;
+  private Duration graceTime = Duration.ZERO;
+
+  public Sessions(BrickContext brick, LayerStack stack, Journal journal) {
+    this.brick = brick;
+    this.stack = stack;
+    this.journal = journal;
+    keeper = new DescriptorKeeper(brick);
+    stack.keep(keeper);
+  }
+
+  void configure(Duration newHoldTime, Duration newGraceTime) {
+    holdTime = newHoldTime;
+    graceTime = newGraceTime;
+  }
+
+  public Duration holdTime() {
+    return holdTime;
+  }
+
+  public Duration graceTime() {
+    return graceTime;
+  }
+
+  public boolean isFenced(String uuid) {
+    return fenced.contains(uuid);
+  }
+
+  /** Shuts these clients out, and starts freeing the state of those that are here. */
+  public void fence(Collection<String> uuids) {
+    Set<String> before = fenced;
+    fenced = Set.copyOf(uuids);
+    fenced.stream().filter(uuid -> !before.contains(uuid)).forEach(this::evict);
+  }
+
+  /** Completes when the client's state is gone: true if there was any. */
+  public CompletableFuture<Boolean> evict(String uuid) {
+    Client client = brick.clients().find(uuid);
+    if (client == null) {
+      CompletableFuture<Void> leaving = departures.get(uuid);
+      return leaving == null
+          ? CompletableFuture.completedFuture(false)
+          : leaving.thenApply(_ -> true);
+    }
+    if (!departures.containsKey(uuid)) {
+      LOG.info("Brick {} evicts client {}", brick.name(), client);
+      brick.report(BrickEvent.Type.EVICTION, Gfid.NONE, client, "evicted");
+    }
+    CompletableFuture<Void> gone = departures.computeIfAbsent(uuid, _ -> new CompletableFuture<>());
+    for (Session session : List.copyOf(livesOf(client).keySet())) {
+      end(session);
+      session.disconnect();
+      expire(session);
+    }
+    removeIfUnused(client);
+    return gone.thenApply(_ -> true);
+  }
+
+  public void start(Session session) {
+    register(session);
+    brick.clients().attach(session);
+    stack.layers().forEach(layer -> layer.sessionStarted(session));
+  }
+
+  /** The client closed the connection, or died. */
+  public void end(Session session) {
+    Duration hold = session.isTrusted() ? Duration.ZERO : holdTime;
+    Client client = session.client();
+    if (client.sessions().equals(List.of(session))) {
+      // It was here and has left, so there is no more reason to wait for it after a restart.
+      Map.copyOf(livesOf(client))
+          .forEach(
+              (earlier, life) -> {
+                if (life.awaited) {
+                  life.awaited = false;
+                  hold(earlier, life, hold);
+                }
+              });
+    }
+    end(session, hold, false, false);
+  }
+
+  /** The client has connected anew, and is about to reopen the session's descriptors. */
+  void supersede(Session session) {
+    end(session, graceTime, true, false);
+  }
+
+  /** The brick that relayed the session is out of reach, which says nothing about the client. */
+  public void lose(Session session) {
+    end(session, graceTime, true, true);
+  }
+
+  /**
+   * Holds state that came from the journal or another brick for the grace time, so that its clients
+   * can claim it.
+   *
+   * @param local the subvolume whose clients reopen their descriptors here; the others' are relayed
+   * @return the stand-in sessions, which {@link #expire} ends early
+   */
+  public List<Session> adopt(
+      Collection<Client> clients, Collection<Descriptor> descriptors, String local) {
+    record Origin(Client client, String subvolume, int graph) {}
+    Map<Origin, Session> standIns = new HashMap<>();
+    Function<Origin, Session> standIn =
+        origin -> {
+          Session session =
+              ClosedSession.of(
+                  origin.client(), origin.subvolume(), origin.graph(), brick.clients());
+          Life life = register(session);
+          life.awaited = true;
+          life.keepsDescriptors = !origin.subvolume().equals(local);
+          life.timer = brick.schedule(graceTime, () -> expire(session));
+          return session;
+        };
+    clients.forEach(client -> standIns.computeIfAbsent(new Origin(client, local, 0), standIn));
+    for (Descriptor descriptor : descriptors) {
+      if (!isOwned(descriptor)) {
+        owners.put(
+            descriptor.number(),
+            standIns.computeIfAbsent(
+                new Origin(descriptor.client(), descriptor.subvolume(), descriptor.graph()),
+                standIn));
+      }
+    }
+    return List.copyOf(standIns.values());
+  }
+
+  /** Ends a hold now. */
+  public void expire(Session session) {
+    Life life = livesOf(session.client()).get(session);
+    if (life != null && !session.isOpen()) {
+      life.expired = true;
+      finishIfIdle(session, life);
+    }
+  }
+
+  /** The session that last used the descriptor, open or not. */
+  public @Nullable Session ownerOf(Descriptor descriptor) {
+    return owners.get(descriptor.number());
+  }
+
+  /** Whether the descriptor's session is open, or may still come back for it. */
+  public boolean isInUse(Descriptor descriptor) {
+    Session owner = ownerOf(descriptor);
+    return owner != null && livesOf(owner.client()).containsKey(owner);
+  }
+
+  /** Gives the session a descriptor of its client, if no open session has it. */
+  public void reclaim(Session session, Descriptor descriptor) {
+    if (!isOwned(descriptor) && session.isOpen() && descriptor.client() == session.client()) {
+      owners.put(descriptor.number(), session);
+      stack.layers().forEach(layer -> layer.descriptorReclaimed(session, descriptor));
+    }
+  }
+
+  /**
+   * Gives a relayed session a descriptor, also from a relayed session that is still open: the file
+   * may now reach its client by another way, or the old link's end has not been noticed.
+   */
+  public void takeOver(Session relayed, Descriptor descriptor) {
+    Session owner = ownerOf(descriptor);
+    if (owner != null && owner.isRelayed() && !owner.equals(relayed)) {
+      owners.remove(descriptor.number());
+    }
+    reclaim(relayed, descriptor);
+  }
+
+  /** Forgets who had descriptors that are no longer in the brick's table. */
+  public void forget(Collection<Descriptor> descriptors) {
+    descriptors.stream()
+        .filter(descriptor -> brick.descriptors().find(descriptor.number()) == null)
+        .forEach(descriptor -> owners.remove(descriptor.number()));
+  }
+
+  /** A call that the brick makes for a descriptor's client. */
+  public Call callOn(Descriptor descriptor, Fop fop) {
+    Session owner = ownerOf(descriptor);
+    Session session =
+        owner != null
+            ? owner
+            : ClosedSession.of(
+                descriptor.client(), descriptor.subvolume(), descriptor.graph(), brick.clients());
+    return new Call(session, Credential.REBALANCE, fop, Dict.EMPTY, descriptor);
+  }
+
+  /** Has the disk count a descriptor as open, so that its file outlives an unlink. */
+  public CompletableFuture<Reply> openOnDisk(Descriptor descriptor) {
+    return onDisk(descriptor, descriptor.reopen());
+  }
+
+  public CompletableFuture<Reply> releaseOnDisk(Descriptor descriptor) {
+    return onDisk(descriptor, descriptor.release());
+  }
+
+  private CompletableFuture<Reply> onDisk(Descriptor descriptor, Fop fop) {
+    var reply = new CompletableFuture<Reply>();
+    stack.layer(IoThreadsLayer.class).handle(callOn(descriptor, fop), reply::complete);
+    return reply;
+  }
+
+  boolean isOwned(Descriptor descriptor) {
+    Session owner = ownerOf(descriptor);
+    return owner != null && owner.isOpen();
+  }
+
+  void opened(Session session, Descriptor descriptor) {
+    keeper.add(descriptor);
+    owners.put(descriptor.number(), session);
+  }
+
+  void released(Descriptor descriptor) {
+    keeper.remove(descriptor);
+    owners.remove(descriptor.number());
+  }
+
+  /** Keeps the session's state until {@code done} has been called. */
+  Consumer<Reply> running(Session session, Consumer<Reply> done) {
+    Life life = livesOf(session.client()).get(session);
+    if (life == null) {
+      return done;
+    }
+    life.running++;
+    return reply -> {
+      try {
+        done.accept(reply);
+      } finally {
+        life.running--;
+        finishIfIdle(session, life);
+      }
+    };
+  }
+
+  private void end(Session session, Duration hold, boolean awaited, boolean keepDescriptors) {
+    Life life = livesOf(session.client()).get(session);
+    if (life == null || !session.isOpen()) {
+      return;
+    }
+    brick.clients().detach(session);
+    stack.layers().forEach(layer -> layer.sessionEnded(session));
+    life.awaited = awaited;
+    life.keepsDescriptors = keepDescriptors;
+    hold(session, life, hold);
+  }
+
+  private Life register(Session session) {
+    var life = new Life();
+    lives.computeIfAbsent(session.client(), _ -> new HashMap<>()).put(session, life);
+    return life;
+  }
+
+  private Map<Session, Life> livesOf(Client client) {
+    return lives.getOrDefault(client, Map.of());
+  }
+
+  private void hold(Session session, Life life, Duration time) {
+    if (life.timer != null) {
+      life.timer.cancel();
+    }
+    if (time.isZero()) {
+      expire(session);
+    } else {
+      life.timer = brick.schedule(time, () -> expire(session));
+    }
+  }
+
+  /** A write of a dead lock holder must not land after the lock has gone to another. */
+  private void finishIfIdle(Session session, Life life) {
+    Client client = session.client();
+    if (!life.expired || life.running > 0 || !livesOf(client).containsKey(session)) {
+      return;
+    }
+    if (life.timer != null) {
+      life.timer.cancel();
+    }
+    livesOf(client).remove(session);
+    if (!removeIfUnused(client) && !life.keepsDescriptors) {
+      release(client, descriptor -> session.equals(ownerOf(descriptor)));
+    }
+  }
+
+  private boolean removeIfUnused(Client client) {
+    if (client.isGone() || !livesOf(client).isEmpty()) {
+      return false;
+    }
+    lives.remove(client);
+    brick.clients().remove(client);
+    journal.clientGone(client);
+    CompletableFuture<Void> gone =
+        departures.computeIfAbsent(client.uuid(), _ -> new CompletableFuture<>());
+    CompletableFuture.allOf(release(client, _ -> true), stack.clientGone(client))
+        .thenRun(
+            () -> {
+              departures.remove(client.uuid(), gone);
+              gone.complete(null);
+            });
+    return true;
+  }
+
+  private CompletableFuture<Void> release(Client client, Predicate<Descriptor> which) {
+    return Slices.forEach(
+        brick,
+        List.copyOf(brick.descriptors().of(client)),
+        descriptor -> {
+          if (which.test(descriptor)
+              && descriptor.equals(brick.descriptors().find(descriptor.number()))) {
+            stack.handle(callOn(descriptor, descriptor.release()), _ -> {});
+          }
+        });
+  }
+}
