@@ -88,6 +88,10 @@ public final class RequestReader {
     Gfid parent = in.gfid();
     in.int32(); // flags
     Bytes name = in.opaque();
+    // This is how libgfapi asks for the root.
+    if (name.latin1().equals(".") && !parent.isNone()) {
+      return new Fop.Discover(parent);
+    }
     return name.isEmpty() || parent.isNone()
         ? new Fop.Discover(file)
         : new Fop.Lookup(new Name(parent, name), file);
