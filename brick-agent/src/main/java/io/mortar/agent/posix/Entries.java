@@ -8,7 +8,6 @@ import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Name;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -72,23 +71,18 @@ final class Entries {
     Gfid stored = Cleanup.onFailure(file::close, file::storedGfid);
     Gfid gfid = stored.isNone() ? offered : stored;
     try (var _ = store.locks.file(gfid)) {
-      Stat now =
-          Cleanup.onFailure(
-                  file::close,
-                  () -> {
-                    if (stored.isNone()) {
-                      giveGfid(file, gfid);
-                    }
-                    return hasHandle(gfid, file, name) || repair(gfid, file, name, place)
-                        ? Optional.of(file.fd().stat())
-                        : Optional.<Stat>empty();
-                  })
-              .orElse(null);
-      if (now == null) {
+      if (!stored.isNone() && Cleanup.onFailure(file::close, () -> hasHandle(gfid, file, name))) {
+        return new Entry(store.cache.admit(gfid, file), stat);
+      }
+      if (stored.isNone()) {
+        Cleanup.ifFails(file::close, () -> giveGfid(file, gfid));
+      }
+      if (!Cleanup.onFailure(file::close, () -> repair(gfid, file, name, place))) {
         file.close();
         return null;
       }
-      return new Entry(store.cache.admit(gfid, file), now);
+      Stat repaired = Cleanup.onFailure(file::close, file.fd()::stat);
+      return new Entry(store.cache.admit(gfid, file), repaired);
     }
   }
 
