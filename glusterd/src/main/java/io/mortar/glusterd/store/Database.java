@@ -4,6 +4,8 @@ import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.StateFiles;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
@@ -28,17 +30,22 @@ public final class Database implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Database.class);
 
   /**
-   * H2 keeps dead chunks for 45 s, in case newer ones are not on disk yet. Every commit here is
-   * synced, so a short time is safe, and it keeps the file small.
+   * Each of the first two settings is needed for a synced commit to survive kill -9. With a write
+   * delay, H2's background writer can still hold the commit when CHECKPOINT SYNC returns; and where
+   * H2 writes over dead chunks, its recovery can settle for an older version. So the file only
+   * grows, and is compacted by a copy that replaces it at one stroke.
    */
   private static final String SETTINGS =
-      ";RETENTION_TIME=1000;CACHE_SIZE=4096;DB_CLOSE_ON_EXIT=FALSE;TRACE_LEVEL_FILE=0";
+      ";WRITE_DELAY=0;REUSE_SPACE=FALSE;MAX_COMPACT_TIME=0;CACHE_SIZE=4096;COMPRESS=TRUE;DB_CLOSE_ON_EXIT=FALSE;TRACE_LEVEL_FILE=0";
+
+  private static final long GROWTH_BYTES_MIN = 8 << 20;
 
   private final ExecutorService thread =
       Executors.newSingleThreadExecutor(Thread.ofPlatform().name("store").daemon().factory());
   private final Path file;
   private final Jdbi jdbi;
   private @Nullable Handle handle;
+  private long compactedBytes;
 
   private Database(Path file, Jdbi jdbi) {
     this.file = file;
@@ -88,8 +95,25 @@ public final class Database implements AutoCloseable {
         sql -> {
           R result = sql.inTransaction(transaction::apply);
           sql.execute("CHECKPOINT SYNC");
+          compactIfGrown(sql);
           return result;
         });
+  }
+
+  /** Waits until the file has doubled, so that the copying stays in proportion to the writes. */
+  private void compactIfGrown(Handle sql) {
+    if (file.toFile().length() - compactedBytes < Math.max(GROWTH_BYTES_MIN, compactedBytes)) {
+      return;
+    }
+    // Jdbi would use the connection once more, after the shutdown.
+    try (Statement statement = sql.getConnection().createStatement()) {
+      statement.execute("SHUTDOWN COMPACT");
+      StateFiles.syncParent(file);
+    } catch (SQLException | IOException e) {
+      LOG.warn("Cannot compact {}: {}", file, rootCause(e));
+    }
+    closeHandle();
+    compactedBytes = file.toFile().length();
   }
 
   private <R> R run(Function<Handle, R> work) {
@@ -132,7 +156,7 @@ public final class Database implements AutoCloseable {
         handle.close();
       }
     } catch (JdbiException e) {
-      LOG.warn("The store did not close cleanly: {}", rootCause(e));
+      LOG.debug("The store did not close cleanly: {}", rootCause(e));
     } finally {
       handle = null;
     }
