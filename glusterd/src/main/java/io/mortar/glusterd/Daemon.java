@@ -3,7 +3,12 @@ package io.mortar.glusterd;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
+import io.mortar.glusterd.namespace.Bricks;
 import io.mortar.glusterd.node.Agents;
+import io.mortar.glusterd.rebalance.BrickRemoval;
+import io.mortar.glusterd.rebalance.Migration;
+import io.mortar.glusterd.rebalance.Runs;
+import io.mortar.glusterd.rebalance.TaskService;
 import io.mortar.glusterd.rest.Endpoints;
 import io.mortar.glusterd.rest.RestServer;
 import io.mortar.glusterd.store.Database;
@@ -55,15 +60,22 @@ final class Daemon implements AutoCloseable {
     EventLoopGroup loops = Transport.loops("network", 1);
     parts.push(() -> loops.shutdownGracefully(0, 1, TimeUnit.SECONDS));
     Agents agents = own(new Agents(files, log, clusterToken, loops));
+    var dialler = new Bricks.Dialler(log, loops, clusterToken);
+    Runs runs = own(new Runs(database, agents, dialler));
     var endpoints =
         new Endpoints(
-            agents,
-            new VolumeService(log, agents),
-            new HoldingService(log, agents),
-            new Watches(log, agents));
+            new Endpoints.Services(
+                agents,
+                new VolumeService(log, agents),
+                new HoldingService(log, agents),
+                new Watches(log, agents),
+                new TaskService(agents, dialler, runs),
+                new BrickRemoval(agents, dialler),
+                new Migration(agents, dialler)));
     RestServer server =
         own(RestServer.start(settings.host(), settings.port(), apiToken, endpoints));
     agents.start();
+    runs.start();
     StateFiles.replace(
         files.daemonEndpoint(),
         Json.write(

@@ -3,6 +3,7 @@ package io.mortar.glusterd.cluster;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.store.Database;
 import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -13,6 +14,7 @@ import java.util.function.UnaryOperator;
  */
 public final class ClusterLog {
   private final ReentrantLock writer = new ReentrantLock(true);
+  private final List<Runnable> followers = new CopyOnWriteArrayList<>();
   private final ClusterTables tables;
   private volatile Cluster current;
 
@@ -34,6 +36,17 @@ public final class ClusterLog {
    * @param decide does no I/O, and throws a {@link Refusal} to change nothing
    */
   public Cluster commit(Function<Cluster, List<Change>> decide) {
+    Cluster committed = append(decide);
+    followers.forEach(Runnable::run);
+    return committed;
+  }
+
+  /** A follower runs on the writer's thread, once the next writer may go on. */
+  public void afterEachCommit(Runnable follower) {
+    followers.add(follower);
+  }
+
+  private Cluster append(Function<Cluster, List<Change>> decide) {
     writer.lock();
     try {
       if (inDoubt) {

@@ -8,17 +8,20 @@ import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.option.Catalogue;
+import io.mortar.glusterd.rebalance.BrickRemoval;
+import io.mortar.glusterd.rebalance.Migration;
+import io.mortar.glusterd.rebalance.TaskService;
 import io.mortar.glusterd.volume.VolumeService;
 import io.mortar.protocol.Json;
 import io.mortar.protocol.api.Health;
 import io.mortar.protocol.api.Route;
 import io.mortar.protocol.api.Routes;
+import io.mortar.protocol.api.TaskRoutes;
 import io.mortar.protocol.api.VolumeStatus;
 import io.mortar.protocol.api.WatchLine;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
@@ -28,16 +31,34 @@ import java.util.function.Function;
 public final class Endpoints {
   private final Map<Route<?, ?>, Handler> handlers = new HashMap<>();
 
-  public Endpoints(Agents agents, VolumeService volumes, HoldingService holdings, Watches watches) {
+  /** The services that answer. */
+  public record Services(
+      Agents agents,
+      VolumeService volumes,
+      HoldingService holdings,
+      Watches watches,
+      TaskService tasks,
+      BrickRemoval removal,
+      Migration migration) {}
+
+  public Endpoints(Services services) {
+    Agents agents = services.agents();
     global(Routes.HEALTH, _ -> new Health(ProcessHandle.current().pid(), agents.isLocalReady()));
     global(Routes.NODES, _ -> agents.describe());
     global(Routes.OPTION_CATALOGUE, _ -> Catalogue.describe());
-    serveVolumes(volumes);
-    serveHoldings(holdings);
+    serveVolumes(services.volumes());
+    serveHoldings(services.holdings());
+    serveTasks(Routes.REBALANCE, false, services.tasks());
+    serveTasks(Routes.REMOVE_BRICK, true, services.tasks());
     on(
         Routes.VOLUME_STATUS,
-        (name, _) -> new VolumeStatus(name, volumes.brickStatus(name), List.of()));
-    handlers.put(Routes.WATCH, context -> stream(watches, context));
+        (name, _) ->
+            new VolumeStatus(
+                name, services.volumes().brickStatus(name), services.tasks().statuses(name)));
+    on(Routes.REMAINING_FILES, services.removal()::remaining);
+    on(Routes.COMMIT_REMOVE_BRICK, services.removal()::commit);
+    on(Routes.MIGRATE, services.migration()::migrate);
+    handlers.put(Routes.WATCH, context -> stream(services.watches(), context));
   }
 
   Handler handlerOf(Route<?, ?> route) {
@@ -67,6 +88,17 @@ public final class Endpoints {
     on(Routes.CLIENTS, (name, _) -> holdings.clients(name));
     on(Routes.EVICT, (name, request) -> holdings.evict(name, request.client()));
     on(Routes.STATEDUMP, (name, _) -> holdings.statedump(name));
+  }
+
+  private void serveTasks(TaskRoutes routes, boolean drain, TaskService tasks) {
+    on(routes.start(), (name, request) -> tasks.start(name, drain, request));
+    on(routes.plan(), (name, request) -> tasks.plan(name, drain, request));
+    on(routes.status(), (name, request) -> tasks.status(name, drain, request));
+    on(routes.pause(), (name, request) -> tasks.pause(name, drain, request));
+    on(routes.resume(), (name, request) -> tasks.resume(name, drain, request));
+    on(routes.stop(), (name, request) -> tasks.stop(name, drain, request));
+    on(routes.failures(), (name, request) -> tasks.failures(name, drain, request));
+    on(routes.retry(), (name, request) -> tasks.retry(name, drain, request));
   }
 
   private <Q, R> void global(Route<Q, R> route, Function<Q, R> service) {

@@ -1,0 +1,264 @@
+package io.mortar.glusterd.namespace;
+
+import static java.util.Objects.requireNonNull;
+
+import io.mortar.glusterd.cluster.Brick;
+import io.mortar.glusterd.layout.LayoutRule;
+import io.mortar.glusterd.layout.Shares;
+import io.mortar.glusterd.namespace.Copies.Copy;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.dht.HashRange;
+import io.mortar.protocol.dht.Layout;
+import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Iatt;
+import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.fop.Value;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes directories ready for files to move: present on every brick that stays, with the layout of
+ * a rule.
+ */
+public final class Directories {
+  private static final int EVERY_ATTRIBUTE =
+      Fop.Setattr.MODE
+          | Fop.Setattr.UID
+          | Fop.Setattr.GID
+          | Fop.Setattr.ATIME
+          | Fop.Setattr.MTIME
+          | Fop.Setattr.CTIME;
+
+  /**
+   * The outcome for one directory.
+   *
+   * @param layout null if it is gone, or no brick that stays has it
+   * @param changed whether it was written to, or changed under our hands
+   * @param problem why a brick that stays still lacks it
+   */
+  public record Prepared(@Nullable Layout layout, boolean changed, @Nullable String problem) {}
+
+  private final Bricks bricks;
+  private final Shares shares;
+  private final LayoutRule rule;
+
+  public Directories(Bricks bricks, Shares shares, LayoutRule rule) {
+    this.bricks = bricks;
+    this.shares = shares;
+    this.rule = rule;
+  }
+
+  /** The layout that {@link #prepare} would write; empty if the directory is gone. */
+  public Optional<Layout> plan(Entry directory) {
+    Copies copies = Copies.read(bricks, directory.file());
+    return copies.byBrick().isEmpty()
+        ? Optional.empty()
+        : Optional.of(rule.plan(copies.layout(), shares, directory.file()));
+  }
+
+  /**
+   * Can be repeated after a crash at any point. Throws {@link FopException} if a brick fails it.
+   */
+  public Prepared prepare(Entry directory) {
+    Copies copies = Copies.read(bricks, directory.file());
+    if (copies.byBrick().isEmpty()) {
+      return new Prepared(null, false, null);
+    }
+    Layout layout = copies.layout();
+    boolean complete = missing(copies).isEmpty();
+    if (complete
+        && copies.byBrick().values().stream().allMatch(copy -> copy.range().isPresent())
+        && rule.plan(layout, shares, directory.file()).equals(layout)) {
+      rehomeXattrs(directory, copies);
+      return new Prepared(layout, false, null);
+    }
+    String problem = complete ? null : createMissing(directory);
+    try (var _ = HeldLocks.onLayout(bricks, directory)) {
+      copies = Copies.read(bricks, directory.file());
+      Shares present = shares.among(copies.subvolumes());
+      if (present.weights().isEmpty()) {
+        return new Prepared(null, problem == null, problem);
+      }
+      layout = copies.layout();
+      Layout planned = rule.plan(layout, present, directory.file());
+      completeNewCopies(copies);
+      rehomeXattrs(directory, copies);
+      writeLayout(directory, copies, planned);
+      return new Prepared(planned, problem == null || !planned.equals(layout), problem);
+    }
+  }
+
+  private boolean stays(Brick brick) {
+    return shares.weights().containsKey(bricks.volume().subvolume(brick));
+  }
+
+  private List<Brick> missing(Copies copies) {
+    return bricks.all().stream()
+        .filter(brick -> stays(brick) && !copies.byBrick().containsKey(brick))
+        .toList();
+  }
+
+  /** Does nothing if the directory has been renamed; a later pass meets it under its new name. */
+  private @Nullable String createMissing(Entry directory) {
+    String problem = null;
+    try (var _ = HeldLocks.onName(bricks, directory)) {
+      Copies copies = Copies.read(bricks, directory.file());
+      if (copies.byBrick().isEmpty() || !isStillCalledThat(directory, copies.model().brick())) {
+        return null;
+      }
+      for (Brick brick : missing(copies)) {
+        try {
+          create(brick, directory, copies.model());
+        } catch (FopException e) {
+          problem = e.getMessage();
+        }
+      }
+    }
+    return problem;
+  }
+
+  private boolean isStillCalledThat(Entry directory, Brick brick) {
+    return bricks.call(brick, new Fop.Lookup(directory.name(), Gfid.NONE)).body()
+            instanceof Body.Found found
+        && found.file().gfid().equals(directory.file());
+  }
+
+  private void create(Brick brick, Entry directory, Copy model) {
+    Dict xdata =
+        Dict.wrap(model.usersXattrs()).with(Keys.GFID_REQUEST, new Value.Uuid(directory.file()));
+    Reply reply =
+        bricks.call(brick, new Fop.Mkdir(directory.name(), model.attributes().mode(), 0), xdata);
+    Body.Changed parent =
+        Bricks.checked(brick, "create the directory", reply).expect(Body.Entry.class).parent();
+    bricks.call(
+        brick, new Fop.Setattr(directory.file(), Fop.NO_FD, model.attributes(), EVERY_ATTRIBUTE));
+    if (!parent.after().mtime().equals(parent.before().mtime())) {
+      bricks.call(
+          brick,
+          new Fop.Setattr(
+              directory.parent(),
+              Fop.NO_FD,
+              parent.before(),
+              Fop.Setattr.MTIME | Fop.Setattr.CTIME));
+    }
+  }
+
+  /** A copy that has taken no names yet may be a new brick's root, or half made before a crash. */
+  private void completeNewCopies(Copies copies) {
+    Copy model = copies.model();
+    for (Copy copy : copies.byBrick().values()) {
+      if (model.takesNames() && stays(copy.brick()) && !copy.takesNames()) {
+        resemble(copy, model);
+      }
+    }
+  }
+
+  private void resemble(Copy copy, Copy model) {
+    Brick brick = copy.brick();
+    Gfid directory = model.attributes().gfid();
+    Map<String, Value> wanted = model.usersXattrs();
+    for (String name : copy.usersXattrs().keySet()) {
+      if (!wanted.containsKey(name)) {
+        change(brick, "remove an xattr", new Fop.Removexattr(directory, Fop.NO_FD, name));
+      }
+    }
+    if (!wanted.isEmpty() && !wanted.equals(copy.usersXattrs())) {
+      change(
+          brick, "copy the xattrs", new Fop.Setxattr(directory, Fop.NO_FD, Dict.wrap(wanted), 0));
+    }
+    Iatt is = copy.attributes();
+    Iatt ought = model.attributes();
+    if (is.mode() != ought.mode() || is.uid() != ought.uid() || is.gid() != ought.gid()) {
+      change(
+          brick,
+          "set the owner and mode",
+          new Fop.Setattr(
+              directory, Fop.NO_FD, ought, Fop.Setattr.MODE | Fop.Setattr.UID | Fop.Setattr.GID));
+    }
+    // Clients show the latest times of all copies, so one that takes names must keep its own.
+    if (!copy.takesNames() && !is.mtime().equals(ought.mtime())) {
+      change(
+          brick,
+          "set the times",
+          new Fop.Setattr(
+              directory,
+              Fop.NO_FD,
+              ought,
+              Fop.Setattr.ATIME | Fop.Setattr.MTIME | Fop.Setattr.CTIME));
+    }
+  }
+
+  /** The new owner is marked before the old one lets go, so that a crash leaves at least one. */
+  private void rehomeXattrs(Entry directory, Copies copies) {
+    for (Copy old : copies.byBrick().values()) {
+      if (old.ownsXattrs() && !stays(old.brick())) {
+        List<Copy> staying =
+            copies.byBrick().values().stream().filter(copy -> stays(copy.brick())).toList();
+        Brick drawn = bricks.named(shares.among(copies.subvolumes()).homeOf(directory.file()));
+        Copy heir =
+            Collections.max(
+                staying,
+                Comparator.comparing(Copy::ownsXattrs)
+                    .thenComparing(copy -> copy.brick().equals(drawn)));
+        if (!heir.ownsXattrs()) {
+          resemble(heir, old);
+          change(
+              heir.brick(),
+              "take over the xattrs",
+              new Fop.Setxattr(
+                  directory.file(),
+                  Fop.NO_FD,
+                  Dict.EMPTY.with(Keys.MDS, requireNonNull(old.xattrs().bytes(Keys.MDS))),
+                  0));
+        }
+        change(
+            old.brick(),
+            "give up the xattrs",
+            new Fop.Removexattr(directory.file(), Fop.NO_FD, Keys.MDS));
+      }
+    }
+  }
+
+  /** Uncommitted, so that a client looks on every brick for a name that has not moved yet. */
+  private void writeLayout(Entry directory, Copies copies, Layout layout) {
+    Function<Brick, Fop> write =
+        brick -> {
+          HashRange range =
+              layout
+                  .ranges()
+                  .getOrDefault(
+                      bricks.volume().subvolume(brick), HashRange.none(HashRange.UNCOMMITTED));
+          return new Fop.Setxattr(
+              directory.file(),
+              Fop.NO_FD,
+              Dict.EMPTY.with(
+                  Keys.LAYOUT,
+                  new HashRange(HashRange.UNCOMMITTED, range.first(), range.last()).encode()),
+              0);
+        };
+    bricks
+        .callEach(copies.byBrick().keySet(), write, Dict.EMPTY)
+        .forEach((brick, reply) -> check(brick, "write the layout", reply));
+  }
+
+  private void change(Brick brick, String action, Fop fop) {
+    check(brick, action, bricks.call(brick, fop));
+  }
+
+  /** What a client has removed meanwhile needs no change. */
+  private static void check(Brick brick, String action, Reply reply) {
+    if (!Bricks.isGone(reply) && !reply.failedWith(Errno.ENODATA)) {
+      Bricks.checked(brick, action, reply);
+    }
+  }
+}

@@ -1,0 +1,97 @@
+package io.mortar.glusterd.rebalance;
+
+import static java.util.Objects.requireNonNull;
+
+import io.mortar.glusterd.checkpoint.Failure;
+import io.mortar.glusterd.checkpoint.Move;
+import io.mortar.glusterd.cluster.Brick;
+import io.mortar.glusterd.namespace.Entry;
+import io.mortar.glusterd.namespace.Space;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+
+/** Decides which files fit where, allowing for the orders that are under way. */
+final class Room {
+  /** What a file takes besides its data: an inode, a name and xattrs. */
+  private static final long OVERHEAD_BYTES = 4096;
+
+  /**
+   * Where files are to go.
+   *
+   * @param taken the room that is set aside until {@link Room#release}
+   */
+  record Booking(
+      Map<Brick, List<Entry>> files, List<Failure> refused, Map<Space.FileSystem, Long> taken) {}
+
+  private final Map<Space.FileSystem, Long> booked = new HashMap<>();
+
+  /**
+   * @param spaces of the source, the target and the others
+   * @param others the bricks to fall back on
+   * @param bytesKeptFree on the target
+   */
+  synchronized Booking book(
+      List<Entry> files,
+      Brick source,
+      Brick target,
+      List<Brick> others,
+      Map<Brick, Space> spaces,
+      long bytesKeptFree) {
+    var booking = new Booking(new LinkedHashMap<>(), new ArrayList<>(), new HashMap<>());
+    Function<Brick, Space.FileSystem> fileSystem =
+        brick -> requireNonNull(spaces.get(brick)).fileSystem();
+    ToLongFunction<Brick> free =
+        brick ->
+            requireNonNull(spaces.get(brick)).bytesFree()
+                - booked.getOrDefault(fileSystem.apply(brick), 0L);
+    // A move within one file system leaves it as full as it was.
+    long kept = fileSystem.apply(source).equals(fileSystem.apply(target)) ? 0 : bytesKeptFree;
+    for (Entry file : files) {
+      long needed = file.bytes() + OVERHEAD_BYTES;
+      Brick chosen =
+          free.applyAsLong(target) >= needed
+              ? target
+              : others.stream().max(Comparator.comparingLong(free)).orElse(target);
+      var move = new Move(file, source.number(), target.number());
+      if (free.applyAsLong(chosen) < needed) {
+        booking
+            .refused()
+            .add(
+                new Failure(
+                    move,
+                    Failure.Kind.FAILED_FILE,
+                    "No space left on brick "
+                        + target.name()
+                        + " for "
+                        + file.bytes()
+                        + " bytes. Free some, or add a brick."));
+      } else if (free.applyAsLong(chosen) - needed < kept) {
+        booking
+            .refused()
+            .add(
+                new Failure(
+                    move,
+                    Failure.Kind.SKIPPED_FILE,
+                    "Brick "
+                        + target.name()
+                        + " would have less room than cluster.min-free-disk. Lower that, or start"
+                        + " with force."));
+      } else {
+        booking.files().computeIfAbsent(chosen, _ -> new ArrayList<>()).add(file);
+        booking.taken().merge(fileSystem.apply(chosen), needed, Long::sum);
+        booked.merge(fileSystem.apply(chosen), needed, Long::sum);
+      }
+    }
+    return booking;
+  }
+
+  synchronized void release(Booking booking) {
+    booking.taken().forEach((fileSystem, bytes) -> booked.merge(fileSystem, -bytes, Long::sum));
+  }
+}
