@@ -1,0 +1,98 @@
+package io.mortar.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import io.mortar.client.OpenFile;
+import io.mortar.client.RangeLock;
+import io.mortar.client.Recall;
+import io.mortar.client.Volume;
+import io.mortar.client.VolumeException;
+import io.mortar.protocol.Bytes;
+import io.mortar.protocol.fop.LeaseId;
+import io.mortar.protocol.fop.LeaseType;
+import java.io.IOException;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Callable;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.LinkedBlockingQueue;
+import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
+import org.awaitility.core.ConditionFactory;
+
+/** What tests keep doing with Java clients. */
+final class Clients {
+  static final Duration PATIENCE = Duration.ofMinutes(1);
+  static final LeaseId LEASE_ID = new LeaseId(7, 7);
+  static final RangeLock WHOLE_FILE = RangeLock.exclusive(1, 0, 0);
+
+  private Clients() {}
+
+  static OpenFile openToWrite(Volume client, String path) throws IOException {
+    return client.open(
+        path, StandardOpenOption.READ, StandardOpenOption.WRITE, StandardOpenOption.CREATE);
+  }
+
+  static void put(Volume client, String path, String text) throws IOException {
+    try (OpenFile file =
+        client.open(
+            path,
+            StandardOpenOption.WRITE,
+            StandardOpenOption.CREATE,
+            StandardOpenOption.TRUNCATE_EXISTING)) {
+      file.write(0, Bytes.utf8(text).array());
+    }
+  }
+
+  static String get(Volume client, String path) throws IOException {
+    try (OpenFile file = client.open(path)) {
+      return Bytes.wrap(file.read(0, Integer.MAX_VALUE)).utf8();
+    }
+  }
+
+  /** Opens the file, and locks all of it. */
+  static OpenFile lock(Volume client, String path) throws IOException {
+    OpenFile file = openToWrite(client, path);
+    assertThat(file.tryLock(WHOLE_FILE)).isTrue();
+    return file;
+  }
+
+  /**
+   * Makes the file, leases it exclusively, and returns the recalls that the client gets from now
+   * on.
+   */
+  static BlockingQueue<Recall> lease(Volume client, String path) throws IOException {
+    BlockingQueue<Recall> recalls = new LinkedBlockingQueue<>();
+    client.onRecall(recalls::add);
+    put(client, path, "leased");
+    assertThat(client.lease(path, LeaseType.EXCLUSIVE, LEASE_ID)).isTrue();
+    return recalls;
+  }
+
+  static <R> Future<R> inBackground(Callable<R> work) {
+    var task = new FutureTask<>(work);
+    Thread.startVirtualThread(task);
+    return task;
+  }
+
+  static Future<String> putInBackground(Volume client, String path, String text) {
+    return inBackground(
+        () -> {
+          put(client, path, text);
+          return text;
+        });
+  }
+
+  static void assertFails(int errno, ThrowingCallable call) {
+    assertThatThrownBy(call)
+        .isInstanceOfSatisfying(
+            VolumeException.class, e -> assertThat(e.errno()).as(e.getMessage()).isEqualTo(errno));
+  }
+
+  static ConditionFactory eventually() {
+    return await().atMost(PATIENCE).pollDelay(Duration.ZERO);
+  }
+}
