@@ -90,13 +90,13 @@ public final class Relay {
       return;
     }
     Route route = route(peer);
-    Set<CompletableFuture<Reply>> unanswered =
-        route.unanswered.computeIfAbsent(session, _ -> new HashSet<>());
+    Set<Runnable> unanswered = route.unanswered.computeIfAbsent(session, _ -> new HashSet<>());
     CompletableFuture<Reply> answer = route.forward(call);
-    unanswered.add(answer);
+    Runnable giveUp = () -> answer.complete(Reply.error(Errno.ENOTCONN));
+    unanswered.add(giveUp);
     answer.whenComplete(
         (reply, failure) -> {
-          unanswered.remove(answer);
+          unanswered.remove(giveUp);
           if (failure == null) {
             done.accept(reply);
           } else if (call.fop() instanceof Fop.Lk lock && lock.command() == Flock.Command.WAIT) {
@@ -129,12 +129,12 @@ public final class Relay {
 
   void sessionEnded(Session session) {
     for (Route route : List.copyOf(routes.values())) {
-      Set<CompletableFuture<Reply>> unanswered = route.unanswered.remove(session);
+      Set<Runnable> unanswered = route.unanswered.remove(session);
       if (unanswered != null) {
         route.tell(
             new RelayMessage.Detach(
                 session.uid(), session instanceof RelayedSession relayed && relayed.isLost()));
-        List.copyOf(unanswered).forEach(answer -> answer.complete(Reply.error(Errno.ENOTCONN)));
+        List.copyOf(unanswered).forEach(Runnable::run);
       }
     }
   }
@@ -156,7 +156,9 @@ public final class Relay {
   private final class Route implements PeerLink.User {
     final Peer peer;
     final PeerLink link;
-    final Map<Session, Set<CompletableFuture<Reply>>> unanswered = new HashMap<>();
+
+    /** For each session, what gives up on each of its open calls. */
+    final Map<Session, Set<Runnable>> unanswered = new HashMap<>();
 
     Route(Peer peer) {
       this.peer = peer;
