@@ -41,6 +41,7 @@ public final class Agent implements AutoCloseable {
             controlLoop.next(),
             host,
             port != 0 ? port : store.current().port(),
+            token,
             channel -> new VolfileHandler(channel, volfiles, control));
     store.update(stored -> stored.withPort(listener.port()));
     node.start();

@@ -283,7 +283,11 @@ public final class Brick implements Membership, AutoCloseable {
             carrier -> new PeerEndpoint(parts, arrivals, carrier));
     listener =
         new Listener(
-            threads.loop(), host, spec.port(), channel -> new BrickHandler(channel, services));
+            threads.loop(),
+            host,
+            spec.port(),
+            identity.token(),
+            channel -> new BrickHandler(channel, services));
     finishMoves.run();
     LOG.info("Brick {} serves on port {}", name(), spec.port());
   }

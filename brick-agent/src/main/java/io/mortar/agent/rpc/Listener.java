@@ -1,6 +1,7 @@
 package io.mortar.agent.rpc;
 
 import io.mortar.protocol.Bytes;
+import io.mortar.protocol.rpc.ClusterTls;
 import io.mortar.protocol.rpc.RecordDecoder;
 import io.mortar.protocol.rpc.Transport;
 import io.netty.channel.Channel;
@@ -25,9 +26,16 @@ public final class Listener implements AutoCloseable {
   private final ChannelGroup connections;
   private final Channel socket;
 
-  /** Waits for the bind, so it must not be called on {@code loop}. */
+  /**
+   * Waits for the bind, so it must not be called on {@code loop}. Those who have the token may use
+   * TLS.
+   */
   public Listener(
-      EventLoop loop, String host, int port, Function<Channel, RpcServerHandler> handlers)
+      EventLoop loop,
+      String host,
+      int port,
+      String token,
+      Function<Channel, RpcServerHandler> handlers)
       throws IOException {
     var accepted = new DefaultChannelGroup(loop, true);
     ChannelFuture bound =
@@ -38,7 +46,10 @@ public final class Listener implements AutoCloseable {
                   @Override
                   protected void initChannel(Channel channel) {
                     accepted.add(channel);
-                    channel.pipeline().addLast(new RecordDecoder(), handlers.apply(channel));
+                    channel
+                        .pipeline()
+                        .addLast(
+                            ClusterTls.offer(token), new RecordDecoder(), handlers.apply(channel));
                   }
                 })
             .bind(host, port)

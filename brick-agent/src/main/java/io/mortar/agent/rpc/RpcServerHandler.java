@@ -107,7 +107,9 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
 
   @Override
   public final void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-    if (cause instanceof XdrException || cause instanceof TooLongFrameException) {
+    if (cause.getCause() instanceof javax.net.ssl.SSLException) {
+      LOG.debug("No TLS with {}", peerAddress(), cause);
+    } else if (cause instanceof XdrException || cause instanceof TooLongFrameException) {
       LOG.warn("Closing the connection from {}: {}", peerAddress(), cause.getMessage());
     } else if (!(cause instanceof IOException)) {
       LOG.error("Closing the connection from {}", peerAddress(), cause);

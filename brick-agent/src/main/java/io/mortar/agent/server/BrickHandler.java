@@ -19,6 +19,7 @@ import io.mortar.protocol.fop.Request;
 import io.mortar.protocol.fop.RequestReader;
 import io.mortar.protocol.handshake.ClientUid;
 import io.mortar.protocol.handshake.Handshake;
+import io.mortar.protocol.rpc.ClusterTls;
 import io.mortar.protocol.rpc.Program;
 import io.mortar.protocol.rpc.RecordDecoder;
 import io.mortar.protocol.rpc.RpcCall;
@@ -118,6 +119,9 @@ public final class BrickHandler extends RpcServerHandler {
       ClientUid uid = services.identity().admit(request);
       if (session != null) {
         throw new FopException(Errno.EINVAL, "the connection is attached already");
+      }
+      if (request.has(Handshake.TOKEN) && !ClusterTls.isPrivate(channel)) {
+        throw new FopException(Errno.EACCES, "the cluster token counts only over TLS");
       }
       if (services.sessions().isFenced(uid.context())) {
         throw new FopException(

@@ -9,6 +9,7 @@ import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.DictCodec;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.handshake.Handshake;
+import io.mortar.protocol.rpc.ClusterTls;
 import io.mortar.protocol.rpc.Program;
 import io.mortar.protocol.rpc.RpcCall;
 import io.mortar.protocol.rpc.Transport;
@@ -54,7 +55,9 @@ public final class VolfileHandler extends RpcServerHandler {
     } else if (program == Program.PORTMAP && procedure == Handshake.PORT_BY_BRICK) {
       int port = volfiles.brickAt(in.utf8()).map(DesiredState.Brick::port).orElse(0);
       reply(call, out -> out.int32(port == 0 ? -1 : 0).int32(0).int32(0).int32(port));
-    } else if (program == Program.CONTROL && procedure == ControlWire.PROCEDURE) {
+    } else if (program == Program.CONTROL
+        && procedure == ControlWire.PROCEDURE
+        && ClusterTls.isPrivate(channel)) {
       control.serve(in).thenAcceptAsync(answer -> reply(call, answer), channel.eventLoop());
     } else {
       return false;

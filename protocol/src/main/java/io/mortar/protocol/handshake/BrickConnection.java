@@ -26,17 +26,21 @@ public record BrickConnection(RpcClient rpc) implements AutoCloseable {
       ClientUid uid,
       Dict options,
       Consumer<Callback> callbacks) {
-    return RpcClient.connect(loops, host, port, callbacks)
-        .thenCompose(
-            rpc ->
-                Handshake.attach(rpc, brickPath, uid, options)
-                    .whenComplete(
-                        (_, failure) -> {
-                          if (failure != null) {
-                            rpc.close();
-                          }
-                        })
-                    .thenApply(_ -> new BrickConnection(rpc)));
+    String token = options.text(Handshake.TOKEN);
+    CompletableFuture<RpcClient> connecting =
+        token == null
+            ? RpcClient.connect(loops, host, port, callbacks)
+            : RpcClient.connectPrivately(loops, host, port, token, callbacks);
+    return connecting.thenCompose(
+        rpc ->
+            Handshake.attach(rpc, brickPath, uid, options)
+                .whenComplete(
+                    (_, failure) -> {
+                      if (failure != null) {
+                        rpc.close();
+                      }
+                    })
+                .thenApply(_ -> new BrickConnection(rpc)));
   }
 
   /** Never fails: a lost connection is a reply with ENOTCONN. */

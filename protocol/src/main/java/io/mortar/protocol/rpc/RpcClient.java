@@ -70,6 +70,33 @@ public final class RpcClient implements AutoCloseable {
     return connected;
   }
 
+  /**
+   * As {@link #connect}, for a connection that will carry the cluster token: see {@link
+   * ClusterTls}.
+   */
+  public static CompletableFuture<RpcClient> connectPrivately(
+      EventLoopGroup loops, String host, int port, String token, Consumer<Callback> callbacks) {
+    return connect(loops, host, port, callbacks)
+        .thenCompose(
+            rpc -> {
+              var secured = new CompletableFuture<RpcClient>();
+              ClusterTls.secure(rpc.channel, token)
+                  .addListener(
+                      handshake -> {
+                        if (handshake.isSuccess()) {
+                          secured.complete(rpc);
+                        } else {
+                          rpc.close();
+                          secured.completeExceptionally(
+                              new IOException(
+                                  rpc.peer + " did not prove that it has the cluster token",
+                                  handshake.cause()));
+                        }
+                      });
+              return secured;
+            });
+  }
+
   /** Calls made by one thread are sent in their order. */
   public <R> CompletableFuture<R> call(
       Program program,

@@ -1,0 +1,154 @@
+package io.mortar.protocol.rpc;
+
+import io.mortar.protocol.Bytes;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.handler.codec.ByteToMessageDecoder;
+import io.netty.handler.ssl.SslHandler;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.security.GeneralSecurityException;
+import java.security.KeyPair;
+import java.security.KeyPairGenerator;
+import java.security.KeyStore;
+import java.security.MessageDigest;
+import java.security.PublicKey;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateException;
+import java.security.cert.X509Certificate;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import javax.crypto.Mac;
+import javax.crypto.spec.SecretKeySpec;
+import javax.net.ssl.KeyManagerFactory;
+import javax.net.ssl.SNIHostName;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLParameters;
+import javax.net.ssl.TrustManager;
+import javax.net.ssl.X509TrustManager;
+
+/**
+ * Mutual TLS 1.3 between the processes that share a cluster token, with no certificates to manage.
+ * Each process makes a key of its own, and names its certificate with the HMAC of that key under
+ * the token. So both ends prove that they have the token before either sends it.
+ */
+public final class ClusterTls {
+  /** Sets these connections apart from any other use of TLS on the same ports. */
+  private static final String SERVER_NAME = "cluster.mortar.invalid";
+
+  /** A TLS handshake starts so; an RPC record that did would be oversized. */
+  private static final int HANDSHAKE_BYTE = 0x16;
+
+  private static final Map<String, SSLContext> CONTEXTS = new ConcurrentHashMap<>();
+
+  private ClusterTls() {}
+
+  /**
+   * Whether the token may travel on the connection: it is encrypted, or never leaves the machine.
+   */
+  public static boolean isPrivate(Channel channel) {
+    return channel.pipeline().get(SslHandler.class) != null || isLocal(channel);
+  }
+
+  /** For a server's pipeline, first: it turns into TLS if the peer starts with a handshake. */
+  public static ChannelHandler offer(String token) {
+    return new ByteToMessageDecoder() {
+      @Override
+      protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out) {
+        if (in.getUnsignedByte(in.readerIndex()) == HANDSHAKE_BYTE) {
+          context.pipeline().replace(this, "tls", handler(token, false));
+        } else {
+          context.pipeline().remove(this);
+        }
+      }
+    };
+  }
+
+  /** Makes a client's connection private, if it is not. */
+  static io.netty.util.concurrent.Future<?> secure(Channel channel, String token) {
+    if (isLocal(channel)) {
+      return channel.newSucceededFuture();
+    }
+    SslHandler tls = handler(token, true);
+    channel.pipeline().addFirst(tls);
+    return tls.handshakeFuture();
+  }
+
+  static SslHandler handler(String token, boolean client) {
+    SSLEngine engine = CONTEXTS.computeIfAbsent(token, ClusterTls::context).createSSLEngine();
+    engine.setUseClientMode(client);
+    var parameters =
+        new SSLParameters(new String[] {"TLS_AES_128_GCM_SHA256"}, new String[] {"TLSv1.3"});
+    parameters.setNeedClientAuth(true);
+    parameters.setServerNames(List.of(new SNIHostName(SERVER_NAME)));
+    engine.setSSLParameters(parameters);
+    return new SslHandler(engine);
+  }
+
+  private static boolean isLocal(Channel channel) {
+    return channel.remoteAddress() instanceof InetSocketAddress remote
+        && channel.localAddress() instanceof InetSocketAddress local
+        && (remote.getAddress().isLoopbackAddress()
+            || remote.getAddress().equals(local.getAddress()));
+  }
+
+  private static SSLContext context(String token) {
+    try {
+      KeyPair keys = KeyPairGenerator.getInstance(SelfSigned.ALGORITHM).generateKeyPair();
+      KeyStore store = KeyStore.getInstance("JKS");
+      store.load(null, null);
+      store.setKeyEntry(
+          "self",
+          keys.getPrivate(),
+          new char[0],
+          new Certificate[] {SelfSigned.certificate(keys, proof(token, keys.getPublic()))});
+      KeyManagerFactory managers =
+          KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
+      managers.init(store, new char[0]);
+      SSLContext context = SSLContext.getInstance("TLSv1.3");
+      context.init(managers.getKeyManagers(), new TrustManager[] {new TokenTrust(token)}, null);
+      return context;
+    } catch (GeneralSecurityException | IOException e) {
+      throw new IllegalStateException("this JDK lacks TLS 1.3 with Ed25519", e);
+    }
+  }
+
+  private static String proof(String token, PublicKey key) throws GeneralSecurityException {
+    Mac mac = Mac.getInstance("HmacSHA256");
+    mac.init(new SecretKeySpec(Bytes.utf8(token).array(), mac.getAlgorithm()));
+    return HexFormat.of().formatHex(mac.doFinal(key.getEncoded()));
+  }
+
+  private record TokenTrust(String token) implements X509TrustManager {
+    @Override
+    public void checkClientTrusted(X509Certificate[] chain, String authType)
+        throws CertificateException {
+      checkServerTrusted(chain, authType);
+    }
+
+    @Override
+    public void checkServerTrusted(X509Certificate[] chain, String authType)
+        throws CertificateException {
+      Bytes expected;
+      try {
+        expected = Bytes.utf8("CN=" + proof(token, chain[0].getPublicKey()));
+      } catch (GeneralSecurityException e) {
+        throw new CertificateException(e);
+      }
+      if (!MessageDigest.isEqual(
+          expected.array(), Bytes.utf8(chain[0].getSubjectX500Principal().getName()).array())) {
+        throw new CertificateException("it has another cluster token");
+      }
+    }
+
+    @Override
+    public X509Certificate[] getAcceptedIssuers() {
+      return new X509Certificate[0];
+    }
+  }
+}

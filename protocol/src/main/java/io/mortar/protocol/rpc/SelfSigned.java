@@ -1,0 +1,81 @@
+package io.mortar.protocol.rpc;
+
+import io.mortar.protocol.Bytes;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.security.GeneralSecurityException;
+import java.security.KeyPair;
+import java.security.Signature;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateFactory;
+import java.util.stream.Stream;
+
+/**
+ * The smallest X.509 certificate that carries an Ed25519 key and a name. The JDK has no public way
+ * to make one.
+ */
+final class SelfSigned {
+  static final String ALGORITHM = "Ed25519";
+
+  private static final int INTEGER = 0x02;
+  private static final int BIT_STRING = 0x03;
+  private static final int OBJECT_ID = 0x06;
+  private static final int UTF8_STRING = 0x0c;
+  private static final int UTC_TIME = 0x17;
+  private static final int GENERALIZED_TIME = 0x18;
+  private static final int SEQUENCE = 0x30;
+  private static final int SET = 0x31;
+  private static final int SHORT_LENGTH_MAX = 0x7f;
+
+  private SelfSigned() {}
+
+  static Certificate certificate(KeyPair keys, String commonName) throws GeneralSecurityException {
+    byte[] ed25519 = der(SEQUENCE, der(OBJECT_ID, new byte[] {0x2b, 0x65, 0x70}));
+    byte[] name =
+        der(
+            SEQUENCE,
+            der(
+                SET,
+                der(
+                    SEQUENCE,
+                    der(OBJECT_ID, new byte[] {0x55, 0x04, 0x03}),
+                    der(UTF8_STRING, Bytes.utf8(commonName).array()))));
+    byte[] always =
+        der(
+            SEQUENCE,
+            der(UTC_TIME, Bytes.utf8("700101000000Z").array()),
+            der(GENERALIZED_TIME, Bytes.utf8("99991231235959Z").array()));
+    byte[] content =
+        der(
+            SEQUENCE,
+            der(INTEGER, new byte[] {1}),
+            ed25519,
+            name,
+            always,
+            name,
+            keys.getPublic().getEncoded());
+    Signature signature = Signature.getInstance(ALGORITHM);
+    signature.initSign(keys.getPrivate());
+    signature.update(content);
+    byte[] encoded =
+        der(SEQUENCE, content, ed25519, der(BIT_STRING, new byte[] {0}, signature.sign()));
+    return CertificateFactory.getInstance("X.509")
+        .generateCertificate(new ByteArrayInputStream(encoded));
+  }
+
+  private static byte[] der(int tag, byte[]... parts) {
+    int length = Stream.of(parts).mapToInt(part -> part.length).sum();
+    var out = new ByteArrayOutputStream();
+    out.write(tag);
+    if (length > SHORT_LENGTH_MAX) {
+      int lengthBytes = length > 0xff ? 2 : 1;
+      out.write(0x80 | lengthBytes);
+      if (lengthBytes == 2) {
+        out.write(length >> 8);
+      }
+    }
+    out.write(length);
+    Stream.of(parts).forEach(out::writeBytes);
+    return out.toByteArray();
+  }
+}

@@ -1,0 +1,94 @@
+package io.mortar.protocol.rpc;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.handler.ssl.SslHandler;
+import java.net.InetAddress;
+import java.nio.charset.StandardCharsets;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class ClusterTlsTest {
+  private final EventLoopGroup loops = Transport.loops("test", 1);
+  private final CompletableFuture<String> received = new CompletableFuture<>();
+
+  @AfterEach
+  void stop() {
+    loops.shutdownGracefully(0, 1, TimeUnit.SECONDS);
+  }
+
+  private Channel connect(ChannelHandler first) {
+    Channel server =
+        Transport.server(loops)
+            .childHandler(
+                new ChannelInitializer<>() {
+                  @Override
+                  protected void initChannel(Channel channel) {
+                    channel
+                        .pipeline()
+                        .addLast(
+                            ClusterTls.offer("right"),
+                            new SimpleChannelInboundHandler<ByteBuf>() {
+                              @Override
+                              protected void channelRead0(
+                                  ChannelHandlerContext context, ByteBuf data) {
+                                received.complete(
+                                    (context.pipeline().get(SslHandler.class) == null
+                                            ? "plain "
+                                            : "tls ")
+                                        + data.toString(StandardCharsets.UTF_8));
+                              }
+
+                              @Override
+                              public void exceptionCaught(
+                                  ChannelHandlerContext context, Throwable cause) {
+                                received.completeExceptionally(cause);
+                              }
+                            });
+                  }
+                })
+            .bind(InetAddress.getLoopbackAddress(), 0)
+            .syncUninterruptibly()
+            .channel();
+    Channel client =
+        Transport.client(loops)
+            .handler(first)
+            .connect(server.localAddress())
+            .syncUninterruptibly()
+            .channel();
+    client.writeAndFlush(Unpooled.copiedBuffer("hello", StandardCharsets.UTF_8));
+    return client;
+  }
+
+  @Test
+  void sameTokenGivesAnEncryptedConnection() {
+    connect(ClusterTls.handler("right", true));
+    assertThat(received.join()).isEqualTo("tls hello");
+  }
+
+  @Test
+  void anotherTokenFailsBeforeAnythingIsSent() {
+    SslHandler tls = ClusterTls.handler("wrong", true);
+    connect(tls);
+    assertThat(tls.handshakeFuture().awaitUninterruptibly().cause())
+        .hasStackTraceContaining("another cluster token");
+    assertThatThrownBy(received::join).hasStackTraceContaining("SSL");
+  }
+
+  @Test
+  void stockClientsStayPlain() {
+    connect(new RecordDecoder());
+    assertThat(received.join()).isEqualTo("plain hello");
+  }
+}
