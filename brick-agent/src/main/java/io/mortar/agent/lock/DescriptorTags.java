@@ -48,9 +48,9 @@ final class DescriptorTags {
       return;
     }
     Client client = released.client();
-    boolean leftBehind = isLeftBehind(call.session(), released);
+
     if (locks.mayHaveTagged(client, table.file, ADRIFT)
-        && !leftBehind
+        && !isLeftBehind(call, released, ADRIFT)
         && heirs(table, client, -1).isEmpty()) {
       calls.commit(table, new LockChange.Release(client, ADRIFT));
     }
@@ -59,7 +59,7 @@ final class DescriptorTags {
       long heir = heirs.size() == 1 ? heirs.getFirst().number() : ADRIFT;
       calls.commit(
           table,
-          heirs.isEmpty() && !leftBehind
+          heirs.isEmpty() && !isLeftBehind(call, released, released.number())
               ? new LockChange.Release(client, released.number())
               : new LockChange.Rebind(client, released.number(), heir));
     }
@@ -107,11 +107,15 @@ final class DescriptorTags {
   }
 
   /**
-   * Its connection closed under it. The client may put off opening the successor until it is used.
+   * Whether the locks with a tag outlive an old graph's descriptor even with no successor in sight:
+   * open-behind puts off opening one. Only a flock relies on a release, and then on one that the
+   * client sends.
    */
-  private static boolean isLeftBehind(Session session, Descriptor released) {
+  private boolean isLeftBehind(Call call, Descriptor released, long tag) {
     Session best = released.client().bestSession();
-    return !session.isOpen() && best != null && best.uid().graph() > released.graph();
+    return best != null
+        && best.uid().graph() > released.graph()
+        && !(call.session().isOpen() && locks.mayHaveFlock(released.client(), call.file(), tag));
   }
 
   /**

@@ -53,6 +53,14 @@ final class PosixLocks {
     return !ownersTagged(client, new Tag(file, descriptor)).isEmpty();
   }
 
+  /** FUSE sends a flock as a lock on the whole file, and its lk-owners have eight bytes. */
+  boolean mayHaveFlock(Client client, Gfid file, long descriptor) {
+    return ownersTagged(client, new Tag(file, descriptor)).stream()
+        .anyMatch(
+            owner ->
+                owner.id.length() == Long.BYTES && owner.locks.first().range().equals(Range.ALL));
+  }
+
   void apply(LockTable table, LockChange change) {
     switch (change) {
       case LockChange.SetRange set -> set(table.owner(set.client(), null, set.owner()), set);

@@ -15,6 +15,8 @@ import io.mortar.protocol.fop.Keys;
 import org.junit.jupiter.api.Test;
 
 class GraphSwitchTest {
+  private static final String FLOCK_OWNER = "8 bytes!";
+
   private final LockRig rig = new LockRig();
   private final App old = rig.app("a");
   private final App other = rig.app("b");
@@ -73,8 +75,18 @@ class GraphSwitchTest {
   }
 
   @Test
-  void aClosedFlockIsNotInheritedByTheProcessThatWaitsForIt() {
+  void aLockSurvivesLibgfapiReleasingItsDescriptorBeforeItOpensTheNext() {
     old.tryLock(WRITE, 0, 0);
+    old.release();
+    assertThat(rig.held()).hasSize(1);
+
+    rig.open(newGraph, "a").flush();
+    assertThat(rig.held()).isEmpty();
+  }
+
+  @Test
+  void aClosedFlockIsNotInheritedByTheProcessThatWaitsForIt() {
+    old.as(FLOCK_OWNER).tryLock(WRITE, 0, 0);
     Answer waiter = rig.open(old.session(), "neighbour").waitFor(WRITE, 0, 0);
     rig.open(newGraph, "neighbour");
 
@@ -100,7 +112,7 @@ class GraphSwitchTest {
 
   @Test
   void aClientCannotRebindAnothersLocks() {
-    old.tryLock(WRITE, 0, 0);
+    old.as(FLOCK_OWNER).tryLock(WRITE, 0, 0);
 
     setLockInfo(other, lockInfo(old));
     other.release();
