@@ -14,6 +14,12 @@ final class Progress {
 
   private Progress() {}
 
+  /** One line for a log. A fix-layout moves nothing, so it has only its time to show. */
+  static String line(TaskStatus task) {
+    boolean moves = task.kind() != TaskStatus.Kind.FIX_LAYOUT;
+    return task.statusText() + ": " + (moves ? describe(task) : Units.clock(task.runtimeMillis()));
+  }
+
   static String describe(TaskStatus task) {
     TaskStatus.Estimate estimate = task.estimate();
     String of = estimate.counting() ? " of at least " : " of ";
@@ -36,6 +42,9 @@ final class Progress {
   }
 
   static String bar(TaskStatus task) {
+    if (task.kind() == TaskStatus.Kind.FIX_LAYOUT) {
+      return line(task);
+    }
     TaskStatus.Estimate estimate = task.estimate();
     // Many small files and a few large ones both take time, so each measure counts for half.
     double files = share(task.totals().files(), estimate.files());

@@ -101,7 +101,7 @@ final class TaskWait {
       context.output().redraw(Progress.bar(task));
     } else if (context.output().format() == Format.TEXT && System.nanoTime() - nextLineNanos >= 0) {
       nextLineNanos = System.nanoTime() + LINE_INTERVAL.toNanos();
-      context.print(Report.message(task.statusText() + ": " + Progress.describe(task)));
+      context.print(Report.message(Progress.line(task)));
     }
   }
 
