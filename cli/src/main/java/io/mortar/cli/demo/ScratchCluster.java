@@ -8,7 +8,10 @@ import io.mortar.protocol.StateFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.security.SecureRandom;
 import java.util.Comparator;
+import java.util.HexFormat;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
@@ -23,7 +26,13 @@ final class ScratchCluster implements AutoCloseable {
 
   ScratchCluster(Output output) throws IOException {
     this.output = output;
-    root = Files.createTempDirectory(parent(), "mortar-demo-").toRealPath();
+    // Shorter than a name from createTempDirectory, since it shows in every brick.
+    String name = "mortar-demo-" + HexFormat.of().toHexDigits(new SecureRandom().nextInt());
+    root =
+        Files.createDirectory(
+                parent().resolve(name),
+                PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")))
+            .toRealPath();
     Thread user = Thread.currentThread();
     hook =
         new Thread(
