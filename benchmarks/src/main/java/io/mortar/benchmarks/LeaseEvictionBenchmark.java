@@ -2,6 +2,7 @@ package io.mortar.benchmarks;
 
 import io.mortar.agent.stack.Client;
 import java.lang.management.ManagementFactory;
+import java.lang.management.ThreadMXBean;
 import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.AuxCounters;
 import org.openjdk.jmh.annotations.Benchmark;
@@ -34,6 +35,9 @@ public class LeaseEvictionBenchmark {
   public static class Figures {
     public double heapMegabytes;
     public double longestSliceMillis;
+
+    /** Without collections, and without the time that other processes had the core. */
+    public double longestSliceCpuMillis;
   }
 
   @Setup(Level.Iteration)
@@ -50,7 +54,13 @@ public class LeaseEvictionBenchmark {
     leased.brick.clients().remove(client);
     leased.brick.later(() -> leased.layer.clientGone(client));
     long longestNanos = 0;
-    for (long start = System.nanoTime(); leased.brick.runNext(); start = System.nanoTime()) {
+    long longestCpuNanos = 0;
+    ThreadMXBean threads = ManagementFactory.getThreadMXBean();
+    for (boolean more = true; more; ) {
+      long start = System.nanoTime();
+      long cpuStart = threads.getCurrentThreadCpuTime();
+      more = leased.brick.runNext();
+      longestCpuNanos = Math.max(longestCpuNanos, threads.getCurrentThreadCpuTime() - cpuStart);
       longestNanos = Math.max(longestNanos, System.nanoTime() - start);
     }
     if (!leased.layer.files().isEmpty()) {
@@ -58,6 +68,7 @@ public class LeaseEvictionBenchmark {
     }
     figures.heapMegabytes = heapBytes / 1e6;
     figures.longestSliceMillis = longestNanos / 1e6;
+    figures.longestSliceCpuMillis = longestCpuNanos / 1e6;
   }
 
   private static long liveHeapBytes() {
