@@ -164,7 +164,7 @@ public final class Agents implements AutoCloseable {
             .isEmpty()) {
       throw AgentLink.away(node);
     }
-    return RpcClient.connect(loops, node.address(), node.port(), _ -> {});
+    return RpcClient.connectPrivately(loops, node.address(), node.port(), token, _ -> {});
   }
 
   private Optional<AgentEndpoint> localEndpoint() {
