@@ -31,6 +31,9 @@ import org.jspecify.annotations.Nullable;
  * a rule.
  */
 public final class Directories {
+  /** Set as an xattr, it moves each of a file's times forward, and none back. */
+  private static final String MERGE_TIMES = "set-ctime-mdata";
+
   private static final int EVERY_ATTRIBUTE =
       Fop.Setattr.MODE
           | Fop.Setattr.UID
@@ -80,6 +83,7 @@ public final class Directories {
         && copies.byBrick().values().stream().allMatch(copy -> copy.range().isPresent())
         && rule.plan(layout, shares, directory.file()).equals(layout)) {
       rehomeXattrs(directory, copies);
+      carryTimes(directory, copies);
       return new Prepared(layout, false, null);
     }
     String problem = complete ? null : createMissing(directory);
@@ -93,6 +97,7 @@ public final class Directories {
       Layout planned = rule.plan(layout, present, directory.file());
       completeNewCopies(copies);
       rehomeXattrs(directory, copies);
+      carryTimes(directory, copies);
       writeLayout(directory, copies, planned);
       return new Prepared(planned, problem == null || !planned.equals(layout), problem);
     }
@@ -225,6 +230,29 @@ public final class Directories {
             old.brick(),
             "give up the xattrs",
             new Fop.Removexattr(directory.file(), Fop.NO_FD, Keys.MDS));
+      }
+    }
+  }
+
+  /** Clients show the latest times of all copies, which must not go back when a brick leaves. */
+  private void carryTimes(Entry directory, Copies copies) {
+    Copy heir =
+        copies.byBrick().values().stream()
+            .filter(copy -> stays(copy.brick()))
+            .findFirst()
+            .orElseThrow();
+    for (Copy copy : copies.byBrick().values()) {
+      Iatt its = copy.attributes();
+      if (!stays(copy.brick())
+          && (its.mtime().isAfter(heir.attributes().mtime())
+              || its.ctime().isAfter(heir.attributes().ctime()))) {
+        Dict times =
+            Dict.EMPTY.with(
+                MERGE_TIMES, new Value.FileTimes(its.atime(), its.mtime(), its.ctime()));
+        change(
+            heir.brick(),
+            "keep the times",
+            new Fop.Setxattr(directory.file(), Fop.NO_FD, times, 0));
       }
     }
   }

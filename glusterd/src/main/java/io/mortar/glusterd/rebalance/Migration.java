@@ -11,7 +11,6 @@ import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.volume.BrickAddress;
 import io.mortar.protocol.api.Tasks;
-import io.mortar.protocol.fop.FopException;
 import java.util.List;
 
 /** Moves one file to the brick that an administrator names. */
@@ -47,8 +46,6 @@ public final class Migration {
       }
       return new Tasks.Migrated(
           path, found.brick().name(), target.name(), true, move(bricks, found, target));
-    } catch (FopException e) {
-      throw Refusal.conflict("NOT_MOVED", String.valueOf(e.getMessage()), "");
     }
   }
 

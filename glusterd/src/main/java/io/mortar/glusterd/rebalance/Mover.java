@@ -39,7 +39,7 @@ final class Mover {
    * again.
    *
    * @param force whether the target may fill past cluster.min-free-disk
-   * @param anywhere whether a file that does not fit on the target may go to another brick
+   * @param anywhere whether a file for which the target is too full may go to another brick
    */
   Tally move(
       List<Entry> files,
@@ -53,10 +53,9 @@ final class Mover {
         Space.of(
             bricks, Stream.concat(Stream.of(source, target), others.stream()).distinct().toList());
     long keptFree =
-        force
-            ? 0
-            : RebalanceOptions.bytesKeptFree(options, requireNonNull(spaces.get(target)).bytes());
-    Room.Booking booking = room.book(files, source, target, others, spaces, keptFree);
+        RebalanceOptions.bytesKeptFree(options, requireNonNull(spaces.get(target)).bytes());
+    Room.Booking booking =
+        room.book(files, source, target, spaces, new Room.Policy(keptFree, others, force));
     try {
       var tally = new Tally();
       booking.refused().forEach(tally::failed);

@@ -8,6 +8,7 @@ import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.namespace.Entry;
 import io.mortar.glusterd.namespace.Space;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -15,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 
 /** Decides which files fit where, allowing for the orders that are under way. */
 final class Room {
@@ -32,17 +34,17 @@ final class Room {
   private final Map<Space.FileSystem, Long> booked = new HashMap<>();
 
   /**
-   * @param spaces of the source, the target and the others
-   * @param others the bricks to fall back on
-   * @param bytesKeptFree on the target
+   * What to do when the target is short of room.
+   *
+   * @param bytesKeptFree what it should have left
+   * @param others bricks to fall back on, if one has more room
+   * @param force whether a file goes regardless, as long as it fits at all
    */
+  record Policy(long bytesKeptFree, List<Brick> others, boolean force) {}
+
+  /** {@code spaces} has the source, the target and the policy's other bricks. */
   synchronized Booking book(
-      List<Entry> files,
-      Brick source,
-      Brick target,
-      List<Brick> others,
-      Map<Brick, Space> spaces,
-      long bytesKeptFree) {
+      List<Entry> files, Brick source, Brick target, Map<Brick, Space> spaces, Policy policy) {
     var booking = new Booking(new LinkedHashMap<>(), new ArrayList<>(), new HashMap<>());
     Function<Brick, Space.FileSystem> fileSystem =
         brick -> requireNonNull(spaces.get(brick)).fileSystem();
@@ -51,13 +53,20 @@ final class Room {
             requireNonNull(spaces.get(brick)).bytesFree()
                 - booked.getOrDefault(fileSystem.apply(brick), 0L);
     // A move within one file system leaves it as full as it was.
-    long kept = fileSystem.apply(source).equals(fileSystem.apply(target)) ? 0 : bytesKeptFree;
+    long kept =
+        fileSystem.apply(source).equals(fileSystem.apply(target)) ? 0 : policy.bytesKeptFree();
+    List<Brick> candidates =
+        Stream.concat(
+                Stream.of(target),
+                policy.others().stream()
+                    .filter(other -> !fileSystem.apply(other).equals(fileSystem.apply(target))))
+            .toList();
     for (Entry file : files) {
       long needed = file.bytes() + OVERHEAD_BYTES;
       Brick chosen =
-          free.applyAsLong(target) >= needed
+          free.applyAsLong(target) - needed >= kept
               ? target
-              : others.stream().max(Comparator.comparingLong(free)).orElse(target);
+              : Collections.max(candidates, Comparator.comparingLong(free));
       var move = new Move(file, source.number(), target.number());
       if (free.applyAsLong(chosen) < needed) {
         booking
@@ -71,7 +80,7 @@ final class Room {
                         + " for "
                         + file.bytes()
                         + " bytes. Free some, or add a brick."));
-      } else if (free.applyAsLong(chosen) - needed < kept) {
+      } else if (!policy.force() && free.applyAsLong(chosen) - needed < kept) {
         booking
             .refused()
             .add(

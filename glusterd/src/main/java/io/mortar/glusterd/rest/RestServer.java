@@ -12,6 +12,7 @@ import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Json;
 import io.mortar.protocol.api.Route;
 import io.mortar.protocol.api.Routes;
+import io.mortar.protocol.fop.FopException;
 import java.io.IOException;
 import java.security.MessageDigest;
 import java.util.Objects;
@@ -75,6 +76,15 @@ public final class RestServer implements AutoCloseable {
       config.routes.addHttpHandler(method, route.template(), endpoints.handlerOf(route));
     }
     config.routes.exception(Refusal.class, RestServer::refuse);
+    config.routes.exception(
+        FopException.class,
+        (e, context) ->
+            refuse(
+                Refusal.conflict(
+                    "BRICK_FAILED",
+                    String.valueOf(e.getMessage()),
+                    "Check that brick's file system."),
+                context));
     config.routes.exception(
         HttpResponseException.class,
         (e, context) ->

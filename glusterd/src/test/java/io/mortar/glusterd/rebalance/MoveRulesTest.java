@@ -70,12 +70,23 @@ class MoveRulesTest {
     var room = new Room();
     Map<Brick, Space> spaces =
         Map.of(SOURCE, space(0, 0), TARGET, space(1, 25), SPARE, space(2, 15));
-    Room.Booking first = room.book(files(3, 10 << 20), SOURCE, TARGET, List.of(), spaces, 10 << 20);
+    Room.Booking first =
+        room.book(
+            files(3, 10 << 20),
+            SOURCE,
+            TARGET,
+            spaces,
+            new Room.Policy(10 << 20, List.of(), false));
     assertThat(first.files().get(TARGET)).hasSize(1);
     assertThat(first.refused()).hasSize(2).allMatch(Failure::skipped);
 
     Room.Booking second =
-        room.book(files(3, 10 << 20), SOURCE, TARGET, List.of(TARGET, SPARE), spaces, 0);
+        room.book(
+            files(3, 10 << 20),
+            SOURCE,
+            TARGET,
+            spaces,
+            new Room.Policy(10 << 20, List.of(TARGET, SPARE), true));
     assertThat(second.files()).containsOnlyKeys(TARGET, SPARE);
     assertThat(second.refused())
         .singleElement()
@@ -85,7 +96,14 @@ class MoveRulesTest {
 
     room.release(first);
     room.release(second);
-    assertThat(room.book(files(2, 10 << 20), SOURCE, TARGET, List.of(), spaces, 0).refused())
+    assertThat(
+            room.book(
+                    files(2, 10 << 20),
+                    SOURCE,
+                    TARGET,
+                    spaces,
+                    new Room.Policy(10 << 20, List.of(), true))
+                .refused())
         .isEmpty();
   }
 
@@ -97,9 +115,8 @@ class MoveRulesTest {
                     files(1, 1),
                     SOURCE,
                     TARGET,
-                    List.of(),
                     Map.of(SOURCE, space(0, 5), TARGET, space(0, 5)),
-                    100 << 20)
+                    new Room.Policy(100 << 20, List.of(), false))
                 .refused())
         .isEmpty();
   }
