@@ -136,8 +136,8 @@ final class CreateFops {
     if (store.unlinked.contains(inode.gfid())) {
       throw new FopException(Errno.ENOENT);
     }
-    Names.record(inode.file(), name);
-    Cleanup.ifFails(() -> Names.erase(inode.file(), name), () -> place.makeLink(inode.fd()));
+    store.names.add(inode.file(), name);
+    Cleanup.ifFails(() -> store.names.erase(inode.file(), name), () -> place.makeLink(inode.fd()));
   }
 
   private Place freePlace(Inode parent, Name name, Dict xdata) {

@@ -47,7 +47,7 @@ final class Departures {
     Stat stat = waiting.stat();
     if (stat != null) {
       try (StoredFile link = StoredFile.open(waiting, stat, store.privilege)) {
-        replace(gfid, names, link, Names.recorded(link));
+        replace(gfid, names, link, List.copyOf(store.names.all(link)));
       }
     }
     return stat != null;
@@ -89,7 +89,7 @@ final class Departures {
     }
     List<Name> linked = names.stream().filter(this::hashesHere).toList();
     if (linked.isEmpty()) {
-      names.forEach(name -> change(name, place -> place.remove(false)));
+      names.forEach(name -> removeName(gfid, name));
       store.handles.of(gfid).remove(false);
       store.cache.forget(gfid);
       return;
@@ -112,14 +112,19 @@ final class Departures {
 
   private void replace(Gfid gfid, List<Name> names, StoredFile link, List<Name> linked) {
     for (Name name : names) {
-      change(
-          name,
-          linked.contains(name)
-              ? place -> store.handles.linkOver(place, link)
-              : place -> place.remove(false));
+      if (linked.contains(name)) {
+        change(name, place -> store.handles.linkOver(place, link));
+      } else {
+        removeName(gfid, name);
+      }
     }
     store.handles.make(gfid, store.handles.in(Area.OUTGOING, gfid)::renameTo);
     store.cache.forget(gfid);
+  }
+
+  private void removeName(Gfid gfid, Name name) {
+    change(name, place -> place.remove(false));
+    store.names.eraseSpare(gfid, name);
   }
 
   private void change(Name name, Consumer<Place> action) {

@@ -43,15 +43,14 @@ final class Drafts {
                 () -> draft.renameTo(place)));
   }
 
-  private static StoredFile complete(
-      StoredFile file, NewFile spec, List<Name> names, Runnable publish) {
+  private StoredFile complete(StoredFile file, NewFile spec, List<Name> names, Runnable publish) {
     Cleanup.ifFails(
         file::close,
         () -> {
           file.setXattr(Keys.GFID, spec.gfid().bytes());
           spec.xattrs().forEach(file::setXattr);
           if (!file.isDirectory()) {
-            names.forEach(name -> file.setXattr(Names.xattrName(name), Names.encode(name)));
+            names.forEach(name -> store.names.add(file, name));
           }
           publish.run();
         });

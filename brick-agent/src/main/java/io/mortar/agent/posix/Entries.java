@@ -117,7 +117,7 @@ final class Entries {
       throw new FopException(Errno.EIO);
     }
     if (!file.isDirectory()) {
-      Names.record(file, name);
+      store.names.add(file, name);
     }
     store.handles.point(gfid, file, name);
     if (store.unlinked.remove(gfid)) {

@@ -29,7 +29,9 @@ final class Handles implements AutoCloseable {
     /** Files on their way in from another brick. */
     STAGING,
     /** Link files that are taking the place of files that moved away. */
-    OUTGOING;
+    OUTGOING,
+    /** Directories with the names that files have no xattr space for. */
+    NAMES;
 
     String directory() {
       return name().toLowerCase(Locale.ROOT);

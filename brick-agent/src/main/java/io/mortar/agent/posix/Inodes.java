@@ -112,7 +112,15 @@ final class Inodes {
   }
 
   List<Name> names(StoredFile file) {
-    return Names.recorded(file).stream().filter(name -> leadsTo(name, file)).toList();
+    List<Name> names = leadingTo(file, store.names.inXattrs(file));
+    // One link is the handle.
+    return names.size() >= file.fd().stat().links() - 1
+        ? names
+        : leadingTo(file, store.names.all(file));
+  }
+
+  private List<Name> leadingTo(StoredFile file, Set<Name> candidates) {
+    return candidates.stream().filter(name -> leadsTo(name, file)).toList();
   }
 
   /** From the volume's root, by one of its names; empty for the root. ENOENT if it has none. */

@@ -5,15 +5,13 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Name;
-import java.util.ArrayList;
 import java.util.HexFormat;
-import java.util.List;
 import java.util.regex.Pattern;
 import net.jpountz.xxhash.XXHash64;
 import net.jpountz.xxhash.XXHashFactory;
 import org.jspecify.annotations.Nullable;
 
-/** The rules for a name, and the gfid2path xattrs in which a file lists its own. */
+/** The rules for a name, and its form in a record. */
 final class Names {
   static final Bytes HIDDEN = Bytes.latin1(".glusterfs");
 
@@ -76,35 +74,5 @@ final class Names {
     byte[] value = encode(name).array();
     return XattrNames.GFID2PATH_PREFIX
         + HexFormat.of().toHexDigits(XXH64.hash(value, 0, value.length, 0));
-  }
-
-  /** False if the file has no room for another xattr; a name works without its record. */
-  static boolean record(StoredFile file, Name name) {
-    try {
-      file.setXattr(xattrName(name), encode(name));
-      return true;
-    } catch (FopException e) {
-      if (e.errno() != Errno.ENOSPC && e.errno() != Errno.E2BIG) {
-        throw e;
-      }
-      return false;
-    }
-  }
-
-  static void erase(StoredFile file, Name name) {
-    file.removeXattr(xattrName(name));
-  }
-
-  /** Records are made before a name and erased after it, so a crash may have left one too many. */
-  static List<Name> recorded(StoredFile file) {
-    List<Name> names = new ArrayList<>();
-    for (String xattr : file.xattrNames()) {
-      Bytes value = xattr.startsWith(XattrNames.GFID2PATH_PREFIX) ? file.xattr(xattr) : null;
-      Name name = value == null ? null : decode(value.latin1());
-      if (name != null) {
-        names.add(name);
-      }
-    }
-    return names;
   }
 }

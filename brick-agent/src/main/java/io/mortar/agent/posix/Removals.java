@@ -61,7 +61,7 @@ final class Removals {
       }
     } else if (inode.fd().stat().links() > 2 || !store.cache.isCurrent(inode)) {
       removal.run();
-      Names.erase(file, name);
+      store.names.erase(file, name);
     } else if (store.openFiles.count(gfid) > 0) {
       Place kept = store.handles.in(Area.UNLINK, gfid);
       handle.renameTo(kept);

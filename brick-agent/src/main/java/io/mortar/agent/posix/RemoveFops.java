@@ -123,12 +123,10 @@ final class RemoveFops {
   private void move(Entry moved, Fop.Rename fop, Place from, Place to) {
     StoredFile file = moved.file();
     if (!file.isDirectory()) {
-      boolean recorded = Names.record(file, fop.newName());
-      Cleanup.ifFails(() -> Names.erase(file, fop.newName()), () -> from.renameTo(to));
-      Names.erase(file, fop.name());
-      if (!recorded) {
-        Names.record(file, fop.newName());
-      }
+      store.names.add(file, fop.newName());
+      Cleanup.ifFails(() -> store.names.erase(file, fop.newName()), () -> from.renameTo(to));
+      store.names.erase(file, fop.name());
+
       return;
     }
     // The new handle is made first, so that a full disk fails the rename before it happens.

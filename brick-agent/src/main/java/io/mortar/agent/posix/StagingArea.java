@@ -19,7 +19,6 @@ import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.Consumer;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
@@ -138,7 +137,7 @@ final class StagingArea implements Staging {
         gfid,
         file -> {
           if (!file.storedGfid().equals(gfid)
-              || !Set.copyOf(Names.recorded(file)).equals(Set.copyOf(image.names()))) {
+              || !store.names.all(file).containsAll(image.names())) {
             throw new FopException(
                 Errno.EINVAL, "the staged file was not finished with these names");
           }
@@ -213,7 +212,7 @@ final class StagingArea implements Staging {
       for (Name name : inodes.names(file)) {
         try (Inode parent = inodes.parent(name)) {
           Place place = parent.fd().at(name.name());
-          if (link != null && Names.recorded(link.file()).contains(name)) {
+          if (link != null && store.names.all(link.file()).contains(name)) {
             store.handles.linkOver(place, link.file());
           } else {
             place.remove(false);
@@ -223,7 +222,7 @@ final class StagingArea implements Staging {
     }
   }
 
-  private static void setXattrs(StoredFile file, FileImage image) {
+  private void setXattrs(StoredFile file, FileImage image) {
     Map<String, Bytes> wanted = new LinkedHashMap<>();
     wanted.put(Keys.GFID, image.file().bytes());
     image
@@ -234,7 +233,7 @@ final class StagingArea implements Staging {
               XattrNames.checkChangeable(name);
               wanted.put(name, value.bytes());
             });
-    image.names().forEach(name -> wanted.put(Names.xattrName(name), Names.encode(name)));
+
     for (String name : file.xattrNames()) {
       if (!wanted.containsKey(name)
           && !name.equals(Ownership.XATTR)
@@ -243,6 +242,7 @@ final class StagingArea implements Staging {
       }
     }
     wanted.forEach(file::setXattr);
+    image.names().forEach(name -> store.names.add(file, name));
   }
 
   private static void checkReplaceable(Inode parent, Entries.@Nullable Entry entry) {

@@ -13,6 +13,7 @@ import java.util.function.Supplier;
 final class Store {
   final Privilege privilege;
   final Handles handles;
+  final NameRecords names;
   final Locks locks = new Locks();
   final OpenFiles openFiles = new OpenFiles();
   final InodeCache cache;
@@ -27,6 +28,7 @@ final class Store {
   Store(StoredFile rootDirectory, Privilege privilege, int cachedFilesMax) {
     this.privilege = privilege;
     handles = new Handles(rootDirectory.fd());
+    names = new NameRecords(handles);
     cache = new InodeCache(cachedFilesMax, openFiles::beforeEviction);
     root = cache.admit(Gfid.ROOT, rootDirectory);
   }

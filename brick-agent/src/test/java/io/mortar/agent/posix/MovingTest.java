@@ -208,13 +208,38 @@ class MovingTest extends OnBothKindsOfBrick {
     try (var data =
         StoredFile.create(Place.of(source.handle(file)), ownership, Bytes.EMPTY, privilege)) {
       data.setXattr(Keys.GFID, file.bytes());
-      List.of(name("a"), name(directory, "b")).forEach(name -> Names.record(data, name));
+      List.of(name("a"), name(directory, "b"))
+          .forEach(name -> data.setXattr(Names.xattrName(name), Names.encode(name)));
     }
     Files.createLink(source.directory.resolve("d/b"), source.handle(file));
 
     source.restart();
 
     assertOnlyALinkFileIsLeft(file);
+  }
+
+  @Test
+  void fileWithMoreNamesThanItsXattrsHoldMovesWithAll() {
+    Gfid file = source.file(name("first"), "");
+    for (int n = 0; n < 300; n++) {
+      source.ok(new Fop.Link(file, name(directory, "link" + n)));
+    }
+    source.ok(new Fop.Unlink(name(directory, "link299"), 0));
+    source.ok(new Fop.Rename(name(directory, "link298"), name("renamed")));
+    FileImage image = source.posix.disk().describe(file);
+    Staging staging = brick.posix.disk().staging();
+
+    staging.begin(image);
+    staging.finish(image);
+    staging.install(image);
+    source.posix.disk().removeMoved(file, "v-client-1");
+
+    assertThat(brick.posix.disk().describe(file).names())
+        .hasSize(300)
+        .contains(name("renamed"))
+        .containsExactlyInAnyOrderElementsOf(image.names());
+    assertThat(source.directory.resolve("d")).isEmptyDirectory();
+    assertThat(source.in("names", file)).doesNotExist();
   }
 
   @Test
