@@ -4,6 +4,7 @@ import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Handler;
+import io.mortar.agent.stack.Slices;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;

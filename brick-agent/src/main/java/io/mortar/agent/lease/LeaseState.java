@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Slices;
 import io.mortar.agent.stack.StateKeeper;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;

@@ -8,6 +8,7 @@ import io.mortar.agent.stack.Handler;
 import io.mortar.agent.stack.Layer;
 import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.Session;
+import io.mortar.agent.stack.Slices;
 import io.mortar.agent.stack.StateKeeper;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;

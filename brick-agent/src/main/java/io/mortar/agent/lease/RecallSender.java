@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Session;
+import io.mortar.agent.stack.Slices;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Dict;

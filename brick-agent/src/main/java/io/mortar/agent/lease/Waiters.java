@@ -6,6 +6,7 @@ import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Handler;
 import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.Session;
+import io.mortar.agent.stack.Slices;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;

@@ -90,7 +90,7 @@ public final class Forwarding implements StateKeeper {
   }
 
   CompletableFuture<Void> reviewAll() {
-    return Slices.forEach(brick, List.copyOf(held.keySet()), this::review);
+    return Slices.forEach(brick, held.keySet(), this::review);
   }
 
   @Override

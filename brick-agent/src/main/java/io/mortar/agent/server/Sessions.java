@@ -18,6 +18,7 @@ import io.mortar.protocol.rpc.Credential;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -56,6 +57,7 @@ public final class Sessions {
   private final Map<Client, Map<Session, Life>> lives = new HashMap<>();
   private final Map<Long, Session> owners = new HashMap<>();
   private final Map<String, CompletableFuture<Void>> departures = new HashMap<>();
+  private final Set<String> evicted = new HashSet<>();
   private Set<String> fenced = Set.of();
   private Duration holdTime = Duration.ZERO;
   private Duration graceTime = Duration.ZERO;
@@ -89,19 +91,22 @@ public final class Sessions {
   public void fence(Collection<String> uuids) {
     Set<String> before = fenced;
     fenced = Set.copyOf(uuids);
+    evicted.retainAll(fenced);
     fenced.stream().filter(uuid -> !before.contains(uuid)).forEach(this::evict);
   }
 
-  /** Completes when the client's state is gone: true if there was any. */
+  /**
+   * Completes when the client's state is gone: true if there was any when it was fenced, or since.
+   */
   public CompletableFuture<Boolean> evict(String uuid) {
     Client client = brick.clients().find(uuid);
     if (client == null) {
       CompletableFuture<Void> leaving = departures.get(uuid);
       return leaving == null
-          ? CompletableFuture.completedFuture(false)
+          ? CompletableFuture.completedFuture(evicted.contains(uuid))
           : leaving.thenApply(_ -> true);
     }
-    if (!departures.containsKey(uuid)) {
+    if (evicted.add(uuid)) {
       LOG.info("Brick {} evicts client {}", brick.name(), client);
       brick.report(BrickEvent.Type.EVICTION, Gfid.NONE, client, "evicted");
     }
@@ -358,7 +363,7 @@ public final class Sessions {
   private CompletableFuture<Void> release(Client client, Predicate<Descriptor> which) {
     return Slices.forEach(
         brick,
-        List.copyOf(brick.descriptors().of(client)),
+        brick.descriptors().of(client),
         descriptor -> {
           if (which.test(descriptor)
               && descriptor.equals(brick.descriptors().find(descriptor.number()))) {

@@ -10,6 +10,7 @@ import static io.mortar.protocol.fop.LeaseType.OPEN_SHARED;
 import static io.mortar.protocol.fop.LeaseType.SHARED;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.mortar.agent.stack.Slices;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;

@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
 import io.mortar.agent.stack.FakeBrick;
+import io.mortar.agent.stack.Slices;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.BrickEvent;
