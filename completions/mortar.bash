@@ -2,7 +2,7 @@
 
 # Each is a command's terms, a semicolon and its options. Upper case is a value; dots repeat it.
 _mortar_forms=(
-  'up;--host --volfile-port --api-host --api-port'
+  'up;--host --join --volfile-port --api-host --api-port'
   'down;'
   'volume create VOL BRICK... force;'
   'volume create VOL BRICK...;'
@@ -74,6 +74,9 @@ _mortar_forms=(
   'volume statedump VOL SECTION...;'
   'volume statedump VOL;'
   'volume watch VOL;'
+  'peer probe HOST;--port'
+  'peer detach HOST force;'
+  'peer detach HOST;'
   'peer status;'
   'pool list;'
   'fs connect SESSION VOL;--volfile-server'
@@ -121,7 +124,7 @@ _mortar() {
   for word in "${words[@]}"; do
     if [[ $skip ]]; then
       skip=
-    elif [[ " -f --host --volfile-port --api-host --api-port --path --limit --client --volfile-server --expect-error --offset --save --start --length --wait --timeout " == *" $word "* ]]; then
+    elif [[ " -f --host --join --volfile-port --api-host --api-port --path --limit --client --port --volfile-server --expect-error --offset --save --start --length --wait --timeout " == *" $word "* ]]; then
       skip=1
     elif [[ $word != --* ]]; then
       typed+=("$word")

@@ -341,7 +341,7 @@ def whole_files_of_every_kind(server):
         sparse.truncate(200 << 20)
     for name in (b"\xff\xfe not utf-8", b"new\nline", b"x" * 255, b".rsync.Ab12Cd", b"a/deep/linked", b"setuid", b"acl"):
         Path(os.fsdecode(os.fsencode(root) + b"/" + name)).write_bytes(name)
-    for n in range(6):
+    for n in range(100):
         os.link(root / "a/deep/linked", root / f"b/link{n}")
     os.symlink("../nowhere", root / "b/symlink")
     os.mkfifo(root / "b/fifo")

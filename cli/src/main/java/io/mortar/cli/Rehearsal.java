@@ -119,7 +119,8 @@ public final class Rehearsal {
       return new VolumeStatus(
           "v",
           List.of(new VolumeStatus.Brick("h", "/b", id, true, 1, 1, null, List.of())),
-          List.of(task));
+          List.of(task),
+          List.of());
     }
     // Any other list is read as empty from this.
     return reads ? new VolumeInfo.All(List.of(volume)) : volume;

@@ -189,7 +189,8 @@ class VolumeCommandsTest extends AgainstDaemon {
                     List.of("web1 ignored a recall")),
                 new VolumeStatus.Brick(
                     "h", "/b2", NODE, false, 0, 0, "The directory is gone.", List.of())),
-            List.of()));
+            List.of(),
+            List.of("h:/old")));
 
     assertThat(mortar("volume status v").out())
         .startsWith(
@@ -201,7 +202,10 @@ class VolumeCommandsTest extends AgainstDaemon {
             rick1                                       57818     0          Y       127 \s
             Brick h:/b2                                 N/A       N/A        N       N/A \s
             """)
-        .contains("brick1: web1 ignored a recall\n", "Offline: h:/b2: The directory is gone.\n");
+        .contains(
+            "brick1: web1 ignored a recall\n",
+            "Offline: h:/b2: The directory is gone.\n",
+            "Warning: h:/old: This removed brick still relays");
     assertThat(
             mortar("volume status v h:/b2 --xml")
                 .xpath("concat(//nodeCount, //node/status, //node/pid)"))

@@ -5,6 +5,7 @@ import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
 import io.mortar.glusterd.namespace.Bricks;
 import io.mortar.glusterd.node.Agents;
+import io.mortar.glusterd.node.Pool;
 import io.mortar.glusterd.rebalance.BrickRemoval;
 import io.mortar.glusterd.rebalance.Migration;
 import io.mortar.glusterd.rebalance.Runs;
@@ -66,6 +67,7 @@ final class Daemon implements AutoCloseable {
         new Endpoints(
             new Endpoints.Services(
                 agents,
+                new Pool(log, agents, loops, clusterToken),
                 new VolumeService(log, agents),
                 new HoldingService(log, agents),
                 new Watches(log, agents),

@@ -90,8 +90,7 @@ public final class Node implements AutoCloseable {
   public AgentStatus status() {
     DesiredState state = applied;
     List<AgentStatus.Brick> bricks =
-        local(state)
-            .filter(wanted -> wanted.volume().started())
+        wantedUnder(state)
             .map(
                 wanted -> {
                   Brick brick = running.get(keyOf(wanted));
@@ -162,14 +161,7 @@ public final class Node implements AutoCloseable {
   private void converge() {
     NodeStore.Stored stored = store.current();
     Map<Key, Wanted> wanted = new LinkedHashMap<>();
-    local(stored.desired())
-        .filter(each -> each.volume().started())
-        .forEach(each -> wanted.put(keyOf(each), each));
-    for (NodeStore.Retired retired : stored.retired()) {
-      started(stored.desired(), retired.volumeId())
-          .map(volume -> new Wanted(volume, retired.brick()))
-          .ifPresent(each -> wanted.put(keyOf(each), each));
-    }
+    wantedUnder(stored.desired()).forEach(each -> wanted.put(keyOf(each), each));
     stop(
         running.keySet().stream()
             .filter(
@@ -242,6 +234,18 @@ public final class Node implements AutoCloseable {
     } catch (IOException e) {
       LOG.warn("Cannot store that a removed brick has stopped: {}", e.toString());
     }
+  }
+
+  /** The bricks that should run: this node's in started volumes, and the retired ones. */
+  private Stream<Wanted> wantedUnder(DesiredState state) {
+    return Stream.concat(
+        local(state).filter(each -> each.volume().started()),
+        store.current().retired().stream()
+            .flatMap(
+                retired ->
+                    started(state, retired.volumeId())
+                        .map(volume -> new Wanted(volume, retired.brick()))
+                        .stream()));
   }
 
   private Stream<Wanted> local(DesiredState state) {

@@ -196,6 +196,8 @@ public final class Daemon {
   private Failure notRunning() {
     return new Failure(
         "UNREACHABLE",
-        "Connection failed. No daemon runs for " + state.root() + "; start it with 'mortar up'.");
+        "Connection failed. No daemon runs for "
+            + state.root()
+            + "; start it with 'mortar up', or on a joined node run this where the daemon is.");
   }
 }

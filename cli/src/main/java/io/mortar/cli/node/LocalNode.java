@@ -54,19 +54,34 @@ public final class LocalNode {
    * Starts whichever is not running and returns when both serve; or fails, leaving none started.
    */
   public List<Running> up(Listen volfiles, Listen api) throws IOException, InterruptedException {
+    return up(volfiles, api, null);
+  }
+
+  /**
+   * With {@code tokenFile}, a copy of another node's cluster token, the node runs only an agent
+   * from now on.
+   */
+  List<Running> up(Listen volfiles, Listen api, @Nullable Path tokenFile)
+      throws IOException, InterruptedException {
     Files.createDirectories(
         state.logs(),
         PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
     try (FileChannel _ = takeTurn()) {
       Settings settings = Settings.load(state).with(volfiles, api);
+      if (tokenFile != null) {
+        JoinToken.install(tokenFile, state);
+        settings = settings.asJoined();
+        settings.save(state);
+      }
       requireMet(agent, volfiles);
       requireMet(daemon, api);
+      var agentStartup = new Startup(agent, programs, settings.agent());
       List<Startup> startups =
-          List.of(
-              new Startup(daemon, programs, settings.daemon()),
-              new Startup(agent, programs, settings.agent()));
+          settings.joined()
+              ? List.of(agentStartup)
+              : List.of(new Startup(daemon, programs, settings.daemon()), agentStartup);
       try {
-        List<Running> running = awaitAll(startups);
+        List<Running> running = awaitAll(startups, settings.joined());
         settings.save(state);
         return running;
       } catch (IOException | InterruptedException | RuntimeException e) {
@@ -86,7 +101,8 @@ public final class LocalNode {
     }
   }
 
-  private List<Running> awaitAll(List<Startup> startups) throws IOException, InterruptedException {
+  private List<Running> awaitAll(List<Startup> startups, boolean joined)
+      throws IOException, InterruptedException {
     long deadline = System.nanoTime() + START_PATIENCE.toNanos();
     while (true) {
       List<Running> running = new ArrayList<>();
@@ -97,7 +113,7 @@ public final class LocalNode {
         }
         serving.ifPresent(running::add);
       }
-      if (running.size() == startups.size() && agentIsReady()) {
+      if (running.size() == startups.size() && (joined || agentIsReady())) {
         return running;
       }
       if (System.nanoTime() - deadline > 0) {

@@ -7,6 +7,7 @@ import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.output.Report;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 
@@ -28,6 +29,10 @@ public final class NodeCommands {
                     "ADDRESS",
                     "The address of this node's bricks and volfiles; at first 127.0.0.1."),
                 new Option(
+                    "--join",
+                    "FILE",
+                    "Runs only an agent, for the cluster whose cluster.token this is a copy of."),
+                new Option(
                     "--volfile-port", "N", "The agent's port; at first 24007, and 0 is any."),
                 new Option(
                     "--api-host", "ADDRESS", "The address of the REST API; at first 127.0.0.1."),
@@ -42,7 +47,8 @@ public final class NodeCommands {
         new LocalNode(context.state())
             .up(
                 listen(arguments, "--host", "--volfile-port"),
-                listen(arguments, "--api-host", "--api-port"));
+                listen(arguments, "--api-host", "--api-port"),
+                arguments.find("--join").map(Path::of).orElse(null));
     context.print(
         Report.of(
             "up",

@@ -8,11 +8,15 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** What the last successful {@code up} used, so that a bare one after a crash does the same. */
-record Settings(int version, Listen agent, Listen daemon) {
+/**
+ * What the last successful {@code up} used, so that a bare one after a crash does the same.
+ *
+ * @param joined the node belongs to another node's daemon, and runs only an agent
+ */
+record Settings(int version, Listen agent, Listen daemon, boolean joined) {
   private static final int VERSION = 1;
   private static final Settings DEFAULTS =
-      new Settings(VERSION, new Listen("127.0.0.1", 24007), new Listen("127.0.0.1", 24010));
+      new Settings(VERSION, new Listen("127.0.0.1", 24007), new Listen("127.0.0.1", 24010), false);
 
   static Settings load(StateFiles state) throws IOException {
     if (!Files.exists(file(state))) {
@@ -29,14 +33,20 @@ record Settings(int version, Listen agent, Listen daemon) {
       throw new Failure(
           file(state) + " is from another release; run that release, or delete the file.");
     }
-    return DEFAULTS.with(saved.agent, saved.daemon);
+    Settings settings = DEFAULTS.with(saved.agent, saved.daemon);
+    return saved.joined ? settings.asJoined() : settings;
   }
 
   Settings with(@Nullable Listen newAgent, @Nullable Listen newDaemon) {
     return new Settings(
         VERSION,
         newAgent == null ? agent : newAgent.orElse(agent),
-        newDaemon == null ? daemon : newDaemon.orElse(daemon));
+        newDaemon == null ? daemon : newDaemon.orElse(daemon),
+        joined);
+  }
+
+  Settings asJoined() {
+    return new Settings(VERSION, agent, daemon, true);
   }
 
   void save(StateFiles state) throws IOException {

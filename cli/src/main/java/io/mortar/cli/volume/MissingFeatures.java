@@ -34,8 +34,7 @@ public final class MissingFeatures {
         refusal("volume reset-brick [WORD...]", "reset-brick; use add-brick and remove-brick"),
         refusal("volume replace-brick [WORD...]", "replace-brick; use add-brick and remove-brick"),
         refusal("volume profile [WORD...]", "profiling"),
-        refusal("volume top [WORD...]", "profiling"),
-        refusal("peer probe|detach [WORD...]", "adding or removing peers"));
+        refusal("volume top [WORD...]", "profiling"));
   }
 
   private static Command refusal(String syntax, String feature) {

@@ -3,6 +3,7 @@ package io.mortar.cli.volume;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
+import io.mortar.cli.command.Option;
 import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Element;
 import io.mortar.cli.output.Report;
@@ -12,17 +13,60 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** {@code peer status} and {@code pool list}. */
+/** The {@code peer} commands and {@code pool list}. */
 public final class PoolCommands {
   private static final String STATE = "Peer in Cluster";
   private static final int STATE_NUMBER = 3;
+  private static final int PORT_MAX = 65_535;
 
   private PoolCommands() {}
 
   public static List<Command> all() {
     return List.of(
+        Command.of(
+                "peer probe HOST",
+                "Adds a node whose agent has the cluster token.",
+                PoolCommands::probe)
+            .with(new Option("--port", "N", "The agent's port, if not 24007.")),
+        Command.of(
+            "peer detach HOST [force]", "Removes a node that has no bricks.", PoolCommands::detach),
         Command.of("peer status", "Shows the other nodes.", PoolCommands::peers),
         Command.of("pool list", "Lists all nodes, this one as localhost.", PoolCommands::pool));
+  }
+
+  private static void probe(Context context, Arguments arguments) throws IOException {
+    String host = arguments.get("HOST");
+    NodeInfo.Probed probed =
+        Daemon.of(context)
+            .call(
+                Routes.PROBE_NODE,
+                "",
+                new NodeInfo.Probe(
+                    host,
+                    arguments.number("--port", 1, PORT_MAX).map(Long::intValue).orElse(null)));
+    String remark =
+        probed.added()
+            ? ""
+            : probed.node().local()
+                ? "Probe on localhost not needed"
+                : "Host " + host + " port " + probed.node().port() + " already in peer list";
+    context.print(
+        new Report(
+            probed,
+            () -> List.of("peer probe: " + (remark.isEmpty() ? "success" : remark)),
+            xml -> xml.add("output", remark)));
+  }
+
+  private static void detach(Context context, Arguments arguments) throws IOException {
+    NodeInfo node =
+        Daemon.of(context)
+            .call(
+                Routes.DETACH_NODE,
+                "",
+                new NodeInfo.Detach(arguments.get("HOST"), arguments.has("force")));
+    context.print(
+        new Report(
+            node, () -> List.of("peer detach: success"), xml -> xml.add("output", "success")));
   }
 
   private static void peers(Context context, Arguments arguments) throws IOException {

@@ -89,6 +89,6 @@ public final class StatusCommands {
     if (bricks.isEmpty()) {
       throw new Failure("NO_SUCH_BRICK", "No brick " + name + " in volume " + status.name());
     }
-    return new VolumeStatus(status.name(), bricks, status.tasks());
+    return new VolumeStatus(status.name(), bricks, status.tasks(), status.relaying());
   }
 }

@@ -70,7 +70,7 @@ final class StatusReports {
           for (VolumeStatus volume : volumes) {
             Element element = all.open("volume").add("volName", volume.name());
             xmlBeforeTasks.accept(element, volume);
-            element.add(tasks(volume));
+            element.add(tasks(volume)).add("relaying", volume.relaying());
           }
         });
   }
@@ -100,6 +100,15 @@ final class StatusReports {
       brick.warnings().forEach(warning -> warnings.add("Warning: " + name(brick) + ": " + warning));
     }
     lines.add(" ");
+    volume
+        .relaying()
+        .forEach(
+            brick ->
+                warnings.add(
+                    "Warning: "
+                        + brick
+                        + ": This removed brick still relays for clients that had files open on it."
+                        + " Keep its node up."));
     if (!warnings.isEmpty()) {
       lines.addAll(warnings);
       lines.add(" ");

@@ -1,8 +1,12 @@
 package io.mortar.glusterd.cluster;
 
+import java.util.UUID;
+
 /** One step of a command in the log. */
 public sealed interface Change {
   record PutNode(Node node) implements Change {}
+
+  record DeleteNode(UUID id) implements Change {}
 
   record PutVolume(Volume volume) implements Change {}
 

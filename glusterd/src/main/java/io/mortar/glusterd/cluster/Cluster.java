@@ -1,7 +1,5 @@
 package io.mortar.glusterd.cluster;
 
-import static java.util.Objects.requireNonNull;
-
 import io.mortar.glusterd.refusal.Refusal;
 import java.util.Collections;
 import java.util.HashMap;
@@ -32,7 +30,14 @@ public record Cluster(long revision, Map<UUID, Node> nodes, Map<String, Volume> 
   }
 
   public Node node(UUID id) {
-    return requireNonNull(nodes.get(id));
+    Node node = nodes.get(id);
+    if (node == null) {
+      throw Refusal.notFound(
+          "NO_SUCH_NODE",
+          "Node " + id + " has left the pool.",
+          "'pool list' shows those that are in it.");
+    }
+    return node;
   }
 
   public Optional<Node> localNode() {
@@ -52,6 +57,7 @@ public record Cluster(long revision, Map<UUID, Node> nodes, Map<String, Volume> 
     for (Change change : command) {
       switch (change) {
         case Change.PutNode(Node node) -> newNodes.put(node.id(), node);
+        case Change.DeleteNode(UUID id) -> newNodes.remove(id);
         case Change.PutVolume(Volume volume) -> newVolumes.put(volume.name(), volume);
         case Change.DeleteVolume(String name) -> newVolumes.remove(name);
       }

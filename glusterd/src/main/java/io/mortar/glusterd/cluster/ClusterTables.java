@@ -45,6 +45,7 @@ final class ClusterTables {
                       node.host(),
                       node.port(),
                       node.local());
+              case Change.DeleteNode(UUID id) -> sql.execute("DELETE FROM node WHERE id = ?", id);
               case Change.PutVolume(Volume volume) -> put(sql, volume);
               case Change.DeleteVolume(String name) -> delete(sql, name);
             }

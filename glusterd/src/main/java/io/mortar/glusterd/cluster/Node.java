@@ -1,5 +1,6 @@
 package io.mortar.glusterd.cluster;
 
+import io.mortar.protocol.api.NodeInfo;
 import java.net.InetAddress;
 import java.util.UUID;
 
@@ -9,6 +10,10 @@ import java.util.UUID;
 public record Node(UUID id, String host, int port, boolean local) {
   public boolean listensEverywhere() {
     return host.equals("0.0.0.0") || host.equals("::");
+  }
+
+  public NodeInfo info(boolean connected) {
+    return new NodeInfo(id, host, port, local, connected);
   }
 
   /** Where the daemon reaches the agent and its bricks. */

@@ -63,6 +63,10 @@ public final class Agents implements AutoCloseable {
         });
   }
 
+  void unlink(UUID nodeId) {
+    Optional.ofNullable(links.remove(nodeId)).ifPresent(AgentLink::close);
+  }
+
   /** Returns once every agent that can be reached has the current revision. */
   public void converge() {
     onEach(log.current().nodes().keySet(), AgentLink::converge);
@@ -79,16 +83,7 @@ public final class Agents implements AutoCloseable {
     Answers<AgentStatus> statuses =
         onEach(nodes.stream().map(Node::id).toList(), AgentLink::status);
     return new NodeInfo.All(
-        nodes.stream()
-            .map(
-                n ->
-                    new NodeInfo(
-                        n.id(),
-                        n.host(),
-                        n.port(),
-                        n.local(),
-                        statuses.byNode().containsKey(n.id())))
-            .toList());
+        nodes.stream().map(node -> node.info(statuses.byNode().containsKey(node.id()))).toList());
   }
 
   /** Calls several nodes side by side. */

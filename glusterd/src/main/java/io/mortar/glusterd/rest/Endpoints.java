@@ -7,6 +7,7 @@ import io.javalin.http.Handler;
 import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
 import io.mortar.glusterd.node.Agents;
+import io.mortar.glusterd.node.Pool;
 import io.mortar.glusterd.option.Catalogue;
 import io.mortar.glusterd.rebalance.BrickRemoval;
 import io.mortar.glusterd.rebalance.Migration;
@@ -17,7 +18,6 @@ import io.mortar.protocol.api.Health;
 import io.mortar.protocol.api.Route;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.TaskRoutes;
-import io.mortar.protocol.api.VolumeStatus;
 import io.mortar.protocol.api.WatchLine;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -34,6 +34,7 @@ public final class Endpoints {
   /** The services that answer. */
   public record Services(
       Agents agents,
+      Pool pool,
       VolumeService volumes,
       HoldingService holdings,
       Watches watches,
@@ -45,6 +46,8 @@ public final class Endpoints {
     Agents agents = services.agents();
     global(Routes.HEALTH, _ -> new Health(ProcessHandle.current().pid(), agents.isLocalReady()));
     global(Routes.NODES, _ -> agents.describe());
+    global(Routes.PROBE_NODE, services.pool()::probe);
+    global(Routes.DETACH_NODE, services.pool()::detach);
     global(Routes.OPTION_CATALOGUE, _ -> Catalogue.describe());
     serveVolumes(services.volumes());
     serveHoldings(services.holdings());
@@ -52,9 +55,7 @@ public final class Endpoints {
     serveTasks(Routes.REMOVE_BRICK, true, services.tasks());
     on(
         Routes.VOLUME_STATUS,
-        (name, _) ->
-            new VolumeStatus(
-                name, services.volumes().brickStatus(name), services.tasks().statuses(name)));
+        (name, _) -> services.volumes().status(name, services.tasks().statuses(name)));
     on(Routes.REMAINING_FILES, services.removal()::remaining);
     on(Routes.COMMIT_REMOVE_BRICK, services.removal()::commit);
     on(Routes.MIGRATE, services.migration()::migrate);

@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.function.Function;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -38,6 +39,7 @@ final class BrickClaims {
       Volume volume, List<String> texts, boolean force, Function<List<Brick>, Volume> commit) {
     List<Brick> wanted = wanted(volume, texts);
     checkApart(log.current(), wanted);
+    Hosts.checkReachableAlike(Stream.concat(volume.bricks().stream(), wanted.stream()).toList());
     List<Brick> claimed = new ArrayList<>();
     try {
       byNode(wanted)

@@ -1,5 +1,6 @@
 package io.mortar.glusterd.volume;
 
+import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.Node;
 import io.mortar.glusterd.refusal.Refusal;
@@ -10,6 +11,7 @@ import java.net.UnknownHostException;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 
 /** Finds the node that a brick's host names. */
@@ -38,9 +40,32 @@ final class Hosts {
                             .map(Node::address)
                             .distinct()
                             .collect(Collectors.joining(" or "))
-                        + ", or restart the agent with 'mortar down' and 'mortar up --host "
+                        + ", add that node with 'peer probe', or restart the agent with 'mortar"
+                        + " down' and 'mortar up --host "
                         + host
                         + "'."));
+  }
+
+  /** A loopback address means another machine to each node and client. */
+  static void checkReachableAlike(List<Brick> bricks) {
+    if (bricks.stream().map(Brick::nodeId).distinct().count() == 1) {
+      return;
+    }
+    Map<Boolean, List<String>> byKind =
+        bricks.stream()
+            .map(Brick::host)
+            .distinct()
+            .collect(
+                Collectors.groupingBy(
+                    host -> resolve(host).stream().anyMatch(InetAddress::isLoopbackAddress)));
+    if (byKind.size() > 1) {
+      throw Refusal.invalid(
+          "LOOPBACK_HOST",
+          "Other nodes cannot reach bricks on "
+              + String.join(", ", byKind.getOrDefault(true, List.of()))
+              + ".",
+          "Name each brick by an address that all nodes can reach.");
+    }
   }
 
   private static boolean listensOn(Node node, List<InetAddress> addresses) {

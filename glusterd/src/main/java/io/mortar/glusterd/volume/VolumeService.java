@@ -25,11 +25,13 @@ import io.mortar.protocol.api.Volumes;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -193,8 +195,27 @@ public final class VolumeService {
             : BrickVolfile.of(volume, BrickAddress.find(volume, brick)));
   }
 
-  public List<VolumeStatus.Brick> brickStatus(String name) {
-    return bricks(log.current().volume(name).started(), AgentLink::status);
+  public VolumeStatus status(String name, List<TaskStatus> tasks) {
+    Cluster cluster = log.current();
+    Volume volume = cluster.volume(name).started();
+    Answers<AgentStatus> answers = agents.onEach(cluster.nodes().keySet(), AgentLink::status);
+    Set<String> members =
+        volume.bricks().stream().map(volume::subvolume).collect(Collectors.toSet());
+    List<String> relaying =
+        answers.byNode().entrySet().stream()
+            .flatMap(
+                agent ->
+                    agent.getValue().bricks().stream()
+                        .filter(
+                            brick ->
+                                brick.volume().equals(name) && !members.contains(brick.subvolume()))
+                        .map(brick -> cluster.node(agent.getKey()).host() + ":" + brick.path()))
+            .toList();
+    return new VolumeStatus(
+        name,
+        volume.bricks().stream().map(brick -> status(volume, brick, answers)).toList(),
+        tasks,
+        relaying);
   }
 
   private List<VolumeStatus.Brick> bricks(Volume volume, Function<AgentLink, AgentStatus> ask) {

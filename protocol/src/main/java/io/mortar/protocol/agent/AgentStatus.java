@@ -4,7 +4,10 @@ import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** An agent's applied revision, and each of its bricks in a started volume. */
+/**
+ * An agent's applied revision, and each of its bricks in a started volume; a removed one too, while
+ * it relays.
+ */
 public record AgentStatus(UUID nodeId, long pid, long revision, List<Brick> bricks) {
   /**
    * One brick.

@@ -15,6 +15,10 @@ public final class Routes {
       new Route<>(GET, "/health", None.class, Health.class);
   public static final Route<None, NodeInfo.All> NODES =
       new Route<>(GET, "/v1/nodes", None.class, NodeInfo.All.class);
+  public static final Route<NodeInfo.Probe, NodeInfo.Probed> PROBE_NODE =
+      new Route<>(POST, "/v1/nodes", NodeInfo.Probe.class, NodeInfo.Probed.class);
+  public static final Route<NodeInfo.Detach, NodeInfo> DETACH_NODE =
+      new Route<>(POST, "/v1/nodes/detach", NodeInfo.Detach.class, NodeInfo.class);
   public static final Route<None, Options.Catalogue> OPTION_CATALOGUE =
       new Route<>(GET, "/v1/options", None.class, Options.Catalogue.class);
 

@@ -4,8 +4,14 @@ import java.util.List;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** A started volume's bricks, and its latest task if it has one. */
-public record VolumeStatus(String name, List<Brick> bricks, List<TaskStatus> tasks) {
+/**
+ * A started volume's bricks, and its latest task if it has one.
+ *
+ * @param relaying removed bricks that must stay up, since clients still have files open through
+ *     them
+ */
+public record VolumeStatus(
+    String name, List<Brick> bricks, List<TaskStatus> tasks, List<String> relaying) {
   /**
    * One brick.
    *
