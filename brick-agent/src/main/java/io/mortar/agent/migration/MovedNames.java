@@ -46,7 +46,10 @@ final class MovedNames {
   /** False if the call needs nothing special. */
   boolean handle(Call call, Consumer<Reply> done) {
     return switch (call.fop()) {
-      case Fop.Link link -> link(call, link, done);
+      case Fop.Link link -> {
+        link(call, link, done);
+        yield true;
+      }
       case Fop.Unlink unlink -> unlink(call, unlink, done);
       case Fop.Rename rename -> rename(call, rename, done);
       case Fop.Mknod _ when call.xdata().has(Keys.LINK_TO) -> {
@@ -73,7 +76,7 @@ final class MovedNames {
     return mistaken;
   }
 
-  private boolean link(Call call, Fop.Link link, Consumer<Reply> done) {
+  private void link(Call call, Fop.Link link, Consumer<Reply> done) {
     Peer target = forwarding.target(link.file());
     if (target != null) {
       relay.forward(
@@ -87,9 +90,29 @@ final class MovedNames {
     } else if (call.session().isRelayed()) {
       lookup(call, link.newName(), found -> linkOver(call, link, found, done));
     } else {
-      return false;
+      pins.endRename(call.session(), link.file());
+      local.handle(
+          call,
+          reply -> {
+            if (!reply.failedWith(Errno.EEXIST)) {
+              done.accept(reply);
+              return;
+            }
+            lookup(
+                call,
+                link.newName(),
+                existing -> {
+                  boolean hidden =
+                      existing.body() instanceof Body.Found found
+                          && pins.pinnedElsewhere(call.session(), found.file().gfid()) != null;
+                  if (hidden) {
+                    linkOver(call, link, existing, done);
+                  } else {
+                    done.accept(reply);
+                  }
+                });
+          });
     }
-    return true;
   }
 
   /**

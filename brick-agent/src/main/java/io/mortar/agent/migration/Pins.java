@@ -62,9 +62,8 @@ final class Pins {
         if (lock.lock().type() == Flock.Type.UNLOCK) {
           yield done.andThen(_ -> remove(pin));
         }
-        if (!isPinnedHere(pin.session(), pin.file())) {
-          yield done;
-        }
+        // A rename fails unless the file stays on the brick where the client has locked it.
+
         add(pin);
         yield done.andThen(
             reply -> {
@@ -82,6 +81,16 @@ final class Pins {
     var pin = new Pin(session, file, false);
     add(pin);
     return () -> remove(pin);
+  }
+
+  /**
+   * The client turned to this brick just before its rename was pinned, and needs the true picture.
+   */
+  void endRename(Session direct, Gfid file) {
+    passing.getOrDefault(file, List.of()).stream()
+        .filter(pin -> pin.forRename() && pin.session().client() == direct.client())
+        .toList()
+        .forEach(this::remove);
   }
 
   void sessionEnded(Session session) {
