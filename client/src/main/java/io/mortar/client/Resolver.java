@@ -83,7 +83,7 @@ record Resolver(Caller caller) {
         while (target.startsWith("/") && directories.size() > 1) {
           directories.removeLast();
         }
-      } else if (ahead.isEmpty()) {
+      } else if (ahead.isEmpty() && (file.isDirectory() || !path.endsWith("/"))) {
         return new Target(name, file);
       } else if (file.isDirectory()) {
         directories.addLast(file.gfid());

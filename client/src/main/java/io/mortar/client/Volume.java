@@ -150,7 +150,10 @@ public final class Volume implements AutoCloseable {
 
   /** Renames, replacing a file or an empty directory that has the new name. */
   public void rename(String path, String newPath) throws VolumeException {
-    attempt(path + " -> " + newPath, () -> caller.call(new Fop.Rename(name(path), name(newPath))));
+    // Only a directory may get a name that ends in a slash.
+    String source = newPath.endsWith("/") ? path + "/" : path;
+    attempt(
+        path + " -> " + newPath, () -> caller.call(new Fop.Rename(name(source), name(newPath))));
   }
 
   /** Gives a file, or a symlink itself, one more name. */
@@ -313,6 +316,9 @@ public final class Volume implements AutoCloseable {
 
   /** Always exclusive on the wire, or the brick might open a link file that has the name. */
   private OpenFile create(String path, Name name, OpenRequest request) {
+    if (path.endsWith("/")) {
+      throw new FopException(Errno.EISDIR);
+    }
     var create =
         new Fop.Create(
             name, request.flags() | OpenFlags.EXCLUSIVE, Iatt.REGULAR | request.permissions(), 0);

@@ -163,6 +163,15 @@ class ClientFilesTest {
   }
 
   @Test
+  void aPathThatEndsInASlashNamesOnlyADirectory() throws IOException {
+    put(alice, home + "file", "text");
+    assertFails(Errno.ENOTDIR, () -> alice.unlink(home + "file/"));
+    assertFails(Errno.ENOTDIR, () -> alice.rename(home + "file", home + "missing/"));
+    assertFails(Errno.EISDIR, () -> put(alice, home + "missing/", "text"));
+    assertThat(bob.list(home)).containsOnlyKeys("file");
+  }
+
+  @Test
   void aNameMayHaveAnyBytesUpToTheLimit() throws IOException {
     List<String> names = List.of("two\nlines", "x".repeat(255), "日本語", "\udcff\udcfe");
     for (String name : names) {
