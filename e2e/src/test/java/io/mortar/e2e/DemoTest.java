@@ -11,7 +11,11 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
+/** Each demo has a cluster of its own, so these run beside the other tests. */
+@Execution(ExecutionMode.CONCURRENT)
 class DemoTest {
   @TempDir private Path directory;
 

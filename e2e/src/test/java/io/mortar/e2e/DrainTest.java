@@ -23,6 +23,7 @@ import io.mortar.protocol.fop.LeaseType;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
@@ -69,6 +70,25 @@ class DrainTest {
       assertThat(write.get()).isEqualTo(get(holder, "/d/leased"));
     }
     eventually().until(() -> volume.clients().isEmpty());
+  }
+
+  @Test
+  void aDirectoryLeaseCoversEveryBrickAndIsRecalledWhenOneIsAdded(Cluster cluster)
+      throws Exception {
+    TestVolume volume = cluster.volume(2, "features.leases on");
+    try (Volume holder = volume.connect()) {
+      var recalled = new CompletableFuture<Recall>();
+      holder.onRecall(recalled::complete);
+      holder.mkdir("/d", 0755);
+      assertThat(holder.lease("/d", LeaseType.DIRECTORY, LEASE_ID)).isTrue();
+      assertThat(volume.leases())
+          .extracting(LeaseInfo::brick)
+          .containsExactlyInAnyOrderElementsOf(volume.bricks());
+
+      volume.run("add-brick", cluster.newBrick());
+      holder.unlease(recalled.get().file(), LeaseType.DIRECTORY, LEASE_ID);
+      assertThat(volume.leases()).isEmpty();
+    }
   }
 
   @Test

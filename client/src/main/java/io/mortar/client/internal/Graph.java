@@ -9,8 +9,11 @@ import io.mortar.client.internal.stack.Call;
 import io.mortar.client.internal.stack.Layer;
 import io.mortar.client.internal.stack.Subvolume;
 import io.mortar.client.internal.stack.Utime;
+import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.LeaseType;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Transport;
 import io.mortar.protocol.volfile.Translator;
@@ -87,7 +90,12 @@ public final class Graph implements Layer, AutoCloseable {
     }
     top = layer;
     List<BrickLink> former = links.stream().filter(link -> !wanted.contains(link)).toList();
-    distribute.reconfigure(new Children(wanted, blueprint.decommissioned()));
+    for (Gfid directory :
+        distribute.reconfigure(new Children(wanted, blueprint.decommissioned()))) {
+      endpoint
+          .callbacks()
+          .accept(new Callback.Recall(directory, LeaseType.NONE, Gfid.NONE, Dict.EMPTY));
+    }
     former.forEach(BrickLink::retire);
     distribute.leaveFormerChildren();
     former.forEach(BrickLink::close);

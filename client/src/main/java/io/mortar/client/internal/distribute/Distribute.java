@@ -30,10 +30,14 @@ public final class Distribute implements Layer {
   private final Finder finder = new Finder(() -> children, layouts, directories);
   private final Names names = new Names(() -> children, layouts, finder, directories);
   private final Renamer renamer = new Renamer(layouts, finder, directories);
+  private final DirectoryLeases directoryLeases = new DirectoryLeases();
   private final OpenFiles openFiles = new OpenFiles(() -> children, finder);
 
-  public void reconfigure(Children newChildren) {
+  /** Returns the directories whose leases must be given up, because they lack a new subvolume. */
+  public List<Gfid> reconfigure(Children newChildren) {
+    boolean grown = !children.all().containsAll(newChildren.all());
     children = newChildren;
+    return grown ? directoryLeases.directories() : List.of();
   }
 
   /** Reopens, where they are now, the files that are open on subvolumes that have left. */
@@ -96,6 +100,9 @@ public final class Distribute implements Layer {
 
   private Reply onFile(Call call, Gfid file) {
     Copy home = finder.home(file);
+    if (home.file().isDirectory() && call.fop() instanceof Fop.Lease lease) {
+      return directoryLeases.call(call, lease, () -> children);
+    }
     if (home.file().isDirectory()
         && (call.fop() instanceof Fop.Setattr
             || call.fop() instanceof Fop.Setxattr
