@@ -23,6 +23,8 @@ class ArchitectureTest {
           "agent.lease.(LeaseTable|LeaseIndex|Lease|Holdback|Effect)",
           "agent.lock.(LockTable|LockTree|LockSet|PosixLocks|PosixRanges|Range|WaitQueue)",
           "agent.upcall.(Interests|Events|Outbox|XattrFilter)",
+          "agent.migration.(DirtyRanges|Departures)",
+          "glusterd.layout..*",
           "glusterd.cluster.(Cluster|Change|Volume)",
           "glusterd.volfile.(BrickVolfile|ClientVolfile)",
           "protocol.dht..*",

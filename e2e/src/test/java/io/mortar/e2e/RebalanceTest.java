@@ -131,6 +131,11 @@ class RebalanceTest {
       volume.run("remove-brick", leaving, "failures", "retry", "--wait");
       assertThat(volume.locks()).singleElement().matches(held -> !held.brick().equals(leaving));
       volume.run("remove-brick", leaving, "commit");
+      eventually()
+          .until(() -> volume.clients().stream().noneMatch(each -> each.brick().equals(leaving)));
+      assertThat(volume.locks())
+          .as("the idle holder's lock, once it has left the old brick")
+          .hasSize(1);
     }
   }
 

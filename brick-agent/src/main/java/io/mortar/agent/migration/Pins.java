@@ -99,6 +99,9 @@ final class Pins {
   }
 
   private @Nullable String home(Session session, Gfid file) {
+    if (!session.needsPins()) {
+      return null;
+    }
     String home = null;
     int graph = session.uid().graph();
     for (Descriptor descriptor : brick.descriptors().on(file)) {

@@ -134,11 +134,7 @@ public final class BrickHandler extends RpcServerHandler {
               .with(Handshake.VOLUME_ID, services.identity().volumeId().toString())
               .with("child_up", 1);
       reply(call, out -> out.int32(0).int32(0).opaque(DictCodec.encodeOld(answer)));
-      start(
-          new DirectSession(
-              uid,
-              services.identity().isTrusted(request),
-              (int) request.number(Handshake.OP_VERSION, 0)));
+      start(new DirectSession(uid, request));
     } catch (FopException refusal) {
       LOG.debug(
           "Brick {} refuses {}: {}", services.brick().name(), peerAddress(), refusal.getMessage());
@@ -234,13 +230,20 @@ public final class BrickHandler extends RpcServerHandler {
 
   private final class DirectSession extends Session {
     private final boolean trusted;
+    private final boolean needsPins;
     private final int opVersion;
     private final String address = peerAddress();
 
-    DirectSession(ClientUid uid, boolean trusted, int opVersion) {
+    DirectSession(ClientUid uid, Dict setvolume) {
       super(uid, services.brick().clients().of(uid));
-      this.trusted = trusted;
-      this.opVersion = opVersion;
+      trusted = services.identity().isTrusted(setvolume);
+      needsPins = !setvolume.has(Handshake.KEEPS_DESCRIPTORS);
+      opVersion = (int) setvolume.number(Handshake.OP_VERSION, 0);
+    }
+
+    @Override
+    public boolean needsPins() {
+      return needsPins;
     }
 
     @Override

@@ -32,6 +32,13 @@ public abstract class Session {
     return false;
   }
 
+  /**
+   * Whether a lookup that shows a file's new brick would cut the client off from its descriptors.
+   */
+  public boolean needsPins() {
+    return true;
+  }
+
   public boolean isRelayed() {
     return false;
   }

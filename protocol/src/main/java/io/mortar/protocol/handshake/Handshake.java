@@ -30,6 +30,11 @@ public final class Handshake {
   /** Ours: the cluster token, which marks a connection as the daemon's or another brick's. */
   public static final String TOKEN = "mortar.token";
 
+  /**
+   * Ours: the client keeps each open file on the brick where it opened it, whatever lookups say.
+   */
+  public static final String KEEPS_DESCRIPTORS = "mortar.keeps-descriptors";
+
   private static final int OUR_OP_VERSION = 100000;
 
   private Handshake() {}

@@ -131,7 +131,7 @@ public final class BrickLink implements Subvolume, AutoCloseable {
   }
 
   private void attach(RpcClient rpc) throws IOException {
-    Dict options = Dict.EMPTY;
+    Dict options = Dict.EMPTY.with(Handshake.KEEPS_DESCRIPTORS, 1);
     for (var option : translator.options().entrySet()) {
       options = options.with(option.getKey(), option.getValue());
     }
