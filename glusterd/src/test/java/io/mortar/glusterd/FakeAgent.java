@@ -8,6 +8,7 @@ import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.AgentStatus;
 import io.mortar.protocol.agent.ControlWire;
 import io.mortar.protocol.agent.DesiredState;
+import io.mortar.protocol.rpc.ClusterTls;
 import io.mortar.protocol.rpc.RecordDecoder;
 import io.mortar.protocol.rpc.RpcCall;
 import io.mortar.protocol.rpc.RpcRecords;
@@ -57,7 +58,9 @@ final class FakeAgent implements AutoCloseable {
                 new ChannelInitializer<>() {
                   @Override
                   protected void initChannel(Channel channel) {
-                    channel.pipeline().addLast(new RecordDecoder(), new Receiver());
+                    channel
+                        .pipeline()
+                        .addLast(ClusterTls.offer(token), new RecordDecoder(), new Receiver());
                   }
                 })
             .bind("127.0.0.1", 0)

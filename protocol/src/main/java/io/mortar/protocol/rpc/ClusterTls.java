@@ -18,7 +18,6 @@ import java.security.PublicKey;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -62,6 +61,9 @@ public final class ClusterTls {
       protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out) {
         if (in.getUnsignedByte(in.readerIndex()) == HANDSHAKE_BYTE) {
           context.pipeline().replace(this, "tls", handler(token, false));
+        } else if (in.getUnsignedByte(in.readerIndex()) == LocalProof.CHALLENGE_BYTE
+            && isLocal(context.channel())) {
+          context.pipeline().replace(this, "proof", LocalProof.prover(token));
         } else {
           context.pipeline().remove(this);
         }
@@ -69,10 +71,10 @@ public final class ClusterTls {
     };
   }
 
-  /** Makes a client's connection private, if it is not. */
+  /** Completes once the server has proved that it has the token, and nobody else can listen in. */
   static io.netty.util.concurrent.Future<?> secure(Channel channel, String token) {
     if (isLocal(channel)) {
-      return channel.newSucceededFuture();
+      return LocalProof.demand(channel, token);
     }
     SslHandler tls = handler(token, true);
     channel.pipeline().addFirst(tls);
@@ -118,10 +120,20 @@ public final class ClusterTls {
     }
   }
 
-  private static String proof(String token, PublicKey key) throws GeneralSecurityException {
-    Mac mac = Mac.getInstance("HmacSHA256");
-    mac.init(new SecretKeySpec(Bytes.utf8(token).array(), mac.getAlgorithm()));
-    return HexFormat.of().formatHex(mac.doFinal(key.getEncoded()));
+  /** The purpose keeps a proof of one kind from serving as another. */
+  static Bytes sign(String token, String purpose, Bytes subject) {
+    try {
+      Mac mac = Mac.getInstance("HmacSHA256");
+      mac.init(new SecretKeySpec(Bytes.utf8(token).array(), mac.getAlgorithm()));
+      mac.update(Bytes.utf8(purpose).withNul().array());
+      return Bytes.wrap(mac.doFinal(subject.array()));
+    } catch (GeneralSecurityException e) {
+      throw new IllegalStateException("this JDK lacks HMAC-SHA256", e);
+    }
+  }
+
+  private static String proof(String token, PublicKey key) {
+    return sign(token, "key", Bytes.wrap(key.getEncoded())).hex();
   }
 
   private record TokenTrust(String token) implements X509TrustManager {
@@ -134,12 +146,7 @@ public final class ClusterTls {
     @Override
     public void checkServerTrusted(X509Certificate[] chain, String authType)
         throws CertificateException {
-      Bytes expected;
-      try {
-        expected = Bytes.utf8("CN=" + proof(token, chain[0].getPublicKey()));
-      } catch (GeneralSecurityException e) {
-        throw new CertificateException(e);
-      }
+      Bytes expected = Bytes.utf8("CN=" + proof(token, chain[0].getPublicKey()));
       if (!MessageDigest.isEqual(
           expected.array(), Bytes.utf8(chain[0].getSubjectX500Principal().getName()).array())) {
         throw new CertificateException("it has another cluster token");

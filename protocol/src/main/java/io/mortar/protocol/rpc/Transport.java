@@ -11,17 +11,24 @@ import io.netty.channel.epoll.EpollChannelOption;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.epoll.EpollTcpInfo;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioChannelOption;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.util.AttributeKey;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.time.Duration;
+import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.TimeUnit;
 
 /** Sockets: epoll where its library loads, NIO elsewhere. */
 public final class Transport {
   private static final boolean EPOLL = Epoll.isAvailable();
   private static final int PROBES = 3;
+
+  private static final AttributeKey<Duration> SILENCE_MAX = AttributeKey.valueOf("silenceMax");
+  private static final int LOOK_SECONDS = 2;
 
   private Transport() {}
 
@@ -58,13 +65,38 @@ public final class Transport {
       config.setOption(EpollChannelOption.TCP_KEEPIDLE, idle);
       config.setOption(EpollChannelOption.TCP_KEEPINTVL, interval);
       config.setOption(EpollChannelOption.TCP_KEEPCNT, PROBES);
-      // Keepalive alone never fires while sent data is unacknowledged.
-      config.setOption(EpollChannelOption.TCP_USER_TIMEOUT, (int) silence.toMillis());
+      if (channel instanceof EpollSocketChannel socket
+          && socket.attr(SILENCE_MAX).getAndSet(silence) == null) {
+        watchUnacknowledged(socket);
+      }
     } else {
       config.setOption(NioChannelOption.of(jdk.net.ExtendedSocketOptions.TCP_KEEPIDLE), idle);
       config.setOption(
           NioChannelOption.of(jdk.net.ExtendedSocketOptions.TCP_KEEPINTERVAL), interval);
       config.setOption(NioChannelOption.of(jdk.net.ExtendedSocketOptions.TCP_KEEPCOUNT), PROBES);
     }
+  }
+
+  /**
+   * Keepalive never fires while data waits to go out. TCP_USER_TIMEOUT would, but also on a process
+   * that is merely stopped, whose host still answers and which must keep its locks.
+   */
+  private static void watchUnacknowledged(EpollSocketChannel socket) {
+    ScheduledFuture<?> watch =
+        socket
+            .eventLoop()
+            .scheduleWithFixedDelay(
+                () -> {
+                  EpollTcpInfo tcp = socket.tcpInfo();
+                  if ((tcp.retransmits() > 1 || tcp.probes() >= PROBES)
+                      && tcp.lastAckRecv() > socket.attr(SILENCE_MAX).get().toMillis()) {
+                    socket.config().setSoLinger(0);
+                    socket.close();
+                  }
+                },
+                LOOK_SECONDS,
+                LOOK_SECONDS,
+                TimeUnit.SECONDS);
+    socket.closeFuture().addListener(_ -> watch.cancel(false));
   }
 }

@@ -18,6 +18,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ClusterTlsTest {
   private final EventLoopGroup loops = Transport.loops("test", 1);
@@ -28,47 +30,47 @@ class ClusterTlsTest {
     loops.shutdownGracefully(0, 1, TimeUnit.SECONDS);
   }
 
-  private Channel connect(ChannelHandler first) {
-    Channel server =
-        Transport.server(loops)
-            .childHandler(
-                new ChannelInitializer<>() {
-                  @Override
-                  protected void initChannel(Channel channel) {
-                    channel
-                        .pipeline()
-                        .addLast(
-                            ClusterTls.offer("right"),
-                            new SimpleChannelInboundHandler<ByteBuf>() {
-                              @Override
-                              protected void channelRead0(
-                                  ChannelHandlerContext context, ByteBuf data) {
-                                received.complete(
-                                    (context.pipeline().get(SslHandler.class) == null
-                                            ? "plain "
-                                            : "tls ")
-                                        + data.toString(StandardCharsets.UTF_8));
-                              }
+  private Channel serve() {
+    return Transport.server(loops)
+        .childHandler(
+            new ChannelInitializer<>() {
+              @Override
+              protected void initChannel(Channel channel) {
+                channel
+                    .pipeline()
+                    .addLast(
+                        ClusterTls.offer("right"),
+                        new SimpleChannelInboundHandler<ByteBuf>() {
+                          @Override
+                          protected void channelRead0(ChannelHandlerContext context, ByteBuf data) {
+                            received.complete(
+                                (context.pipeline().get(SslHandler.class) == null
+                                        ? "plain "
+                                        : "tls ")
+                                    + data.toString(StandardCharsets.UTF_8));
+                          }
 
-                              @Override
-                              public void exceptionCaught(
-                                  ChannelHandlerContext context, Throwable cause) {
-                                received.completeExceptionally(cause);
-                              }
-                            });
-                  }
-                })
-            .bind(InetAddress.getLoopbackAddress(), 0)
-            .syncUninterruptibly()
-            .channel();
+                          @Override
+                          public void exceptionCaught(
+                              ChannelHandlerContext context, Throwable cause) {
+                            received.completeExceptionally(cause);
+                          }
+                        });
+              }
+            })
+        .bind(InetAddress.getLoopbackAddress(), 0)
+        .syncUninterruptibly()
+        .channel();
+  }
+
+  private void connect(ChannelHandler first) {
     Channel client =
         Transport.client(loops)
             .handler(first)
-            .connect(server.localAddress())
+            .connect(serve().localAddress())
             .syncUninterruptibly()
             .channel();
     client.writeAndFlush(Unpooled.copiedBuffer("hello", StandardCharsets.UTF_8));
-    return client;
   }
 
   @Test
@@ -84,6 +86,19 @@ class ClusterTlsTest {
     assertThat(tls.handshakeFuture().awaitUninterruptibly().cause())
         .hasStackTraceContaining("another cluster token");
     assertThatThrownBy(received::join).hasStackTraceContaining("SSL");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"right, true", "wrong, false"})
+  void localServerMustProveThatItHasTheToken(String token, boolean accepted) {
+    Channel client =
+        Transport.client(loops)
+            .handler(new RecordDecoder())
+            .connect(serve().localAddress())
+            .syncUninterruptibly()
+            .channel();
+    assertThat(ClusterTls.secure(client, token).awaitUninterruptibly().isSuccess())
+        .isEqualTo(accepted);
   }
 
   @Test
