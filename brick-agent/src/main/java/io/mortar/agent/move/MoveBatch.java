@@ -104,7 +104,7 @@ final class MoveBatch {
   }
 
   /** {@code trouble} explains the files that have no outcome of their own. */
-  MoveOutcome outcome(Gfid file, String trouble) {
+  MoveOutcome outcome(Gfid file, Trouble trouble) {
     MoveOutcome outcome = outcomes.get(file);
     if (outcome != null) {
       return outcome;
@@ -112,7 +112,7 @@ final class MoveBatch {
     FileImage image = moving.get(file);
     return image != null && switchover.switched().contains(file)
         ? new MoveOutcome(file, MoveOutcome.Result.MOVED, image.attributes().size(), "")
-        : new MoveOutcome(file, MoveOutcome.Result.FAILED, 0, trouble);
+        : trouble.of(file);
   }
 
   private void copy(Copier copier) {

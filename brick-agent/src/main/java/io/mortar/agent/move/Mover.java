@@ -143,18 +143,14 @@ public final class Mover implements AutoCloseable {
             new MoveLog.Entry(
                 ThreadLocalRandom.current().nextLong(), target, List.copyOf(admitted)),
             withState);
-    String trouble = attempt(batch, target);
+    Trouble trouble = attempt(batch, target);
     List<MoveOutcome> outcomes =
         files.stream()
             .map(
                 file ->
                     admitted.contains(file)
                         ? batch.outcome(file, trouble)
-                        : new MoveOutcome(
-                            file,
-                            MoveOutcome.Result.FAILED,
-                            0,
-                            "another move of it has not ended; retry later"))
+                        : Trouble.EARLIER_MOVE.of(file))
             .toList();
     parts
         .threads()
@@ -172,22 +168,21 @@ public final class Mover implements AutoCloseable {
   }
 
   /** Returns what went wrong, if anything did. */
-  private String attempt(MoveBatch batch, Peer target) {
+  private Trouble attempt(MoveBatch batch, Peer target) {
     RpcClient destination = null;
     try {
       destination = parts.threads().await(() -> dialer.dial(target, _ -> {}));
       connections.add(destination);
       batch.run(destination);
       batch.settlement().run();
-      return "";
+      return Trouble.NONE;
     } catch (InterruptedException _) {
-      return "brick " + parts.brick().name() + " is stopping";
+      return new Trouble(true, "brick " + parts.brick().name() + " is stopping");
     } catch (RuntimeException e) {
       Throwable cause = e instanceof CompletionException && e.getCause() != null ? e.getCause() : e;
-      boolean expected =
-          cause instanceof IOException
-              || cause instanceof TimeoutException
-              || cause instanceof FopException;
+      boolean outOfReach =
+          cause instanceof IOException || cause instanceof TimeoutException || workers.isShutdown();
+      boolean expected = outOfReach || cause instanceof FopException;
       LOG.warn(
           "A move from {} to {} was cut short: {}",
           parts.brick().name(),
@@ -195,10 +190,14 @@ public final class Mover implements AutoCloseable {
           cause.toString(),
           expected ? null : cause);
       settleInBackground(batch.settlement());
-      return "the move to "
-          + target
-          + " was cut short: "
-          + (cause instanceof TimeoutException ? "it did not answer in time" : cause.getMessage());
+      return new Trouble(
+          outOfReach,
+          "the move from "
+              + parts.brick().name()
+              + " to "
+              + target
+              + " was cut short: "
+              + (cause instanceof TimeoutException ? "no answer in time" : cause.getMessage()));
     } finally {
       if (destination != null) {
         connections.remove(destination);

@@ -87,6 +87,11 @@ final class Mover {
         case SKIPPED ->
             tally.failed(new Failure(move, Failure.Kind.SKIPPED_FILE, outcome.reason()));
         case FAILED -> tally.failed(new Failure(move, Failure.Kind.FAILED_FILE, outcome.reason()));
+        case INTERRUPTED ->
+            throw Refusal.unavailable(
+                "MOVE_INTERRUPTED",
+                "Files cannot move just now: " + outcome.reason() + ".",
+                "Check the network between the two nodes.");
         case GONE -> {
           // An earlier order moved it, and a crash kept its answer from being recorded.
           if (bricks.holds(target, outcome.file())) {

@@ -4,6 +4,7 @@ import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.protocol.agent.DesiredState;
+import java.util.List;
 
 /** The configuration in the form that agents apply. */
 public final class DesiredStates {
@@ -22,7 +23,8 @@ public final class DesiredStates {
         volume.isStarted(),
         ClientVolfile.of(cluster, volume),
         volume.bricks().stream().map(brick -> of(volume, brick)).toList(),
-        volume.fencedClients());
+        volume.fencedClients(),
+        List.of());
   }
 
   private static DesiredState.Brick of(Volume volume, Brick brick) {

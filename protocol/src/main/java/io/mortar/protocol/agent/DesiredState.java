@@ -12,6 +12,8 @@ public record DesiredState(long revision, List<Volume> volumes) {
    *
    * @param bricks those of every node, since a brick must reach the others
    * @param fencedClients evicted clients, which no brick lets back in
+   * @param sealedBricks subvolumes about to be removed, which take no more files from clients or
+   *     moves
    */
   public record Volume(
       String name,
@@ -19,7 +21,8 @@ public record DesiredState(long revision, List<Volume> volumes) {
       boolean started,
       String clientVolfile,
       List<Brick> bricks,
-      List<String> fencedClients) {}
+      List<String> fencedClients,
+      List<String> sealedBricks) {}
 
   /**
    * One brick.
