@@ -184,7 +184,11 @@ public final class ClientOptions {
                   60,
                   "How long io-cache trusts its data.")
               .in(IO_CACHE, "cache-timeout"),
-          flag("performance.lazy-open", true, "Send an open only when a request needs it.")
+          flag(
+                  "performance.lazy-open",
+                  false,
+                  "Send an open only when a request needs it. A graph switch can then lose or"
+                      + " strand a lock that was waited for.")
               .in(OPEN_BEHIND),
           flag("performance.read-after-open", true, "Send the open before the first read.")
               .in(OPEN_BEHIND),

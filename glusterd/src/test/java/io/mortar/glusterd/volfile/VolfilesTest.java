@@ -59,6 +59,7 @@ class VolfilesTest {
         .containsEntry("remote-subvolume", ODD_PATH)
         .containsEntry("remote-port", "49152")
         .containsEntry("frame-timeout", "86400");
+    assertThat(volfile.named("v-open-behind").options()).containsEntry("lazy-open", "off");
     assertThat(volfile.top().text("volume-id")).isEqualTo(VOLUME.id().toString());
   }
 
