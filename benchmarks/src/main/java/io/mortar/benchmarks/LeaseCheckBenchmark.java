@@ -9,6 +9,7 @@ import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
+import java.lang.management.ManagementFactory;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -35,9 +36,11 @@ import org.openjdk.jmh.annotations.Warmup;
 @State(Scope.Thread)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
-@Fork(value = 1, jvmArgsAppend = "-Xmx2g")
-@Warmup(iterations = 3, time = 1)
-@Measurement(iterations = 5, time = 1)
+@Fork(
+    value = 1,
+    jvmArgsAppend = {"-Xms2g", "-Xmx2g"})
+@Warmup(iterations = 3, time = 300, timeUnit = TimeUnit.MILLISECONDS)
+@Measurement(iterations = 5, time = 200, timeUnit = TimeUnit.MILLISECONDS)
 @SuppressWarnings("NullAway.Init")
 public class LeaseCheckBenchmark {
   /** Who does what. */
@@ -72,6 +75,8 @@ public class LeaseCheckBenchmark {
     if (answered != calls.length) {
       throw new IllegalStateException("a fop was blocked");
     }
+    // Or the collector would still be busy with all this during the measurement.
+    ManagementFactory.getMemoryMXBean().gc();
   }
 
   @Benchmark

@@ -4,7 +4,6 @@ import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Session;
-import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
@@ -12,9 +11,6 @@ import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.LeaseId;
 import io.mortar.protocol.fop.OpenFlags;
-import java.lang.invoke.MethodHandles;
-import java.lang.invoke.VarHandle;
-import java.nio.ByteOrder;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -45,9 +41,6 @@ final class Access {
   /** What a client's translators record in passing, even in the middle of a lookup. */
   private static final List<String> BOOKKEEPING_XATTRS =
       List.of(Keys.LAYOUT, "trusted.afr.", "trusted.ec.", "set-ctime-mdata");
-
-  private static final VarHandle LONGS =
-      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
   private Access() {}
 
@@ -148,14 +141,9 @@ final class Access {
     if (call.client() != client) {
       return false;
     }
-    // Read in place: LeaseId.in would allocate on every write of a holder.
-    Bytes carried = call.xdata().bytes(Keys.LEASE_ID);
-    if (carried != null && carried.length() == 2 * Long.BYTES) {
-      long high = (long) LONGS.get(carried.array(), 0);
-      long low = (long) LONGS.get(carried.array(), Long.BYTES);
-      if (high != 0 || low != 0) {
-        return high == id.high() && low == id.low();
-      }
+    LeaseId carried = LeaseId.in(call.xdata());
+    if (!carried.isNone()) {
+      return carried.equals(id);
     }
     Descriptor descriptor = call.descriptor();
     return descriptor == null || isBy(descriptor, client, id);

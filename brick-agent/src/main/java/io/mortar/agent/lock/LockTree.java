@@ -66,24 +66,43 @@ final class LockTree {
     if (node == null) {
       return sumUp(lock);
     }
-    if (Lock.BY_POSITION.compare(lock, node) < 0) {
-      node.left = add(node.left, lock);
-    } else {
-      node.right = add(node.right, lock);
+    boolean toLeft = Lock.BY_POSITION.compare(lock, node) < 0;
+    Lock child = toLeft ? node.left : node.right;
+    int height = height(child);
+    child = add(child, lock);
+    attach(node, toLeft, child);
+    if (child.height != height) {
+      return balance(node);
     }
-    return balance(node);
+    // Summing up anew would read the other child, which in a large tree is a cache miss.
+    include(node, child);
+    return node;
   }
 
   private static @Nullable Lock remove(Lock node, Lock lock) {
     if (node == lock) {
       return join(node.left, node.right);
     }
-    if (Lock.BY_POSITION.compare(lock, node) < 0) {
-      node.left = remove(requireNonNull(node.left), lock);
-    } else {
-      node.right = remove(requireNonNull(node.right), lock);
+    boolean toLeft = Lock.BY_POSITION.compare(lock, node) < 0;
+    Lock child = requireNonNull(toLeft ? node.left : node.right);
+    int height = child.height;
+    child = remove(child, lock);
+    attach(node, toLeft, child);
+    return height(child) != height || showsInSum(lock, node) ? balance(node) : node;
+  }
+
+  private static boolean showsInSum(Lock lock, Lock node) {
+    return lock.sequence <= node.earliest
+        || lock.last >= (lock.owner == node.reachOwner ? node.reach : node.reachOfOthers);
+  }
+
+  /** A store that changes nothing would still make work for the garbage collector. */
+  private static void attach(Lock node, boolean toLeft, @Nullable Lock child) {
+    if (toLeft && node.left != child) {
+      node.left = child;
+    } else if (!toLeft && node.right != child) {
+      node.right = child;
     }
-    return balance(node);
   }
 
   private static @Nullable Lock join(@Nullable Lock left, @Nullable Lock right) {

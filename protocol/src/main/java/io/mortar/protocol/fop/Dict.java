@@ -14,8 +14,13 @@ public final class Dict {
 
   private final Map<String, Value> entries;
 
+  /** Decoded once: a brick compares it with each lease on the file, on its one thread. */
+  private final LeaseId leaseId;
+
   private Dict(Map<String, Value> entries) {
     this.entries = entries;
+    Gfid bits = gfid(Keys.LEASE_ID);
+    leaseId = bits.isNone() ? LeaseId.NONE : new LeaseId(bits.high(), bits.low());
   }
 
   /** Takes the map without copying; the caller must not change it afterwards. */
@@ -58,6 +63,10 @@ public final class Dict {
   public Gfid gfid(String key) {
     Bytes bytes = bytes(key);
     return bytes == null || bytes.length() != 16 ? Gfid.NONE : Gfid.of(bytes);
+  }
+
+  LeaseId leaseId() {
+    return leaseId;
   }
 
   public long number(String key, long otherwise) {

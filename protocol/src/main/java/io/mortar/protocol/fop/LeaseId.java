@@ -11,8 +11,7 @@ public record LeaseId(long high, long low) {
 
   /** The id that a fop carries, or {@link #NONE}. */
   public static LeaseId in(Dict xdata) {
-    Gfid bits = xdata.gfid(Keys.LEASE_ID);
-    return bits.isNone() ? NONE : new LeaseId(bits.high(), bits.low());
+    return xdata.leaseId();
   }
 
   public static LeaseId read(XdrReader in) {
