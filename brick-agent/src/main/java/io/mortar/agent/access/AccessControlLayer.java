@@ -74,8 +74,11 @@ public final class AccessControlLayer extends Layer {
         checkRemove(fop.name(), call.named(), may);
       }
       case Fop.Rename fop -> checkRename(call, fop, may);
-      case Fop.Access fop ->
-          may.check(files.attributes(fop.file()), fop.mask() & (READ | WRITE | EXECUTE));
+      case Fop.Access fop -> {
+        may.check(files.attributes(fop.file()), fop.mask() & (READ | WRITE | EXECUTE));
+        // Its reply has no attributes to censor the content by.
+        return call.with(fop, call.xdata().without(Keys.CONTENT));
+      }
       case Fop.Open fop -> may.checkOpen(files.attributes(fop.file()), fop.flags());
       case Fop.Opendir fop -> may.check(files.attributes(fop.file()), READ);
       case Fop.Read _, Fop.Readdir _, Fop.Seek _ -> checkData(call, READ, may);

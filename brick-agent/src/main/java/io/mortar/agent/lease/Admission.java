@@ -15,6 +15,10 @@ import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.LeaseId;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.IdentityHashMap;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -30,6 +34,9 @@ final class Admission {
   private final LeaseIndex index;
   private final Waiters waiters;
   private final InFlight inFlight;
+
+  /** Apart from the other calls in flight: they may be very many, and stay for hours. */
+  private final Map<Gfid, Set<Call>> lockWaits = new HashMap<>();
 
   Admission(Handler below, BrickContext brick, LeaseState state, Waiters waiters) {
     this.below = below;
@@ -72,8 +79,7 @@ final class Admission {
 
   void send(Call call, Consumer<Reply> done) {
     if (Access.waitsForLock(call.fop())) {
-      // It may wait for hours and changes no data, so it must not keep leases away.
-      below.handle(call, done);
+      sendLockWait(call, done);
     } else if (Access.changesNames(call.fop()) && !call.file().isNone()) {
       inFlight.send(call, reply -> namesChanged(call, reply, done));
     } else {
@@ -83,7 +89,11 @@ final class Admission {
 
   /** What the unanswered calls of other holders do to the file, waiting or not. */
   int busy(Gfid file, Client client, LeaseId id) {
-    return Stream.concat(inFlight.calls(), waiters.on(file).map(Waiters.Waiter::call))
+    return Stream.of(
+            inFlight.calls(),
+            lockWaits.getOrDefault(file, Set.of()).stream(),
+            waiters.on(file).map(Waiters.Waiter::call))
+        .flatMap(calls -> calls)
         .filter(call -> !Access.isBy(call, client, id))
         .mapToInt(call -> Access.on(call, file))
         .reduce(Access.NONE, (one, other) -> one | other);
@@ -107,6 +117,19 @@ final class Admission {
   static Gfid transactionOf(Call call) {
     Gfid own = call.xdata().gfid(Keys.TRANSACTION);
     return own.isNone() ? Gfid.random() : own;
+  }
+
+  private void sendLockWait(Call call, Consumer<Reply> done) {
+    lockWaits
+        .computeIfAbsent(call.file(), _ -> Collections.newSetFromMap(new IdentityHashMap<>(1)))
+        .add(call);
+    below.handle(
+        call,
+        reply -> {
+          lockWaits.computeIfPresent(
+              call.file(), (_, calls) -> calls.remove(call) && calls.isEmpty() ? null : calls);
+          done.accept(reply);
+        });
   }
 
   private void takeOver(Call call) {

@@ -33,6 +33,8 @@ import org.jspecify.annotations.Nullable;
 /** Serves the lease fop: finds out what the table needs to know, and asks it. */
 final class LeaseRequests {
   private static final int PROBES_MAX = 3;
+  private static final int R_OK = 4;
+  private static final int W_OK = 2;
   private static final Dict ASK_LINK_TO = Dict.EMPTY.with(Keys.LINK_TO, 0);
 
   private final Handler below;
@@ -161,8 +163,27 @@ final class LeaseRequests {
 
   private void found(Pending pending, int fileType) {
     int misfit = LeaseRules.misfit(pending.spec.type(), fileType);
-    if (misfit != 0 || !LeaseRules.breaks(Access.PATH, pending.spec.type())) {
-      probed(pending, misfit, null);
+    Call call = pending.call;
+    if (misfit != 0 || call.credential().uid() == 0 || hasOpened(call)) {
+      checked(pending, misfit);
+      return;
+    }
+    boolean exclusive = LeaseRules.breaks(Access.READ, pending.spec.type());
+    var access = new Fop.Access(call.file(), exclusive ? R_OK | W_OK : R_OK);
+    below.handle(
+        call.with(access, Dict.EMPTY), reply -> checked(pending, reply.ok() ? 0 : reply.errno()));
+  }
+
+  /** Permissions were checked at the open, and may have changed since. */
+  private boolean hasOpened(Call call) {
+    return brick.descriptors().on(call.file()).stream()
+        .anyMatch(
+            open -> open.client() == call.client() && Access.ofOpen(open.flags()) != Access.NONE);
+  }
+
+  private void checked(Pending pending, int errno) {
+    if (errno != 0 || !LeaseRules.breaks(Access.PATH, pending.spec.type())) {
+      probed(pending, errno, null);
       return;
     }
     brick

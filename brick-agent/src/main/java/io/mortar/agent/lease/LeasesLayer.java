@@ -1,5 +1,6 @@
 package io.mortar.agent.lease;
 
+import io.mortar.agent.lock.Interrupt;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
@@ -41,7 +42,6 @@ import org.jspecify.annotations.Nullable;
  * and still knows what is in flight, so the option can change at any time.
  */
 public final class LeasesLayer extends Layer implements StateKeeper {
-  private static final String INTERRUPT_LOCK = "glusterfs.intrlk.";
 
   private final BrickContext brick;
   private final Waiters waiters;
@@ -64,12 +64,10 @@ public final class LeasesLayer extends Layer implements StateKeeper {
   public void handle(Call call, Consumer<Reply> done) {
     switch (call.fop()) {
       case Fop.Lease _ -> requests.handle(call, done);
-      case Fop.Lookup _, Fop.Discover _, Fop.Stat _ -> lookUp(call, done);
+      case Fop.Lookup _, Fop.Discover _, Fop.Stat _, Fop.Access _ -> lookUp(call, done);
       case Fop.Release release when waiters.hasAny(release.file()) -> release(call, release, done);
-      case Fop.Getxattr get when get.name().startsWith(INTERRUPT_LOCK) -> {
-        waiters.fail(get.file(), waiting -> interrupts(call, get, waiting), Errno.EINTR);
-        below.handle(call, done);
-      }
+      case Fop.Getxattr get when Interrupt.isNamed(get.name()) ->
+          interrupt(new Interrupt(call, get.name()), done);
       default -> admission.handle(call, done);
     }
   }
@@ -248,11 +246,11 @@ public final class LeasesLayer extends Layer implements StateKeeper {
   }
 
   /** A signal cancels a wait for a lock, also if it has not got past the leases yet. */
-  private static boolean interrupts(Call call, Fop.Getxattr request, Call waiting) {
-    return waiting.client() == call.client()
-        && waiting.fop() instanceof Fop.Lk lk
-        && lk.fd() == request.fd()
-        && request.name().endsWith("," + lk.lock().start() + "-" + lk.lock().length());
+  private void interrupt(Interrupt signal, Consumer<Reply> done) {
+    waiters
+        .takeFirst(signal.call().file(), signal::cancels)
+        .ifPresentOrElse(
+            cancelled -> signal.answer(done, cancelled), () -> below.handle(signal.call(), done));
   }
 
   /**

@@ -18,6 +18,7 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SequencedSet;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -100,6 +101,13 @@ final class Waiters {
 
   void fail(Gfid file, Predicate<Call> which, int errno) {
     fail(on(file).filter(waiter -> which.test(waiter.call())).toList(), errno);
+  }
+
+  /** Gives up the file's oldest such call, unanswered. */
+  Optional<Parked> takeFirst(Gfid file, Predicate<Call> which) {
+    Optional<Waiter> first = on(file).filter(waiter -> which.test(waiter.call())).findFirst();
+    first.ifPresent(this::remove);
+    return first.map(waiter -> waiter.parked);
   }
 
   void sessionEnded(Session session) {

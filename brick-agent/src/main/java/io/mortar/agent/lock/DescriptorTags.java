@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Ties locks to descriptors: a release ends them, unless it is part of a graph switch, in which a
@@ -47,8 +48,11 @@ final class DescriptorTags {
     if (released == null || table == null) {
       return;
     }
+    if (call.xdata().has(LocksLayer.MISTAKABLE)) {
+      setAdrift(table, released);
+      return;
+    }
     Client client = released.client();
-
     if (locks.mayHaveTagged(client, table.file, ADRIFT)
         && !isLeftBehind(call, released, ADRIFT)
         && heirs(table, client, -1).isEmpty()) {
@@ -95,6 +99,16 @@ final class DescriptorTags {
     return Reply.OK;
   }
 
+  /** Unties the locks of a descriptor and of all that it could be taken for. */
+  private void setAdrift(LockTable table, Descriptor released) {
+    Stream.concat(Stream.of(released), brick.descriptors().on(table.file).stream())
+        .filter(each -> each.resembles(released) && each.graph() == released.graph())
+        .filter(each -> locks.mayHaveTagged(each.client(), table.file, each.number()))
+        .forEach(
+            each ->
+                calls.commit(table, new LockChange.Rebind(each.client(), each.number(), ADRIFT)));
+  }
+
   private void rebind(LockTable table, Client client, long from, long to) {
     if (locks.mayHaveTagged(client, table.file, from)) {
       calls.commit(table, new LockChange.Rebind(client, from, to));
@@ -120,7 +134,8 @@ final class DescriptorTags {
 
   /**
    * The client's descriptors from after a graph that could stand for a lock's. One that waits for a
-   * lock cannot, nor can the successor of one: it would wait for its own release.
+   * lock cannot, nor can the successor of one: it would wait for its own release. The owner of a
+   * lock that is adrift does not wait for that lock.
    */
   private List<Descriptor> heirs(LockTable table, Client client, int afterGraph) {
     Session best = client.bestSession();
@@ -130,7 +145,10 @@ final class DescriptorTags {
     Set<Descriptor> ofClient = brick.descriptors().of(client);
     Set<Descriptor> onFile = brick.descriptors().on(table.file);
     Set<Long> waiting =
-        table.requests().stream().map(request -> request.descriptor).collect(Collectors.toSet());
+        table.requests().stream()
+            .filter(request -> !request.owner.descriptors.contains(ADRIFT))
+            .map(request -> request.descriptor)
+            .collect(Collectors.toSet());
     List<Descriptor> heirs = new ArrayList<>();
     int spokenFor = 0;
     for (Descriptor open : ofClient.size() < onFile.size() ? ofClient : onFile) {

@@ -36,6 +36,9 @@ import org.jspecify.annotations.Nullable;
 
 /** {@code features/locks}. It answers on the brick's thread, and never touches the disk. */
 public final class LocksLayer extends Layer implements StateKeeper {
+  /** In the xdata of a release: the client may have another descriptor in mind than this one. */
+  public static final String MISTAKABLE = "mortar.mistakable";
+
   private static final long LOCKS_PER_CLIENT = 1_000_000;
   private static final int CLEARED_ROWS_MAX = 1000;
 
@@ -82,8 +85,8 @@ public final class LocksLayer extends Layer implements StateKeeper {
         tags.release(call);
         below.handle(call, done);
       }
-      case Fop.Getxattr get when get.name().startsWith(PosixCalls.INTERRUPT_PREFIX) ->
-          calls.interrupt(call, get.name(), done);
+      case Fop.Getxattr get when Interrupt.isNamed(get.name()) ->
+          calls.interrupt(new Interrupt(call, get.name()), done);
       case Fop.Getxattr get when get.name().equals(Keys.LOCK_INFO) ->
           done.accept(
               call.descriptor() == null

@@ -6,29 +6,19 @@ import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.StateKeeper;
 import io.mortar.protocol.fop.Body;
-import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
-import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Serves lk, and what else ends a POSIX lock or a wait for one: a flush and a signal. */
 final class PosixCalls {
-  static final String INTERRUPT_PREFIX = "glusterfs.intrlk";
-
-  private static final Pattern INTERRUPT =
-      Pattern.compile(
-          Pattern.quote(INTERRUPT_PREFIX + ".tposix.kblocked.") + "\\d+,(\\d{1,19})-(-?\\d{1,19})");
-
   /** Setting a range adds at most itself and the far end of a lock that it splits. */
   private static final int GROWTH_MAX = 2;
 
@@ -81,40 +71,20 @@ final class PosixCalls {
     }
   }
 
-  /**
-   * Cancels the wait of a thread that got a signal. FUSE takes success to mean that the lock was
-   * not granted and ignores the lock's own reply, so this must fail unless it cancelled one. FUSE
-   * also stalls a thread on the lock's reply until it has this one, which therefore goes first.
-   */
-  void interrupt(Call call, String command, Consumer<Reply> done) {
-    Range range = interruptedRange(command);
-    LockTable table = locks.find(call.file());
+  /** Fails unless it cancels a wait. */
+  void interrupt(Interrupt signal, Consumer<Reply> done) {
+    LockTable table = locks.find(signal.call().file());
     Optional<Request> waiter =
-        (table == null ? List.<Request>of() : ownerOf(call, table).requests)
-            .stream()
-                .filter(request -> request.range().equals(range))
-                .filter(request -> request.call().credential().pid() == call.credential().pid())
-                .findFirst();
+        (table == null ? List.<Request>of() : ownerOf(signal.call(), table).requests)
+            .stream().filter(request -> signal.cancels(request.call())).findFirst();
     if (waiter.isEmpty()) {
-      done.accept(Reply.error(range == null ? Errno.EINVAL : Errno.ENODATA));
+      done.accept(signal.missed());
       return;
     }
     Request request = waiter.get();
     turns.unpark(request);
-    done.accept(Reply.of(new Body.Xattrs(Dict.EMPTY.with(command, "interrupted"))));
-    request.answer(Reply.error(Errno.EINTR));
+    signal.answer(done, request.parked);
     turns.advance(request.owner.table);
-  }
-
-  private static @Nullable Range interruptedRange(String command) {
-    Matcher numbers = INTERRUPT.matcher(command);
-    try {
-      return numbers.matches()
-          ? Range.of(Long.parseLong(numbers.group(1)), Long.parseLong(numbers.group(2)))
-          : null;
-    } catch (NumberFormatException | FopException _) {
-      return null;
-    }
   }
 
   private static Reply test(Owner owner, Flock asked, Range range) {
@@ -182,6 +152,8 @@ final class PosixCalls {
           (inGrace && call.xdata().has(Keys.RECLAIM)) || PosixRanges.isHeld(request);
       mayRunNow |= request.overtakes;
     }
+    // As on Linux, only a granted lock refuses F_SETLK.
+    request.overtakes |= lk.command() == Flock.Command.TRY;
     turns.submit(request, lk.command(), mayRunNow);
   }
 

@@ -1,5 +1,6 @@
 package io.mortar.agent.server;
 
+import io.mortar.agent.lock.LocksLayer;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Descriptor;
@@ -8,6 +9,7 @@ import io.mortar.agent.stack.Layer;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.LeaseId;
@@ -24,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 public final class ServerLayer extends Layer {
   private final BrickContext brick;
   private final Sessions sessions;
+  private final Reopens reopens;
   private long descriptorsMax;
   private Duration keepalive = Duration.ZERO;
 
@@ -31,6 +34,7 @@ public final class ServerLayer extends Layer {
     super(below);
     this.brick = brick;
     this.sessions = sessions;
+    reopens = new Reopens(brick.descriptors(), sessions);
   }
 
   @Override
@@ -82,50 +86,27 @@ public final class ServerLayer extends Layer {
 
   private void open(Call call, Descriptor wanted, Consumer<Reply> done) {
     Session session = call.session();
-    Descriptor earlier = reopened(call, wanted);
+    Descriptor earlier = reopens.afterReconnect(call, wanted);
     if (earlier != null) {
       sessions.reclaim(session, earlier);
       done.accept(Reply.of(new Body.Opened(earlier.number())));
     } else if (brick.descriptors().of(call.client()).size() >= descriptorsMax) {
       done.accept(Reply.error(Errno.EMFILE));
     } else {
+      Descriptor opening = reopens.afterGraphSwitch(call, wanted);
       below.handle(
-          call.using(wanted),
+          call.using(opening),
           reply -> {
             if (reply.ok()) {
               sessions.opened(
                   session,
                   reply.body() instanceof Body.Created created
-                      ? wanted.on(created.file().gfid())
-                      : wanted);
+                      ? opening.on(created.file().gfid())
+                      : opening);
             }
             done.accept(reply);
           });
     }
-  }
-
-  /**
-   * After a reconnect a client reopens its descriptors, as root and in the order it opened them.
-   */
-  private @Nullable Descriptor reopened(Call call, Descriptor wanted) {
-    if (call.session().isRelayed()
-        || call.credential().uid() != 0
-        || call.fop() instanceof Fop.Create
-        || OpenFlags.has(wanted.flags(), OpenFlags.FIRST_OPEN_ONLY)) {
-      return null;
-    }
-    for (Descriptor old : brick.descriptors().on(wanted.file())) {
-      if (old.client() == wanted.client()
-          && old.graph() == wanted.graph()
-          && old.subvolume().equals(wanted.subvolume())
-          && old.directory() == wanted.directory()
-          && (old.flags() & ~OpenFlags.FIRST_OPEN_ONLY) == wanted.flags()
-          && (wanted.leaseId().isNone() || wanted.leaseId().equals(old.leaseId()))
-          && !sessions.isOwned(old)) {
-        return old;
-      }
-    }
-    return null;
   }
 
   /** Stock clients leave the gfid out of a release. */
@@ -135,8 +116,12 @@ public final class ServerLayer extends Layer {
       done.accept(Reply.error(Errno.EBADF));
       return;
     }
+    Dict xdata =
+        reopens.mayBeMistaken(descriptor)
+            ? call.xdata().with(LocksLayer.MISTAKABLE, 1)
+            : call.xdata();
     sessions.released(descriptor);
-    below.handle(call.with(descriptor.release(), call.xdata()).using(descriptor), done);
+    below.handle(call.with(descriptor.release(), xdata).using(descriptor), done);
   }
 
   /** By uuid, since a brick may relay the last releases of a client that is gone here already. */

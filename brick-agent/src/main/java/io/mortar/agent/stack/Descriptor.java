@@ -34,6 +34,18 @@ public record Descriptor(
     return new Fop.Release(file, number, directory);
   }
 
+  /** Whether a reopen, which names only a file and flags, could stand for either. */
+  public boolean resembles(Descriptor other) {
+    return client == other.client
+        && file.equals(other.file)
+        && directory == other.directory
+        && ((flags ^ other.flags) & ~OpenFlags.FIRST_OPEN_ONLY) == 0;
+  }
+
+  public Descriptor with(LeaseId otherId) {
+    return new Descriptor(number, client, file, flags, directory, otherId, subvolume, graph);
+  }
+
   public Descriptor on(Gfid otherFile) {
     return new Descriptor(number, client, otherFile, flags, directory, leaseId, subvolume, graph);
   }

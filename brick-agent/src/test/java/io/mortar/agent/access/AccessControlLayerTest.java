@@ -59,6 +59,7 @@ class AccessControlLayerTest {
 
     assertThat(reads).allMatch(fop -> brick.send(STRANGER, fop).failedWith(Errno.EACCES));
     assertThat(brick.send(STRANGER, lookup, content).xdata().isEmpty()).isTrue();
+    assertThat(brick.send(STRANGER, new Fop.Access(file, 0), content).xdata().isEmpty()).isTrue();
 
     assertThat(
             brick

@@ -141,13 +141,6 @@ class GrantTest extends LeaseExamples {
   }
 
   @Test
-  void aLockThatWaitsBelowDoesNotKeepLeasesAway() {
-    rig.slow = call -> call.fop() instanceof Fop.Lk;
-    b.does(Op.WRITE_LOCK);
-    assertThat(a.ask(SHARED)).isZero();
-  }
-
-  @Test
   void aFileDeletedWhileTheDiskWasAskedIsLookedAtAgain() {
     rig.slow = call -> call.fop() instanceof Fop.Stat;
     Rig.Answer request = a.asks(FILE, SHARED);

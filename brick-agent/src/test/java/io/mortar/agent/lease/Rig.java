@@ -12,6 +12,7 @@ import io.mortar.protocol.agent.LeaseInfo;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
@@ -47,6 +48,7 @@ final class Rig extends FakeBrick {
   final List<Parked> onDisk = new ArrayList<>();
   final Map<Gfid, Reply> stats = new HashMap<>();
   Predicate<Call> slow = _ -> false;
+  int permitted = 7;
 
   private final Map<String, String> options = new HashMap<>();
 
@@ -259,6 +261,10 @@ final class Rig extends FakeBrick {
       case Fop.Lookup _ ->
           Reply.of(new Body.Found(attributes(FILE), Iatt.NONE))
               .withXdata(Dict.EMPTY.with(Keys.CONTENT, "data"));
+      case Fop.Access access ->
+          (access.mask() & ~permitted) == 0
+              ? Reply.OK.withXdata(Dict.EMPTY.with(Keys.CONTENT, "data"))
+              : Reply.error(Errno.EACCES);
       default -> Reply.OK;
     };
   }

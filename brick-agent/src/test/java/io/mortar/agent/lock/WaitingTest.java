@@ -46,8 +46,7 @@ class WaitingTest {
   void newReadersDoNotStarveAWriter() {
     a.tryLock(READ, 0, 10);
     Answer writer = b.waitFor(WRITE, 0, 10);
-    assertThat(c.tryLock(READ, 0, 10)).isEqualTo(Errno.EAGAIN);
-    assertThat(c.tryLock(READ, 20, 10)).isZero();
+    assertThat(c.waitFor(READ, 20, 10).errno()).isZero();
     Answer reader = c.waitFor(READ, 0, 10);
 
     a.unlock(0, 0);
@@ -64,7 +63,18 @@ class WaitingTest {
     b.waitFor(WRITE, 0, 10);
     c.waitFor(READ, 0, 10);
 
-    assertThat(a.tryLock(WRITE, 0, 10)).isZero();
+    assertThat(a.waitFor(WRITE, 0, 10).errno()).isZero();
+  }
+
+  @Test
+  void onlyAGrantedLockRefusesATry() {
+    a.tryLock(READ, 0, 10);
+    Answer writer = b.waitFor(WRITE, 0, 10);
+    assertThat(c.tryLock(READ, 0, 10)).isZero();
+    a.unlock(0, 0);
+    assertThat(writer.errno()).isEqualTo(WAITING);
+    c.unlock(0, 0);
+    assertThat(writer.errno()).isZero();
   }
 
   @Test
