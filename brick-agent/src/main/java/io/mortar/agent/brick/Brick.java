@@ -1,6 +1,5 @@
 package io.mortar.agent.brick;
 
-import io.mortar.agent.journal.BootMark;
 import io.mortar.agent.migration.Forwarding;
 import io.mortar.agent.migration.Membership;
 import io.mortar.agent.migration.MigrationLayer;
@@ -73,15 +72,15 @@ public final class Brick implements Membership, AutoCloseable {
   private final MoveParts parts;
   private final BrickIdentity identity;
   private final Mover mover;
-  private final BootMark bootMark;
+
   private volatile DesiredState.Volume volume;
   private volatile DesiredState.Brick spec;
+  private volatile boolean takesFiles;
   private @Nullable Listener listener;
 
   private Brick(Site site, DesiredState.Volume volume, DesiredState.Brick spec, PosixLayer posix)
       throws IOException {
-    this.volume = volume;
-    this.spec = spec;
+    adopt(volume, spec);
     this.posix = posix;
     Path state = site.stateOf(volume.id(), spec.subvolume());
     var threads = new BrickThreads(spec.subvolume(), site.loops().next());
@@ -95,7 +94,7 @@ public final class Brick implements Membership, AutoCloseable {
             state.resolve("journal"));
     parts = context.parts(this);
     identity = new BrickIdentity(volume.id(), spec.path(), site.token());
-    bootMark = new BootMark(state.resolve("boot-id"));
+
     var dialer = new PeerDialer(threads.loop(), identity);
     mover = new Mover(parts, dialer, state.resolve("moves"));
     var catalog = new LayerCatalog(parts, posix, dialer);
@@ -151,6 +150,11 @@ public final class Brick implements Membership, AutoCloseable {
         .map(Peer::of);
   }
 
+  @Override
+  public boolean takesFiles() {
+    return takesFiles;
+  }
+
   /** Whether it can take this configuration without a restart. */
   public boolean canBecome(DesiredState.Brick next) {
     return next.port() == spec.port()
@@ -162,8 +166,7 @@ public final class Brick implements Membership, AutoCloseable {
     boolean changed =
         !next.volfile().equals(spec.volfile())
             || !nextVolume.fencedClients().equals(volume.fencedClients());
-    volume = nextVolume;
-    spec = next;
+    adopt(nextVolume, next);
     if (changed) {
       parts
           .threads()
@@ -242,18 +245,18 @@ public final class Brick implements Membership, AutoCloseable {
     if (parts.threads().awaitDisk()) {
       posix.close();
     }
-    try {
-      if (listener != null && !context.inGrace() && parts.journal().sync()) {
-        bootMark.markClean();
-      }
-    } catch (IOException e) {
-      LOG.warn("Brick {} cannot sync its journal: {}", name(), e.toString());
-    }
+    parts.journal().seal();
+  }
+
+  private void adopt(DesiredState.Volume nextVolume, DesiredState.Brick next) {
+    volume = nextVolume;
+    spec = next;
+    takesFiles = peer(self()).isPresent() && !volume.sealedBricks().contains(self());
   }
 
   private void serve(String host) throws IOException {
     BrickThreads threads = parts.threads();
-    boolean crashed = bootMark.machineCrashed();
+
     boolean whole =
         threads.call(
             () -> {
@@ -264,15 +267,14 @@ public final class Brick implements Membership, AutoCloseable {
                 throw new UncheckedIOException(e.getMessage(), e);
               }
             });
-    if (crashed || !whole) {
-      bootMark.markIncomplete();
+    if (!whole) {
       threads.run(this::beginGrace);
-    } else {
-      bootMark.markRunning();
     }
     Runnable finishMoves = mover.recover();
     threads.await(this::adoptJournalledState);
-    parts.disk().sweepUnlinked();
+    if (whole) {
+      parts.disk().sweepUnlinked();
+    }
     var arrivals = new Arrivals(parts);
     var services =
         new BrickHandler.Services(
@@ -319,20 +321,8 @@ public final class Brick implements Membership, AutoCloseable {
         () -> {
           context.setGrace(false);
           parts.stack().layers().forEach(Layer::graceEnded);
-          parts
-              .threads()
-              .disk()
-              .execute(
-                  () -> {
-                    try {
-                      bootMark.markRunning();
-                    } catch (IOException e) {
-                      LOG.warn(
-                          "Brick {} will have a grace period at its next start too: {}",
-                          name(),
-                          e.toString());
-                    }
-                  });
+          parts.journal().trustAgain();
+          parts.threads().disk().execute(parts.disk()::sweepUnlinked);
         });
   }
 

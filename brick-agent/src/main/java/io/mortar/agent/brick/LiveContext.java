@@ -58,7 +58,7 @@ final class LiveContext implements BrickContext {
     this.threads = threads;
     this.disk = disk;
     this.events = events;
-    journal = new Journal(journalDirectory, this, stack);
+    journal = new Journal(journalDirectory, this, stack, threads.disk());
     sessions = new Sessions(this, stack, journal);
   }
 

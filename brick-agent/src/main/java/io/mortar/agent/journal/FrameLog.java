@@ -1,11 +1,13 @@
 package io.mortar.agent.journal;
 
 import io.mortar.protocol.Bytes;
+import io.mortar.protocol.StateFiles;
 import java.io.IOException;
 import java.lang.foreign.Arena;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.HexFormat;
@@ -99,8 +101,11 @@ final class FrameLog implements AutoCloseable {
     for (Path file : segments()) {
       try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
         channel.force(true);
+      } catch (NoSuchFileException _) {
+        // A compaction has replaced it meanwhile.
       }
     }
+    StateFiles.syncParent(directory.resolve(SUFFIX));
   }
 
   @Override

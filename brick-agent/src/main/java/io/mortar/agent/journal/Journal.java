@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -41,22 +42,30 @@ public final class Journal {
   private static final Duration RETRY_AFTER = Duration.ofSeconds(5);
 
   private final FrameLog log;
+  private final BootMark mark;
+  private final Executor disk;
   private final BrickContext brick;
   private final LayerStack stack;
   private long compactAt = COMPACT_AFTER_BYTES_MIN;
   private boolean recording;
   private boolean closed;
   private int failures;
-  private @Nullable String problem;
+  private boolean trusted;
+  private volatile @Nullable String problem;
 
-  public Journal(Path directory, BrickContext brick, LayerStack stack) throws IOException {
+  /** {@code disk} runs what may block for long. */
+  public Journal(Path directory, BrickContext brick, LayerStack stack, Executor disk)
+      throws IOException {
+    this.disk = disk;
+    this.mark = new BootMark(directory.resolveSibling("boot-id"));
     this.log = new FrameLog(directory);
     this.brick = brick;
     this.stack = stack;
   }
 
   /**
-   * Rebuilds the layers' state, then starts recording. False if some of the journal was damaged.
+   * Rebuilds the layers' state, then starts recording. False if some may be missing; then {@link
+   * #trustAgain} follows.
    */
   public boolean replay() throws IOException {
     // What precedes a file's last snapshot may build on segments that are gone.
@@ -69,12 +78,24 @@ public final class Journal {
           }
         });
     boolean whole = log.read(frame -> apply(new XdrReader(frame), snapshotsAhead));
+    trusted = whole && !mark.machineCrashed();
+    if (trusted) {
+      mark.markRunning();
+    } else {
+      mark.markIncomplete();
+    }
     recording = true;
     if (!whole) {
       discardSegments();
     }
     compact();
-    return whole;
+    return trusted;
+  }
+
+  /** Clients have had their time to reclaim what was missing. */
+  public void trustAgain() {
+    trusted = true;
+    markIfWhole();
   }
 
   public void append(StateKeeper.Tag tag, Gfid file, Consumer<XdrWriter> record) {
@@ -106,10 +127,29 @@ public final class Journal {
     log.close();
   }
 
-  /** After {@link #stop}, on any thread. False if the journal is not whole. */
-  public boolean sync() throws IOException {
-    log.sync();
-    return problem == null;
+  /**
+   * Puts what has been recorded on the disk, and says whether that worked. It blocks; any thread
+   * may call it.
+   */
+  public boolean sync() {
+    try {
+      log.sync();
+      return true;
+    } catch (IOException e) {
+      LOG.warn("Brick {} cannot sync its journal: {}", brick.name(), e.toString());
+      return false;
+    }
+  }
+
+  /** After {@link #stop}, on another thread: a reboot from now on needs no grace period. */
+  public void seal() {
+    try {
+      if (trusted && problem == null && sync()) {
+        mark.markClean();
+      }
+    } catch (IOException e) {
+      LOG.warn("Brick {} will have a grace period after a reboot: {}", brick.name(), e.toString());
+    }
   }
 
   private void apply(XdrReader in, Map<Gfid, Integer> snapshotsAhead) {
@@ -174,14 +214,36 @@ public final class Journal {
     Slices.forEach(brick, stack.filesWithState(), this::snapshot)
         .thenRun(
             () -> {
-              if (recording && failures == failuresBefore) {
-                problem = null;
-                compactAt =
-                    log.bytesAppended()
-                        + Math.max(COMPACT_AFTER_BYTES_MIN, 2 * (log.bytesAppended() - began));
-                delete(history);
+              if (!recording || failures != failuresBefore) {
+                return;
               }
+              if (problem != null) {
+                problem = null;
+                markIfWhole();
+              }
+              long next =
+                  log.bytesAppended()
+                      + Math.max(COMPACT_AFTER_BYTES_MIN, 2 * (log.bytesAppended() - began));
+              // Or a machine crash could keep the deletion and lose what replaces it.
+              disk.execute(
+                  () -> {
+                    if (history.isEmpty() || sync()) {
+                      delete(history);
+                    }
+                    brick.later(() -> compactAt = next);
+                  });
             });
+  }
+
+  private void markIfWhole() {
+    try {
+      if (trusted && problem == null) {
+        mark.markRunning();
+      }
+    } catch (IOException e) {
+      LOG.warn(
+          "Brick {} will have a grace period at its next start: {}", brick.name(), e.toString());
+    }
   }
 
   /**
@@ -208,9 +270,10 @@ public final class Journal {
 
   private void discardSegments() {
     try {
+      mark.markIncomplete();
       delete(log.cut());
     } catch (IOException e) {
-      LOG.warn("Brick {} cannot list its journal: {}", brick.name(), e.toString());
+      LOG.warn("Brick {} cannot discard its journal: {}", brick.name(), e.toString());
     }
   }
 

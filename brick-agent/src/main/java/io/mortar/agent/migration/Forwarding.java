@@ -1,5 +1,7 @@
 package io.mortar.agent.migration;
 
+import static java.util.Objects.requireNonNull;
+
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Client;
@@ -36,6 +38,10 @@ public final class Forwarding implements StateKeeper {
 
   private final BrickContext brick;
   private final Map<Gfid, Held> held = new HashMap<>();
+
+  /** Files whose old copy may still be on the disk, where it must stay hidden. */
+  private final Map<Gfid, Peer> unsettled = new HashMap<>();
+
   private final Map<Gfid, Peer> recent = boundedMap();
   private final Map<Name, Peer> recentNames = boundedMap();
 
@@ -45,7 +51,15 @@ public final class Forwarding implements StateKeeper {
 
   public @Nullable Peer target(Gfid file) {
     Held entry = held.get(file);
-    return entry != null ? entry.target() : recent.get(file);
+    if (entry != null) {
+      return entry.target();
+    }
+    Peer target = unsettled.get(file);
+    return target != null ? target : recent.get(file);
+  }
+
+  boolean isHeld(Gfid file) {
+    return held.containsKey(file);
   }
 
   @Nullable Peer recentTarget(Name name) {
@@ -60,10 +74,30 @@ public final class Forwarding implements StateKeeper {
   /** Notes a move. The caller journals the file. {@code holders} have locks or leases on it. */
   public void add(Gfid file, List<Name> names, Peer target, Set<Client> holders) {
     names.forEach(name -> recentNames.put(name, target));
-    if (holders.isEmpty() && brick.descriptors().on(file).isEmpty()) {
-      recent.put(file, target);
-    } else {
+    unsettled.put(file, target);
+    if (!holders.isEmpty() || !brick.descriptors().on(file).isEmpty()) {
       held.put(file, new Held(target, new HashSet<>(holders)));
+    }
+  }
+
+  /** Nothing of the file is left on the disk. */
+  public void settled(Gfid file) {
+    Peer target = unsettled.remove(file);
+    if (target != null && !held.containsKey(file)) {
+      recent.put(file, target);
+    }
+  }
+
+  /** A client has opened or leased the file through this brick since it left. */
+  void hold(Gfid file, Set<Client> holders) {
+    Peer target = target(file);
+    if (target == null) {
+      return;
+    }
+    boolean fresh = held.putIfAbsent(file, new Held(target, new HashSet<>())) == null;
+    Held entry = requireNonNull(held.get(file));
+    if (entry.holders().addAll(holders) || fresh) {
+      brick.journal(tag(), file, out -> write(entry, out));
     }
   }
 
@@ -114,14 +148,12 @@ public final class Forwarding implements StateKeeper {
     if (entry == null) {
       return List.of();
     }
-    return List.of(
-        XdrWriter.encode(
-            out -> {
-              entry.target().write(out.int32(HELD));
-              out.list(
-                  entry.holders().stream().filter(client -> !client.isGone()).toList(),
-                  Client::write);
-            }));
+    return List.of(XdrWriter.encode(out -> write(entry, out)));
+  }
+
+  private static void write(Held entry, XdrWriter out) {
+    entry.target().write(out.int32(HELD));
+    out.list(entry.holders().stream().filter(client -> !client.isGone()).toList(), Client::write);
   }
 
   @Override

@@ -12,7 +12,8 @@ import java.util.concurrent.CompletableFuture;
 
 /** Short waits that keep a client's lookups and listings on one side of a switch-over. */
 public final class Gates {
-  private static final Duration SHUT_MAX = Duration.ofSeconds(2);
+  /** Longer than any switch-over that is not given up. */
+  private static final Duration SHUT_MAX = Duration.ofSeconds(30);
 
   private final BrickContext brick;
   private final Map<Object, List<CompletableFuture<Void>>> shut = new HashMap<>();
@@ -23,7 +24,7 @@ public final class Gates {
   }
 
   /**
-   * Shuts a gate for each gfid or {@link Name}. It opens when the result is completed, or soon
+   * Shuts a gate for each gfid or {@link Name}. It opens when the result is completed, or in time
    * anyway.
    */
   public CompletableFuture<Void> shut(Set<?> keys) {

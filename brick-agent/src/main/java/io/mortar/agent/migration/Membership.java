@@ -11,6 +11,11 @@ public interface Membership {
   /** Empty once that brick has left the volume. */
   Optional<Peer> peer(String subvolume);
 
+  /**
+   * False once the brick is about to leave the volume, or has left: a new file there would be lost.
+   */
+  boolean takesFiles();
+
   default String linkName(String subvolume) {
     return peer(subvolume).map(Peer::linkName).orElse(subvolume);
   }

@@ -20,10 +20,12 @@ import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.fop.LeaseSpec;
 import io.mortar.protocol.fop.Reply;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
@@ -36,6 +38,7 @@ public final class MigrationLayer extends Layer {
   private static final long LISTING_MILLIS_MAX = 60_000;
 
   private final BrickContext brick;
+  private final Membership volume;
   private final MetaLocks metaLocks;
   private final Forwarding forwarding;
   private final Departures departures = new Departures();
@@ -57,6 +60,7 @@ public final class MigrationLayer extends Layer {
       Membership volume) {
     super(below);
     this.brick = brick;
+    this.volume = volume;
     metaLocks = new MetaLocks(brick, stack, this);
     forwarding = new Forwarding(brick);
     arrivalGates = new Gates(brick);
@@ -126,7 +130,7 @@ public final class MigrationLayer extends Layer {
 
   /** Sends on a call that waited here for a lock or lease when its file left. */
   public void handOver(Peer target, Parked parked) {
-    relay.forward(target, parked.call(), pins.during(parked.call(), parked.done()));
+    forward(target, parked.call(), parked.done());
   }
 
   @Override
@@ -170,11 +174,41 @@ public final class MigrationLayer extends Layer {
 
   private void route(Call call, Consumer<Reply> done) {
     Gfid file = call.subject();
-    if (metaLocks.hold(file, call, done)
-        || metaLocks.hold(call.replaced().gfid(), call, done)
-        || movedNames.handle(call, done)) {
+    if (metaLocks.hold(file, call, done) || metaLocks.hold(call.replaced().gfid(), call, done)) {
       return;
     }
+    if (call.fop() instanceof Fop.Link
+        || call.fop() instanceof Fop.Unlink
+        || call.fop() instanceof Fop.Rename) {
+      countNameChange(call, 1);
+      serve(
+          call,
+          reply -> {
+            countNameChange(call, -1);
+            done.accept(reply);
+          });
+    } else if (makesData(call) && !volume.takesFiles()) {
+      // Distribute fetches the layout again after a failed precondition, and libgfapi after ESTALE.
+      done.accept(
+          call.xdata().has(Keys.PARENT_CHECK)
+              ? Reply.error(Errno.EIO).withXdata(Dict.EMPTY.with(Keys.PARENT_CHECK_FAILED, 1))
+              : Reply.error(Errno.ESTALE));
+    } else {
+      serve(call, done);
+    }
+  }
+
+  private static boolean makesData(Call call) {
+    return call.fop() instanceof Fop.Make
+        && !(call.fop() instanceof Fop.Mkdir)
+        && !call.xdata().has(Keys.LINK_TO);
+  }
+
+  private void serve(Call call, Consumer<Reply> done) {
+    if (movedNames.handle(call, done)) {
+      return;
+    }
+    Gfid file = call.file();
     Peer target = call.fop() instanceof Fop.OnFile ? forwarding.target(file) : null;
     if (target != null) {
       serveMoved(target, call, done);
@@ -202,35 +236,44 @@ public final class MigrationLayer extends Layer {
     } else if (session.isTrusted()
         || (call.fop() instanceof Fop.Open
             && !session.isRelayed()
-            && !pins.isPinnedHere(session, file))) {
+            && !pins.isPinnedHere(session, file))
+        || !(forwarding.isHeld(file) || relay.isUp(target))) {
       done.accept(Reply.error(Errno.ESTALE));
     } else {
-      relay.forward(target, call, pins.during(call, done));
+      forward(target, call, done);
     }
   }
 
+  private void forward(Peer target, Call call, Consumer<Reply> done) {
+    relay.forward(
+        target,
+        call,
+        pins.during(
+            call,
+            reply -> {
+              if (reply.ok() && call.fop() instanceof Fop.Open) {
+                forwarding.hold(call.file(), Set.of());
+              } else if (reply.ok()
+                  && call.fop() instanceof Fop.Lease lease
+                  && lease.lease().command() == LeaseSpec.Command.SET) {
+                forwarding.hold(call.file(), Set.of(call.client()));
+              }
+              done.accept(reply);
+            }));
+  }
+
   private void serveHere(Call call, Consumer<Reply> done) {
-    int names =
-        call.fop() instanceof Fop.Link
-                || call.fop() instanceof Fop.Unlink
-                || call.fop() instanceof Fop.Rename
-            ? 1
-            : 0;
-    countNameChange(call, names);
     below.handle(
         call,
         reply -> {
-          countNameChange(call, -names);
           departures.observe(call, reply);
           done.accept(reply);
         });
   }
 
   private void countNameChange(Call call, int step) {
-    if (step != 0) {
-      for (Gfid file : List.of(call.file(), call.replaced().gfid())) {
-        nameChanges.merge(file, step, (before, _) -> before + step == 0 ? null : before + step);
-      }
+    for (Gfid file : List.of(call.file(), call.replaced().gfid())) {
+      nameChanges.merge(file, step, (before, _) -> before + step == 0 ? null : before + step);
     }
   }
 }

@@ -86,18 +86,25 @@ final class Picture {
         });
   }
 
+  /**
+   * A listing lets its client cache a file, so it waits for one whose interest is being handed
+   * over.
+   */
   void list(Call call, Consumer<Reply> done) {
     below.handle(
         call,
-        reply ->
+        reply -> {
+          if (!(reply.body() instanceof Body.Listing(List<DirectoryEntry> entries))) {
+            done.accept(reply);
+          } else if (call.session().isTrusted()
+              || entries.stream()
+                  .noneMatch(entry -> layer.metaLocks().hold(entry.file().gfid(), call, done))) {
             done.accept(
-                reply.body() instanceof Body.Listing listing
-                    ? reply.withBody(
-                        new Body.Listing(
-                            listing.entries().stream()
-                                .map(entry -> shown(call.session(), entry))
-                                .toList()))
-                    : reply));
+                reply.withBody(
+                    new Body.Listing(
+                        entries.stream().map(entry -> shown(call.session(), entry)).toList())));
+          }
+        });
   }
 
   /**
@@ -142,7 +149,9 @@ final class Picture {
     boolean certain = !candidates.isEmpty();
     if (call.fop() instanceof Fop.Lookup lookup) {
       if (isUsersUnlink(call)) {
-        Optional.ofNullable(forwarding.recentTarget(lookup.name())).ifPresent(candidates::add);
+        Optional.ofNullable(forwarding.recentTarget(lookup.name()))
+            .filter(layer.relay()::isUp)
+            .ifPresent(candidates::add);
       }
       // The file may have a new name by now, which only its new home knows.
       if (forwarding.holdsAny()) {
@@ -189,9 +198,11 @@ final class Picture {
   }
 
   private boolean follows(Call call, Gfid file) {
-    return forwarding.target(file) != null
+    Peer target = forwarding.target(file);
+    return target != null
         && !call.session().isTrusted()
-        && (isUsersUnlink(call) || pins.isPinnedHere(call.session(), file));
+        && ((isUsersUnlink(call) && layer.relay().isUp(target))
+            || pins.isPinnedHere(call.session(), file));
   }
 
   /** Distribute takes ENOENT from an unlink for success, so a stale one has to reach the data. */

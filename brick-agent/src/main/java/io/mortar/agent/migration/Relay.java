@@ -1,5 +1,7 @@
 package io.mortar.agent.migration;
 
+import static java.util.Objects.requireNonNull;
+
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
@@ -21,6 +23,7 @@ import io.mortar.protocol.fop.Request;
 import io.mortar.protocol.handshake.ClientUid;
 import io.mortar.protocol.rpc.Credential;
 import io.mortar.protocol.rpc.RpcClient;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
@@ -71,6 +74,18 @@ public final class Relay {
     }
   }
 
+  /** As {@link #send}, but it fails at once rather than wait for the link. */
+  public CompletableFuture<Map<Gfid, Integer>> sendNow(Peer peer, MoveMessage message) {
+    return isUp(peer)
+        ? send(peer, message)
+        : CompletableFuture.failedFuture(new IOException("brick " + peer + " cannot be reached"));
+  }
+
+  public boolean isUp(Peer peer) {
+    Route route = routes.get(peer.subvolume());
+    return route != null && route.link.isUp();
+  }
+
   void reclaimed(Peer peer, Session session, Descriptor descriptor) {
     route(peer).attach(session, List.of(descriptor));
   }
@@ -107,23 +122,27 @@ public final class Relay {
         });
   }
 
-  /**
-   * A lost release would leave its locks behind, so it is sent until it arrives or no longer
-   * matters.
-   */
+  /** A lost release would leave its locks behind, so one that does not arrive is repeated. */
   void release(Peer peer, Call call, Runnable settled) {
-    if (call.session().isOpen()) {
-      route(peer).unanswered.computeIfAbsent(call.session(), _ -> new HashSet<>());
+    Route route = route(peer);
+    Runnable repeat = () -> sessions.releaseLater(requireNonNull(call.descriptor()));
+    if (!route.link.isUp()) {
+      route.link.wake();
+      repeat.run();
+      settled.run();
+      return;
     }
-    route(peer)
+    if (call.session().isOpen()) {
+      route.unanswered.computeIfAbsent(call.session(), _ -> new HashSet<>());
+    }
+    route
         .forward(call)
         .whenComplete(
             (_, failure) -> {
-              if (failure == null || closed || call.client().isGone()) {
-                settled.run();
-              } else {
-                brick.schedule(RESEND_AFTER, () -> release(peer, call, settled));
+              if (failure != null) {
+                repeat.run();
               }
+              settled.run();
             });
   }
 
@@ -131,9 +150,7 @@ public final class Relay {
     for (Route route : List.copyOf(routes.values())) {
       Set<Runnable> unanswered = route.unanswered.remove(session);
       if (unanswered != null) {
-        route.tell(
-            new RelayMessage.Detach(
-                session.uid(), session instanceof RelayedSession relayed && relayed.isLost()));
+        route.tell(new RelayMessage.Detach(session.uid(), session.isLost()));
         List.copyOf(unanswered).forEach(Runnable::run);
       }
     }
@@ -209,8 +226,7 @@ public final class Relay {
                 .map(parsed -> brick.clients().find(parsed.context()))
                 .map(Client::bestSession)
                 .orElse(null);
-        // The other brick cannot see that the client is not reading, so it is dropped rather than
-        // queued for.
+        // Only a graph that lacks the other brick gets here, and its caches go at its next call.
         if (session != null && (session.isWritable() || inner instanceof Callback.Recall)) {
           session.send(inner);
         }

@@ -9,20 +9,10 @@ import io.mortar.protocol.handshake.ClientUid;
 /** A client's connection to another brick, which sends its fops on to this one. */
 final class RelayedSession extends Session {
   private final Session carrier;
-  private boolean lost;
 
   RelayedSession(ClientUid uid, Client client, Session carrier) {
     super(uid, client);
     this.carrier = carrier;
-  }
-
-  /** It ended because the other brick went out of reach, not because the client left. */
-  boolean isLost() {
-    return lost;
-  }
-
-  void markLost() {
-    lost = true;
   }
 
   @Override

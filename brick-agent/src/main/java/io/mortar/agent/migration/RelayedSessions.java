@@ -98,7 +98,7 @@ public final class RelayedSessions {
   private void detach(ClientUid uid, boolean lost) {
     RelayedSession session = byUid.remove(uid);
     if (session != null && lost) {
-      session.markLost();
+
       sessions.lose(session);
     } else if (session != null) {
       sessions.end(session);

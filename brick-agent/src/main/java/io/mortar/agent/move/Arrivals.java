@@ -18,9 +18,11 @@ import io.mortar.protocol.fop.Reply;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.SequencedSet;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -35,16 +37,23 @@ import org.slf4j.LoggerFactory;
 public final class Arrivals {
   private static final Logger LOG = LoggerFactory.getLogger(Arrivals.class);
 
+  private static final int ENDED_MAX = 16_384;
+
   /** One move. Its messages run one after another, whichever connection they came on. */
   private static final class Arrival {
     final Map<Gfid, FileImage> finished = new HashMap<>();
     final Map<Gfid, List<StateRecord>> handed = new HashMap<>();
+    final Set<Gfid> announced = new HashSet<>();
     final List<Gfid> frozen = new ArrayList<>();
     final List<Session> standIns = new ArrayList<>();
     CompletableFuture<?> last = CompletableFuture.completedFuture(null);
     CompletableFuture<Void> gate = CompletableFuture.completedFuture(null);
     @Nullable Session committer;
     boolean resolved;
+
+    Arrival(boolean resolved) {
+      this.resolved = resolved;
+    }
   }
 
   private final MoveParts parts;
@@ -53,6 +62,11 @@ public final class Arrivals {
 
   /** Which move may touch each staged file; a late message of an earlier move may not. */
   private final Map<Gfid, Long> stagedBy = new HashMap<>();
+
+  /**
+   * The latest moves that are over, whose messages may still be on their way on a dead connection.
+   */
+  private final SequencedSet<Long> ended = new LinkedHashSet<>();
 
   public Arrivals(MoveParts parts) {
     this.parts = parts;
@@ -104,7 +118,7 @@ public final class Arrivals {
   /** Completes with an errno for each file that the message failed for. */
   public CompletableFuture<Map<Gfid, Integer>> serve(MoveMessage message, Session carrier) {
     return inTurn(
-        arrivals.computeIfAbsent(message.move(), _ -> new Arrival()),
+        arrivals.computeIfAbsent(message.move(), move -> new Arrival(ended.contains(move))),
         arrival ->
             switch (message) {
               case MoveMessage.Stage stage -> stage(arrival, stage);
@@ -167,7 +181,10 @@ public final class Arrivals {
             .filter(Objects::nonNull)
             .forEach(image -> subjects.addAll(image.names()));
         arrival.gate.complete(null);
-        arrival.gate = parts.migration().arrivalGates().shut(subjects);
+        arrival.announced.clear();
+        arrival.announced.addAll(files);
+        arrival.gate =
+            files.isEmpty() ? arrival.gate : parts.migration().arrivalGates().shut(subjects);
         yield noFailures();
       }
       case COMMIT -> {
@@ -186,7 +203,11 @@ public final class Arrivals {
                 .toList();
         thaw(arrival, true);
         arrival.gate.complete(null);
+        arrival.resolved = true;
         arrivals.remove(order.move());
+        if (ended.add(order.move()) && ended.size() > ENDED_MAX) {
+          ended.removeFirst();
+        }
         yield parts
             .threads()
             .onDisk(
@@ -254,8 +275,8 @@ public final class Arrivals {
     for (Gfid file : order.files()) {
       FileImage image = arrival.finished.remove(file);
       List<StateRecord> handed = Objects.requireNonNullElse(arrival.handed.remove(file), List.of());
-      if (image == null || !owns(arrival, order.move(), file)) {
-        failures.put(file, Errno.EBUSY);
+      if (image == null || !owns(arrival, order.move(), file) || !parts.volume().takesFiles()) {
+        failures.put(file, parts.volume().takesFiles() ? Errno.EBUSY : Errno.EROFS);
         continue;
       }
       images.add(image);
@@ -298,8 +319,15 @@ public final class Arrivals {
                             parts.disk().syncNames(installed);
                             return installed;
                           });
+              // The source is about to forget these locks, which may have been on its disk for
+              // days.
+              CompletableFuture<?> recorded =
+                  arrival.standIns.isEmpty()
+                      ? durable
+                      : parts.threads().onDisk(parts.journal()::sync);
               return CompletableFuture.allOf(
-                  Stream.concat(opens, Stream.of(durable)).toArray(CompletableFuture<?>[]::new));
+                  Stream.concat(opens, Stream.of(durable, recorded))
+                      .toArray(CompletableFuture<?>[]::new));
             })
         .thenApply(_ -> failures);
   }
@@ -337,7 +365,8 @@ public final class Arrivals {
     if (introduced) {
       standIns.forEach(parts.sessions()::expire);
     }
-    if (arrival.finished.isEmpty() || !introduced) {
+    frozen.forEach(arrival.announced::remove);
+    if (arrival.announced.isEmpty() || !introduced) {
       arrival.gate.complete(null);
     }
   }

@@ -10,6 +10,7 @@ import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.rpc.RpcClient;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -17,8 +18,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Gatherers;
 
 /**
  * Moves some files to one brick, on a thread of its own. They are copied while clients go on using
@@ -27,8 +31,9 @@ import java.util.stream.Collectors;
  */
 final class MoveBatch {
   private static final int CATCH_UP_ROUNDS_MAX = 12;
+  private static final int IN_USE_PER_ANNOUNCEMENT = 8;
   private static final long CAUGHT_UP_BYTES = 256 << 10;
-  private static final Duration FROZEN_PATIENCE = Duration.ofSeconds(20);
+  private static final Duration SWITCH_PATIENCE = Duration.ofSeconds(20);
   private static final Duration BUSY_PATIENCE = Duration.ofSeconds(15);
   private static final Duration BUSY_PAUSE = Duration.ofMillis(20);
 
@@ -129,17 +134,43 @@ final class MoveBatch {
     Map<Boolean, List<Gfid>> byUse =
         threads.call(
             () -> moving.keySet().stream().collect(Collectors.partitioningBy(switchover::isInUse)));
-    List<Gfid> inUse = byUse.getOrDefault(true, List.of());
-    catchUp(copier, List.copyOf(moving.keySet()));
-    try (var _ = ListingPause.begin(parts, moving.values())) {
-      threads.await(() -> switchover.order(MoveMessage.Verb.ANNOUNCE, moving.keySet()));
-      Thread.sleep(LOOKUP_SKEW);
-      switchOver(copier, byUse.getOrDefault(false, List.of()));
-      for (Gfid file : inUse) {
-        catchUp(copier, List.of(file));
-        switchOver(copier, List.of(file));
-      }
+    List<Gfid> idle = byUse.getOrDefault(false, List.of());
+    announceAndSwitch(copier, idle, List.of(idle));
+    for (List<Gfid> inUse :
+        byUse.getOrDefault(true, List.of()).stream()
+            .gather(Gatherers.windowFixed(IN_USE_PER_ANNOUNCEMENT))
+            .toList()) {
+      announceAndSwitch(copier, inUse, inUse.stream().map(List::of).toList());
     }
+  }
+
+  /** Lookups and listings that could miss these files wait until all the groups have switched. */
+  private void announceAndSwitch(Copier copier, List<Gfid> files, List<List<Gfid>> groups)
+      throws InterruptedException {
+    if (files.isEmpty()) {
+      return;
+    }
+    catchUp(copier, files);
+    try (var _ =
+        ListingPause.begin(
+            parts, files.stream().map(moving::get).filter(Objects::nonNull).toList())) {
+      awaitDestination(() -> switchover.order(MoveMessage.Verb.ANNOUNCE, files));
+      Thread.sleep(LOOKUP_SKEW);
+      for (List<Gfid> group : groups) {
+        catchUp(copier, group);
+        switchOver(copier, group);
+      }
+    } finally {
+      threads.run(() -> switchover.order(MoveMessage.Verb.ANNOUNCE, List.of()));
+    }
+  }
+
+  private <T> T awaitDestination(Supplier<CompletableFuture<T>> question) {
+    return threads
+        .call(question)
+        .copy()
+        .orTimeout(SWITCH_PATIENCE.toMillis(), TimeUnit.MILLISECONDS)
+        .join();
   }
 
   /** Copies what changed until little is left, slowing the writers of a file that keeps ahead. */
@@ -163,15 +194,22 @@ final class MoveBatch {
         threads.await(
             () -> switchover.freeze(candidates.stream().filter(moving::containsKey).toList()));
     skipHeld(frozen);
-    copier.setPatience(FROZEN_PATIENCE);
+    copier.setPatience(SWITCH_PATIENCE);
     copyChanges(copier, frozen);
     copier.setPatience(Copier.PATIENCE);
-    List<FileImage> ready = frozen.stream().map(moving::get).filter(Objects::nonNull).toList();
+    List<FileImage> ready = new ArrayList<>();
     Map<Gfid, Integer> refused =
-        threads.await(
+        awaitDestination(
             () -> {
-              frozen.forEach(file -> departures.delayWrites(file, Duration.ZERO));
-              frozen.stream().filter(file -> !moving.containsKey(file)).forEach(switchover::thaw);
+              for (Gfid file : frozen) {
+                departures.delayWrites(file, Duration.ZERO);
+                FileImage image = moving.get(file);
+                if (image == null || switchover.isDeleted(image)) {
+                  switchover.thaw(file);
+                } else {
+                  ready.add(image);
+                }
+              }
               return ready.isEmpty()
                   ? CompletableFuture.completedFuture(Map.of())
                   : switchover.commit(ready);
@@ -186,6 +224,10 @@ final class MoveBatch {
             new MoveOutcome(image.file(), MoveOutcome.Result.MOVED, image.attributes().size(), ""));
       }
     }
+    // What is left of the frozen files was deleted at the last moment.
+    frozen.stream()
+        .filter(moving::containsKey)
+        .forEach(file -> end(file, MoveOutcome.Result.GONE, ""));
   }
 
   /** Returns the bytes sent for each file that had changed. Their copies are durable again. */
@@ -267,6 +309,7 @@ final class MoveBatch {
           case Errno.ESTALE, Errno.ENOENT ->
               "its directory is missing there; run the rebalance again";
           case Errno.EEXIST -> "another file has its name there; rename one of the two";
+          case Errno.EROFS -> "it is read-only, or is leaving the volume";
           default -> Errno.describe(errno);
         };
     end(file, MoveOutcome.Result.FAILED, "brick " + move.target() + " did not take it: " + why);

@@ -1,7 +1,5 @@
 package io.mortar.agent.move;
 
-import static java.util.Objects.requireNonNull;
-
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.protocol.Gfid;
@@ -13,8 +11,8 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -27,8 +25,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.function.Predicate;
-import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -40,6 +37,10 @@ public final class Mover implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Mover.class);
   private static final Duration SETTLE_AGAIN_AFTER = Duration.ofSeconds(1);
   private static final int STOP_SECONDS = 5;
+  private static final int DIAL_SECONDS = 30;
+
+  /** Each keeps a thread and its files' entries, so a disk that cannot delete stops the moves. */
+  private static final int UNSETTLED_MAX = 32;
 
   private final MoveParts parts;
   private final PeerDialer dialer;
@@ -60,34 +61,19 @@ public final class Mover implements AutoCloseable {
    * switched, and returns what starts finishing their moves.
    */
   public Runnable recover() throws IOException {
-    List<Settlement> settlements = new ArrayList<>();
-    Map<Long, MoveLog.Entry> switching =
-        log.read(MoveLog.Stage.SWITCHING).stream()
-            .collect(Collectors.toMap(MoveLog.Entry::move, entry -> entry));
-    Map<Long, MoveLog.Entry> all = new HashMap<>(switching);
-    log.read(MoveLog.Stage.COPYING).forEach(entry -> all.put(entry.move(), entry));
-    for (MoveLog.Entry entry : all.values()) {
-      // A file that is not here has switched and may have moved on: its copies are another move's.
-      Predicate<Gfid> here = file -> Settlement.dataHere(parts.disk(), file).isPresent();
-      List<Gfid> remaining = entry.files().stream().filter(here).toList();
-      List<Gfid> doubtful =
-          switching.containsKey(entry.move())
-              ? requireNonNull(switching.get(entry.move())).files().stream().filter(here).toList()
-              : List.of();
-      var switchover = new Switchover(parts, entry.move(), entry.target());
-      parts
-          .threads()
-          .run(
-              () -> {
-                remaining.forEach(parts.migration().departures()::begin);
-                switchover.freezeInDoubt(doubtful);
-              });
-      var settlement =
-          new Settlement(
-              parts, log, new MoveLog.Entry(entry.move(), entry.target(), remaining), switchover);
-      settlement.staged(remaining);
-      settlements.add(settlement);
+    // A file belongs to one unfinished move; where two name it, the one that was switching is the
+    // later.
+    Map<Long, List<Gfid>> doubtful = new HashMap<>();
+    Map<Long, MoveLog.Entry> moves = new LinkedHashMap<>();
+    for (MoveLog.Entry entry : log.read(MoveLog.Stage.SWITCHING)) {
+      doubtful.put(entry.move(), depart(entry.files()));
+      moves.put(entry.move(), new MoveLog.Entry(entry.move(), entry.target(), List.of()));
     }
+    log.read(MoveLog.Stage.COPYING).forEach(entry -> moves.put(entry.move(), entry));
+    List<Settlement> settlements =
+        moves.values().stream()
+            .map(entry -> resume(entry, doubtful.getOrDefault(entry.move(), List.of())))
+            .toList();
     Arrivals.undoInterruptedCommits(parts);
     return () -> settlements.forEach(this::settleInBackground);
   }
@@ -98,14 +84,44 @@ public final class Mover implements AutoCloseable {
         () -> run(target, files.stream().distinct().toList(), withState), workers);
   }
 
+  private Settlement resume(MoveLog.Entry entry, List<Gfid> doubtful) {
+    List<Gfid> files = Stream.concat(doubtful.stream(), depart(entry.files()).stream()).toList();
+    // A file that is not here has switched and may have moved on: its copies are another move's.
+    List<Gfid> here =
+        files.stream().filter(file -> Settlement.dataHere(parts.disk(), file).isPresent()).toList();
+    var switchover = new Switchover(parts, entry.move(), entry.target());
+    parts
+        .threads()
+        .run(() -> switchover.freezeInDoubt(here.stream().filter(doubtful::contains).toList()));
+    var settlement =
+        new Settlement(
+            parts, log, new MoveLog.Entry(entry.move(), entry.target(), files), switchover);
+    settlement.staged(here);
+    return settlement;
+  }
+
+  /** Returns the files that were not part of another move. */
+  private List<Gfid> depart(List<Gfid> files) {
+    return parts
+        .threads()
+        .call(
+            () ->
+                files.stream()
+                    .filter(
+                        file ->
+                            !parts.migration().metaLocks().isLocked(file)
+                                && parts.migration().departures().begin(file))
+                    .toList());
+  }
+
   public List<String> warnings() {
     return unsettled.stream()
         .map(
             settlement ->
                 "A move to "
                     + settlement.target()
-                    + " was cut short and waits for that brick; some of its files may be frozen."
-                    + " Bring the brick back.")
+                    + " was cut short, and some of its files may be frozen. It goes on once both"
+                    + " bricks and their disks work.")
         .distinct()
         .toList();
   }
@@ -125,17 +141,10 @@ public final class Mover implements AutoCloseable {
   }
 
   private List<MoveOutcome> run(Peer target, List<Gfid> files, boolean withState) {
-    Set<Gfid> admitted =
-        parts
-            .threads()
-            .call(
-                () ->
-                    files.stream()
-                        .filter(
-                            file ->
-                                !parts.migration().metaLocks().isLocked(file)
-                                    && parts.migration().departures().begin(file))
-                        .collect(Collectors.toCollection(LinkedHashSet::new)));
+    if (unsettled.size() >= UNSETTLED_MAX) {
+      return files.stream().map(Trouble.EARLIER_MOVE::of).toList();
+    }
+    Set<Gfid> admitted = new LinkedHashSet<>(depart(files));
     var batch =
         new MoveBatch(
             parts,
@@ -171,7 +180,12 @@ public final class Mover implements AutoCloseable {
   private Trouble attempt(MoveBatch batch, Peer target) {
     RpcClient destination = null;
     try {
-      destination = parts.threads().await(() -> dialer.dial(target, _ -> {}));
+      destination =
+          parts
+              .threads()
+              .call(() -> dialer.dial(target, _ -> {}))
+              .orTimeout(DIAL_SECONDS, TimeUnit.SECONDS)
+              .join();
       connections.add(destination);
       batch.run(destination);
       batch.settlement().run();

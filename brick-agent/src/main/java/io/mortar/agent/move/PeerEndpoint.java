@@ -5,12 +5,17 @@ import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.RelayMessage;
 import io.mortar.agent.server.PeerService;
 import io.mortar.agent.stack.Session;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.rpc.Credential;
 import io.mortar.protocol.xdr.XdrReader;
 import io.mortar.protocol.xdr.XdrWriter;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** Serves another brick's connection. */
 public final class PeerEndpoint implements PeerService {
@@ -31,10 +36,20 @@ public final class PeerEndpoint implements PeerService {
       case MoveMessage.PROCEDURE ->
           arrivals
               .serve(MoveMessage.read(in), carrier)
+              .exceptionally(PeerEndpoint::wholeFailure)
               .thenApply(failures -> out -> MoveMessage.writeFailures(failures, out));
       case RelayMessage.PROCEDURE -> relayed.serve(RelayMessage.read(in), credential);
       default -> null;
     };
+  }
+
+  /** The link carries other clients' fops, so a disk error must not end it. */
+  private static Map<Gfid, Integer> wholeFailure(Throwable failure) {
+    if (failure.getCause() instanceof FopException cause) {
+      return MoveMessage.failedWhole(cause.errno());
+    }
+    LoggerFactory.getLogger(PeerEndpoint.class).error("A step of a move failed", failure);
+    return MoveMessage.failedWhole(Errno.EIO);
   }
 
   @Override

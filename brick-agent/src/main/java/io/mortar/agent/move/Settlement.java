@@ -94,6 +94,10 @@ final class Settlement {
     move.files().stream()
         .filter(which)
         .filter(released::add)
-        .forEach(parts.migration().departures()::end);
+        .forEach(
+            file -> {
+              parts.migration().forwarding().settled(file);
+              parts.migration().departures().end(file);
+            });
   }
 }

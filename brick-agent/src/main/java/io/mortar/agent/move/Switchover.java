@@ -22,7 +22,9 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeoutException;
 import java.util.stream.Collectors;
+import java.util.stream.Gatherers;
 
 /** The source's steps that freeze a file and give it away. It belongs to the brick's thread. */
 final class Switchover {
@@ -34,10 +36,12 @@ final class Switchover {
   private final long move;
   private final Peer target;
 
-  /** The frozen files, each with the descriptors that the disk counts once it is sealed. */
+  /** The frozen files, each with the descriptors that the disk counts once it is offered. */
   private final Map<Gfid, List<Descriptor>> frozen = new HashMap<>();
 
-  private final Set<Gfid> sealed = new HashSet<>();
+  /** The frozen files that the destination has been asked to take. */
+  private final Set<Gfid> offered = new HashSet<>();
+
   private final Set<Gfid> switched = ConcurrentHashMap.newKeySet();
 
   Switchover(MoveParts parts, long move, Peer target) {
@@ -55,6 +59,11 @@ final class Switchover {
 
   boolean isInUse(Gfid file) {
     return !stack.holders(file, _ -> true).isEmpty();
+  }
+
+  /** Whether its last descriptor has gone since it was unlinked, and the file with it. */
+  boolean isDeleted(FileImage image) {
+    return image.names().isEmpty() && parts.brick().descriptors().on(image.file()).isEmpty();
   }
 
   boolean isLockedOrLeased(Gfid file) {
@@ -90,11 +99,12 @@ final class Switchover {
         file -> {
           lock(file);
           seal(file);
+          offered.add(file);
         });
   }
 
   void thaw(Gfid file) {
-    sealed.remove(file);
+    offered.remove(file);
     if (frozen.remove(file) != null) {
       migration.metaLocks().unlock(file);
     }
@@ -103,7 +113,7 @@ final class Switchover {
   /** Thaws the files that the destination has not been asked to take. */
   void thawUnoffered() {
     List.copyOf(frozen.keySet()).stream()
-        .filter(file -> !sealed.contains(file))
+        .filter(file -> !offered.contains(file))
         .forEach(this::thaw);
   }
 
@@ -117,28 +127,40 @@ final class Switchover {
       names.put(image.file(), image.names());
       seal(image.file());
       stack.export(image.file(), _ -> true).stream()
-          .gather(java.util.stream.Gatherers.windowFixed(RECORDS_PER_MESSAGE))
+          .gather(Gatherers.windowFixed(RECORDS_PER_MESSAGE))
           .forEach(
               records ->
                   handed.add(
                       migration
                           .relay()
-                          .send(target, new MoveMessage.Hand(move, image.file(), records))));
+                          .sendNow(target, new MoveMessage.Hand(move, image.file(), records))));
     }
     // A link that broke and came back in between must not carry a commit without its state.
     return CompletableFuture.allOf(handed.toArray(CompletableFuture<?>[]::new))
-        .thenCompose(_ -> order(MoveMessage.Verb.COMMIT, names.keySet()))
+        .thenCompose(_ -> offer(List.copyOf(names.keySet())))
         .thenApply(
             refused -> {
               conclude(names, refused.keySet());
-              order(MoveMessage.Verb.THAW, List.of());
               return refused;
             });
   }
 
+  /** A settlement may have thawed the files while their state was on its way. */
+  private CompletableFuture<Map<Gfid, Integer>> offer(List<Gfid> files) {
+    if (!frozen.keySet().containsAll(files)) {
+      return CompletableFuture.failedFuture(new TimeoutException());
+    }
+    if (migration.relay().isUp(target)) {
+      offered.addAll(files);
+    }
+    return migration
+        .relay()
+        .sendNow(target, new MoveMessage.Order(move, MoveMessage.Verb.COMMIT, files));
+  }
+
   /** Asks the destination about the files in doubt, and acts on its answer. */
   CompletableFuture<Void> resolve() {
-    List<Gfid> doubtful = List.copyOf(sealed);
+    List<Gfid> doubtful = List.copyOf(offered);
     if (doubtful.isEmpty()) {
       return CompletableFuture.completedFuture(null);
     }
@@ -152,7 +174,7 @@ final class Switchover {
 
   /** The destination has left the volume, so whatever copy is here is the only one. */
   void keepDoubtful() {
-    List.copyOf(sealed).forEach(this::thaw);
+    List.copyOf(offered).forEach(this::thaw);
   }
 
   private void lock(Gfid file) {
@@ -161,7 +183,6 @@ final class Switchover {
   }
 
   private void seal(Gfid file) {
-    sealed.add(file);
     migration.metaLocks().seal(file);
     boolean openOnDisk = migration.forwarding().target(file) == null;
     frozen.put(file, openOnDisk ? List.copyOf(parts.brick().descriptors().on(file)) : List.of());
@@ -170,11 +191,12 @@ final class Switchover {
   private void conclude(Map<Gfid, List<Name>> files, Set<Gfid> staying) {
     files.forEach(
         (file, names) -> {
-          if (!staying.contains(file)) {
+          if (offered.contains(file) && !staying.contains(file)) {
             giveAway(file, names);
           }
           thaw(file);
         });
+    order(MoveMessage.Verb.THAW, List.of());
   }
 
   private void giveAway(Gfid file, List<Name> names) {

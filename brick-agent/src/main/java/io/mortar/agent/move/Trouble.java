@@ -6,7 +6,8 @@ import io.mortar.protocol.agent.MoveOutcome;
 /** Why files of a batch did not move, where it is not about any one of them. */
 record Trouble(boolean passing, String reason) {
   static final Trouble NONE = new Trouble(false, "");
-  static final Trouble EARLIER_MOVE = new Trouble(true, "an earlier move of them has not ended");
+  static final Trouble EARLIER_MOVE =
+      new Trouble(true, "an earlier move has not ended; see `mortar volume status`");
 
   MoveOutcome of(Gfid file) {
     return new MoveOutcome(

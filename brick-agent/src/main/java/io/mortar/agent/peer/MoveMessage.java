@@ -2,6 +2,7 @@ package io.mortar.agent.peer;
 
 import io.mortar.agent.stack.StateRecord;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.rpc.Credential;
 import io.mortar.protocol.rpc.Program;
 import io.mortar.protocol.rpc.RpcClient;
@@ -67,13 +68,26 @@ public sealed interface MoveMessage {
 
   default CompletableFuture<Map<Gfid, Integer>> sendOn(RpcClient rpc) {
     return rpc.call(
-        Program.PEER,
-        PROCEDURE,
-        Credential.REBALANCE,
-        this::write,
-        in ->
-            in.list(_ -> Map.entry(in.gfid(), in.int32())).stream()
-                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
+            Program.PEER,
+            PROCEDURE,
+            Credential.REBALANCE,
+            this::write,
+            in ->
+                in.list(_ -> Map.entry(in.gfid(), in.int32())).stream()
+                    .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)))
+        .thenApply(
+            failures -> {
+              Integer errno = failures.get(Gfid.NONE);
+              if (errno != null) {
+                throw new FopException(errno);
+              }
+              return failures;
+            });
+  }
+
+  /** The answer that says nothing about any file, and makes {@link #sendOn} fail. */
+  static Map<Gfid, Integer> failedWhole(int errno) {
+    return Map.of(Gfid.NONE, errno);
   }
 
   static void writeFailures(Map<Gfid, Integer> failures, XdrWriter out) {

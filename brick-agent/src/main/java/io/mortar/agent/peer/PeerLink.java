@@ -2,6 +2,9 @@ package io.mortar.agent.peer;
 
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.handshake.Handshake;
+import io.mortar.protocol.rpc.Credential;
+import io.mortar.protocol.rpc.Program;
 import io.mortar.protocol.rpc.RpcClient;
 import java.io.IOException;
 import java.time.Duration;
@@ -18,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class PeerLink {
   private static final Duration REDIAL_AFTER = Duration.ofMillis(250);
+
+  private static final Duration PING_EVERY = Duration.ofSeconds(5);
 
   /** As long as a client waits for a silent brick. */
   private static final long UNSENT_MILLIS_MAX = 42_000;
@@ -77,6 +82,11 @@ public final class PeerLink {
     return result;
   }
 
+  /** Starts connecting, if it is not connected. */
+  public void wake() {
+    send(_ -> CompletableFuture.completedFuture(null));
+  }
+
   public boolean isUp() {
     return rpc != null;
   }
@@ -121,6 +131,7 @@ public final class PeerLink {
         next.send().accept(connection);
       }
     }
+    watch(connection);
     connection
         .whenClosed()
         .thenRun(
@@ -128,6 +139,21 @@ public final class PeerLink {
               rpc = null;
               dialing = true;
               redial();
+            });
+  }
+
+  /** A stopped process's host still acknowledges packets, so only a ping finds it out. */
+  private void watch(RpcClient connection) {
+    BrickContext.Timer overdue =
+        brick.schedule(Duration.ofMillis(UNSENT_MILLIS_MAX), connection::close);
+    connection
+        .call(Program.DUMP, Handshake.DUMP_PING, Credential.REBALANCE, _ -> {}, _ -> true)
+        .whenComplete(
+            (_, failure) -> {
+              overdue.cancel();
+              if (failure == null) {
+                brick.schedule(PING_EVERY, () -> watch(connection));
+              }
             });
   }
 

@@ -3,6 +3,7 @@ package io.mortar.agent.server;
 import io.mortar.agent.rpc.RpcServerHandler;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
+import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.LayerStack;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.agent.ClientInfo;
@@ -191,18 +192,24 @@ public final class BrickHandler extends RpcServerHandler {
             + (request.fop() instanceof Fop.Read read
                 ? Math.clamp(read.size(), 0, RecordDecoder.RECORD_BYTES_MAX)
                 : 0L);
-    unansweredBytes += cost;
+    Client client = session.client();
+    charge(client, cost);
     services
         .stack()
         .handle(
             new Call(session, call.credential(), request.fop(), request.xdata(), null),
             answer -> {
-              unansweredBytes -= cost;
+              charge(client, -cost);
               reply(call, out -> ReplyCodec.write(procedure, answer, out));
               pace();
             });
     pace();
     return true;
+  }
+
+  private void charge(Client client, long bytes) {
+    unansweredBytes += bytes;
+    client.add(Client.Counter.UNANSWERED_BYTES, bytes);
   }
 
   private boolean servePeer(RpcCall call, XdrReader in) {

@@ -17,6 +17,7 @@ import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
 import java.time.Duration;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -37,6 +38,8 @@ import org.slf4j.LoggerFactory;
  */
 public final class Sessions {
   private static final Logger LOG = LoggerFactory.getLogger(Sessions.class);
+
+  private static final Duration RELEASE_AGAIN_AFTER = Duration.ofSeconds(1);
 
   /** What is known of a session from its start until its hold is over. */
   private static final class Life {
@@ -151,7 +154,7 @@ public final class Sessions {
 
   /** The brick that relayed the session is out of reach, which says nothing about the client. */
   public void lose(Session session) {
-    end(session, graceTime, true, true);
+    end(session, Collections.max(List.of(graceTime, holdTime)), true, true);
   }
 
   /**
@@ -187,6 +190,21 @@ public final class Sessions {
       }
     }
     return List.copyOf(standIns.values());
+  }
+
+  /**
+   * Puts back a descriptor whose release could not be sent on, to be released again shortly. So it
+   * stays in the journal until that has worked.
+   */
+  public void releaseLater(Descriptor descriptor) {
+    if (descriptor.client().isGone()) {
+      return;
+    }
+    Session standIn =
+        ClosedSession.of(
+            descriptor.client(), descriptor.subvolume(), descriptor.graph(), brick.clients());
+    opened(standIn, descriptor);
+    hold(standIn, register(standIn), RELEASE_AGAIN_AFTER);
   }
 
   /** Ends a hold now. */
@@ -298,6 +316,9 @@ public final class Sessions {
     Life life = livesOf(session.client()).get(session);
     if (life == null || !session.isOpen()) {
       return;
+    }
+    if (awaited) {
+      session.markLost();
     }
     brick.clients().detach(session);
     stack.layers().forEach(layer -> layer.sessionEnded(session));

@@ -31,6 +31,7 @@ public final class Client {
     LOCKS,
     LEASES,
     BLOCKED_FOPS,
+    UNANSWERED_BYTES,
     UPCALLS_SENT,
     UPCALLS_DROPPED;
 

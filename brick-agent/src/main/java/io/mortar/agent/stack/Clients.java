@@ -12,6 +12,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The clients that a brick knows. Whoever changes it tells the layers. */
 public final class Clients {
+  /** Below what stops a connection from being read, so that unlocks and pings still get in. */
+  private static final long BLOCKED_BYTES_MAX = 64 << 20;
+
   private final Map<String, Client> byUuid = new LinkedHashMap<>();
   private final LongSupplier nowMillis;
   private long blockedMax = Long.MAX_VALUE;
@@ -39,7 +42,8 @@ public final class Clients {
 
   /** Whether one more of the client's fops may wait. A layer that parks one counts it. */
   public boolean mayBlock(Client client) {
-    return client.count(Client.Counter.BLOCKED_FOPS) < blockedMax;
+    return client.count(Client.Counter.BLOCKED_FOPS) < blockedMax
+        && client.count(Client.Counter.UNANSWERED_BYTES) < BLOCKED_BYTES_MAX;
   }
 
   public void limitBlocked(long max) {

@@ -9,6 +9,7 @@ public abstract class Session {
   private final ClientUid uid;
   private final Client client;
   private boolean open = true;
+  private boolean lost;
 
   protected Session(ClientUid uid, Client client) {
     this.uid = uid;
@@ -25,6 +26,15 @@ public abstract class Session {
 
   public final boolean isOpen() {
     return open;
+  }
+
+  /** Whether it ended through trouble on the way, and not because the client left. */
+  public final boolean isLost() {
+    return lost;
+  }
+
+  public final void markLost() {
+    lost = true;
   }
 
   /** Whether it showed the cluster token: the daemon or a brick, acting for itself. */

@@ -21,10 +21,10 @@ import org.junit.jupiter.api.io.TempDir;
 class JournalTest {
   private static final Gfid FILE = Gfid.random();
 
-  @TempDir Path directory;
+  @TempDir Path state;
 
   private WiredBrick restart() throws IOException {
-    return new WiredBrick(directory, Map.of());
+    return new WiredBrick(state, Map.of());
   }
 
   private WiredBrick withLocksAt(long... starts) throws IOException {
@@ -38,7 +38,7 @@ class JournalTest {
   }
 
   private List<Path> segments() throws IOException {
-    try (Stream<Path> files = Files.list(directory)) {
+    try (Stream<Path> files = Files.list(state.resolve("journal"))) {
       return files.sorted().toList();
     }
   }
@@ -88,22 +88,30 @@ class JournalTest {
     WiredBrick brick = restart();
     assertThat(brick.whole).isFalse();
     assertThat(brick.lockedBytes()).containsExactly(1L);
+    assertThat(restart().whole).as("until a grace period has passed").isFalse();
+    restart().log.trustAgain();
     assertThat(restart().whole).isTrue();
   }
 
   @Test
   void journalThatCannotBeWrittenIsReportedAndWrittenAnew() throws IOException {
     WiredBrick brick = restart();
-    Files.delete(directory);
+    Files.delete(state.resolve("journal"));
     Session session = brick.join("a");
     assertThat(brick.lock(session, FILE, brick.open(session, FILE), Flock.Type.WRITE, 3)).isTrue();
     assertThat(brick.log.problem())
         .hasValueSatisfying(problem -> assertThat(problem).contains("would not survive a restart"));
 
-    Files.createDirectory(directory);
+    assertThat(new BootMark(state.resolve("boot-id")).machineCrashed())
+        .as("a restart now needs grace")
+        .isTrue();
+
+    Files.createDirectory(state.resolve("journal"));
     brick.advance(Duration.ofSeconds(5));
     assertThat(brick.log.problem()).isEmpty();
-    assertThat(restart().lockedBytes()).containsExactly(3L);
+    WiredBrick restarted = restart();
+    assertThat(restarted.whole).isTrue();
+    assertThat(restarted.lockedBytes()).containsExactly(3L);
   }
 
   @Test
@@ -119,7 +127,7 @@ class JournalTest {
 
   @Test
   void onlyAnotherBootCountsAsMachineCrash() throws IOException {
-    var mark = new BootMark(directory.resolve("boot-id"));
+    var mark = new BootMark(state.resolve("boot-id"));
     mark.markRunning();
     assertThat(mark.machineCrashed()).isFalse();
     Files.writeString(mark.file(), UUID.randomUUID() + "\n");

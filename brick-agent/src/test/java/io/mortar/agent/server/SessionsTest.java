@@ -2,6 +2,7 @@ package io.mortar.agent.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
@@ -93,6 +94,18 @@ class SessionsTest {
     after.sessions.end(after.join("a"));
     after.advance(Duration.ZERO);
     assertThat(after.lockedBytes()).isEmpty();
+  }
+
+  @Test
+  void releaseThatMustBeRepeatedSurvivesARestart() throws IOException {
+    WiredBrick before = brick();
+    Session a = before.join("a");
+    Descriptor descriptor = before.descriptors().find(before.open(a, FILE));
+    before.call(a, descriptor.release());
+    before.sessions.releaseLater(descriptor);
+    assertThat(brick().descriptors().files()).containsExactly(FILE);
+    before.advance(Duration.ofSeconds(1));
+    assertThat(before.descriptors().files()).isEmpty();
   }
 
   @Test

@@ -41,8 +41,8 @@ public final class WiredBrick extends FakeBrick {
   public final List<Parked> slowWrites = new ArrayList<>();
   public final boolean whole;
 
-  public WiredBrick(Path journal, Map<String, String> serverOptions) throws IOException {
-    log = new Journal(journal, this, stack);
+  public WiredBrick(Path state, Map<String, String> serverOptions) throws IOException {
+    log = new Journal(state.resolve("journal"), this, stack, Runnable::run);
     sessions = new Sessions(this, stack, log);
     locks = new LocksLayer(this::disk, this);
     stack.push(locks);
