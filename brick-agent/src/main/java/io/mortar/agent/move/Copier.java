@@ -27,7 +27,6 @@ final class Copier {
   private static final int CHUNK_BYTES = 256 << 10;
   private static final int MESSAGE_BYTES = 1 << 20;
   private static final int MESSAGES_IN_FLIGHT = 4;
-  private static final int STEP_BYTES = 64;
 
   private final Disk disk;
   private final RpcClient destination;
@@ -60,7 +59,7 @@ final class Copier {
 
   void copyAll(FileImage image) {
     reach.put(image.file(), 0L);
-    add(new Step.Begin(image), imageBytes(image));
+    add(new Step.Begin(image));
     copyAgain(image, List.of(new DirtyRanges.Range(0, Long.MAX_VALUE)));
   }
 
@@ -72,7 +71,7 @@ final class Copier {
         sent += copy(image, range);
       }
     }
-    add(new Step.Finish(image), imageBytes(image));
+    add(new Step.Finish(image));
     return sent;
   }
 
@@ -105,9 +104,7 @@ final class Copier {
         break;
       }
       clear(file, at, chunk.offset());
-      add(
-          new Step.Write(file, chunk.offset(), chunk.data(), chunk.data().checksum()),
-          chunk.data().length());
+      add(new Step.Write(file, chunk.offset(), chunk.data(), chunk.data().checksum()));
       at = chunk.offset() + chunk.data().length();
       sent += chunk.data().length();
       reach.merge(file, at, Math::max);
@@ -119,13 +116,13 @@ final class Copier {
   private void clear(Gfid file, long start, long end) {
     long length = Math.min(end, reach.getOrDefault(file, 0L)) - start;
     if (length > 0) {
-      add(new Step.Clear(file, start, length), 0);
+      add(new Step.Clear(file, start, length));
     }
   }
 
-  private void add(Step step, int bytes) {
+  private void add(Step step) {
     steps.add(step);
-    stepBytes += STEP_BYTES + bytes;
+    stepBytes += step.roughBytes();
     if (stepBytes >= MESSAGE_BYTES) {
       flush();
     }
@@ -149,12 +146,5 @@ final class Copier {
         .orTimeout(patience.toMillis(), TimeUnit.MILLISECONDS)
         .join()
         .forEach(refused::putIfAbsent);
-  }
-
-  private static int imageBytes(FileImage image) {
-    return image.xattrs().entries().values().stream()
-            .mapToInt(value -> STEP_BYTES + value.bytes().length())
-            .sum()
-        + image.names().size() * STEP_BYTES;
   }
 }

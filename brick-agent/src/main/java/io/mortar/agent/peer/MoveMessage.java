@@ -59,7 +59,10 @@ public sealed interface MoveMessage {
   default void write(XdrWriter out) {
     out.int64(move());
     switch (this) {
-      case Stage stage -> out.int32(1).list(stage.steps(), Step::write);
+      case Stage stage ->
+          out.reserve(stage.steps().stream().mapToInt(Step::roughBytes).sum())
+              .int32(1)
+              .list(stage.steps(), Step::write);
       case Hand hand -> out.int32(2).gfid(hand.file()).list(hand.records(), StateRecord::write);
       case Order order ->
           out.int32(3).utf8(order.verb().name()).list(order.files(), (file, _) -> out.gfid(file));

@@ -9,6 +9,8 @@ import io.mortar.protocol.xdr.XdrWriter;
 
 /** One step in building a file's copy in the destination's staging area. */
 public sealed interface Step {
+  int FIELD_BYTES = 64;
+
   Gfid file();
 
   record Begin(FileImage image) implements Step {
@@ -27,6 +29,24 @@ public sealed interface Step {
     public Gfid file() {
       return image.file();
     }
+  }
+
+  /** About what it takes on the wire. */
+  default int roughBytes() {
+    return switch (this) {
+      case Begin step -> roughBytes(step.image());
+      case Finish step -> roughBytes(step.image());
+      case Write step -> FIELD_BYTES + step.data().length();
+      case Clear _ -> FIELD_BYTES;
+    };
+  }
+
+  private static int roughBytes(FileImage image) {
+    return 4 * FIELD_BYTES
+        + image.xattrs().entries().values().stream()
+            .mapToInt(value -> FIELD_BYTES + value.bytes().length())
+            .sum()
+        + image.names().stream().mapToInt(name -> FIELD_BYTES + name.name().length()).sum();
   }
 
   static Step read(XdrReader in) {

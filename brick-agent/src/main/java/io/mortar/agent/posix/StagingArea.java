@@ -20,7 +20,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
-import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -74,9 +73,7 @@ final class StagingArea implements Staging {
         file,
         staged -> {
           staged.fd().write(offset, data);
-          var crc = new CRC32C();
-          crc.update(staged.fd().read(offset, data.length()).array());
-          if ((int) crc.getValue() != checksum) {
+          if (staged.fd().checksum(offset, data.length()) != checksum) {
             throw new FopException(
                 Errno.EIO, "the copy differs from the original at offset " + offset);
           }

@@ -6,6 +6,7 @@ import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.zip.CRC32C;
 
 /** An open kernel descriptor. */
 public final class Fd implements AutoCloseable {
@@ -94,6 +95,28 @@ public final class Fd implements AutoCloseable {
       done += count;
     }
     return Bytes.wrap(bytes);
+  }
+
+  /** The CRC-32C of what {@link #read} would return, without bringing it onto the heap. */
+  public int checksum(long offset, int length) {
+    Scratch s = Scratch.get();
+    var crc = new CRC32C();
+    int done = 0;
+    int count = -1;
+    while (done < length && count != 0) {
+      count =
+          (int)
+              Libc.PREAD.call(
+                  s,
+                  number,
+                  s.buffer(),
+                  Math.min(length - done, Scratch.BUFFER_BYTES),
+                  offset + done,
+                  0);
+      crc.update(s.view(count));
+      done += count;
+    }
+    return (int) crc.getValue();
   }
 
   /** Writes all of it, or fails: clients' write caches do not expect a short write. */

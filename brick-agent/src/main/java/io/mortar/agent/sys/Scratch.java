@@ -7,6 +7,7 @@ import java.lang.foreign.Arena;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.lang.foreign.ValueLayout;
+import java.nio.ByteBuffer;
 
 /** A thread's native memory for the arguments and results of one system call. */
 final class Scratch {
@@ -63,6 +64,10 @@ final class Scratch {
 
   void copyTo(byte[] target, int at, int length) {
     MemorySegment.copy(buffer, ValueLayout.JAVA_BYTE, 0, target, at, length);
+  }
+
+  ByteBuffer view(int length) {
+    return buffer.asSlice(0, length).asByteBuffer();
   }
 
   Bytes bytes(long length) {

@@ -11,6 +11,7 @@ public final class RecordDecoder extends ByteToMessageDecoder {
   public static final int RECORD_BYTES_MAX = 16 << 20;
 
   private static final int FRAGMENTS_MAX = 1024;
+  private static final int RESERVED_BYTES_MAX = 2 << 20;
 
   private boolean broken;
 
@@ -43,6 +44,10 @@ public final class RecordDecoder extends ByteToMessageDecoder {
       at += Integer.BYTES + (mark & Integer.MAX_VALUE);
     }
     if (at > in.writerIndex()) {
+      // Room for the rest at once spares copying what has come again and again.
+      if (in.refCnt() == 1) {
+        in.ensureWritable(Math.min(at - in.writerIndex(), RESERVED_BYTES_MAX), false);
+      }
       return;
     }
     if (fragments == 1) {

@@ -23,6 +23,12 @@ public final class XdrWriter {
     return Bytes.wrap(ByteBufUtil.getBytes(buffer));
   }
 
+  /** Makes room once, where growing step by step would copy much. */
+  public XdrWriter reserve(int bytes) {
+    out.ensureWritable(bytes);
+    return this;
+  }
+
   public XdrWriter int32(int value) {
     out.writeInt(value);
     return this;
