@@ -3,6 +3,7 @@
 import fcntl
 import json
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -56,6 +57,36 @@ def lock_wait_ends_on_signal(server):
     waiter.send_signal(signal.SIGINT)
     eventually(lambda: waiter.poll() is not None, "the signal did not end the wait")
     expect([row["granted"] for row in _rows(server, "lock")] == [True], "the cancelled waiter is still there")
+
+
+def lock_waiters_across_graph_switches(server):
+    """With the default caches, whose open-behind decides when a client reopens its files on a new graph."""
+    server.volume()
+    holder, root = server.fuse(), server.mount()
+    waiters, held = {}, []
+    for switches in (2, 1):
+        for call, mode in (("flock", "r"), ("lockf", "r+")):
+            path = f"/{call}{switches}"
+            holder.put(path)
+            held.append(holder.open(path, os.O_RDWR))
+            holder.lock(held[-1], "write")
+            wait = f"import fcntl; f = open('{root}{path}', '{mode}'); fcntl.lockf(f, fcntl.LOCK_EX); print(); input()"
+            command = ["flock", f"{root}{path}", "sh", "-c", "echo; read _"] if call == "flock" else [sys.executable, "-uc", wait]
+            waiters[path] = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        eventually(lambda: len(_rows(server, "lock")) == 2 * len(waiters), "the waiters are not listed")
+        server.add_bricks()
+        os.listdir(root)  # a mount switches at its next request
+    for fd in held:
+        holder.close(fd)
+    for path, waiter in waiters.items():
+        expect(select.select([waiter.stdout], [], [], 10)[0] and waiter.stdout.readline(), f"{path} was not granted")
+    os.listdir(root)
+    time.sleep(2)  # the mount lets its old graphs go
+    for path in waiters:
+        expect(not _can_lock(holder, path), f"the lock on {path} was lost")
+    for path, waiter in waiters.items():
+        waiter.communicate(b"\n", timeout=10)
+        eventually(lambda: _can_lock(holder, path), f"the lock on {path} outlived its process")
 
 
 def client_silent_host(server):
