@@ -122,12 +122,43 @@ class HoldingCommandsTest extends AgainstDaemon {
         new BrickEvent(1000, "h:/b1", BrickEvent.Type.RECALL, Gfid.ROOT, "/f", WEB, "by an open");
     daemon.on(
         Routes.WATCH,
-        List.of(new WatchLine(null, 0), new WatchLine(recall, 3), new WatchLine(null, 0)));
+        List.of(
+            new WatchLine(null, 0, List.of()),
+            new WatchLine(recall, 3, List.of()),
+            new WatchLine(null, 0, List.of())));
 
     assertThat(mortar("volume watch v").out())
         .isEqualTo(
             "... 3 events missed\n"
                 + "1970-01-01T00:00:01Z recall /f on h:/b1 for web pid 10 (c1): by an open\n");
     assertThat(mortar("volume watch v --json").out()).hasLineCount(1);
+  }
+
+  @Test
+  void watchSaysOnceThatANodeIsNotHeard() {
+    var deaf = new WatchLine(null, 0, List.of("h:/b2"));
+    daemon.on(Routes.WATCH, List.of(deaf, deaf, new WatchLine(null, 0, List.of())));
+    assertThat(mortar("volume watch v").out())
+        .hasLineCount(2)
+        .contains("offline: h:/b2", "heard again");
+  }
+
+  @Test
+  void aChangeThatMissedABrickSaysWhatItDidAndFails() {
+    List<String> offline = List.of("h:/b2");
+    daemon.on(Routes.CLEAR_LOCKS, new Holdings.Locks(List.of(WAITER), 1, offline));
+    daemon.on(Routes.REVOKE_LEASES, new Holdings.Ended(1, offline));
+    daemon.on(Routes.EVICT, new Holdings.Evicted("c1", 1, offline));
+    for (String command : List.of("lock v clear", "lease v revoke", "client v evict c1")) {
+      Run run = mortar("volume " + command);
+      assertThat(run.status()).isEqualTo(1);
+      assertThat(run.err()).contains(" 1 ", "offline: h:/b2");
+    }
+  }
+
+  @Test
+  void detachAsksFirst() {
+    assertThat(answering("n", "peer detach h").status()).isEqualTo(1);
+    assertThat(daemon.requests()).isEmpty();
   }
 }

@@ -1,6 +1,7 @@
 package io.mortar.glusterd;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRefusal;
@@ -88,5 +89,27 @@ class HoldingApiTest extends DaemonFixture {
       api.call(Routes.STOP_VOLUME, "v");
       lines.forEachRemaining(line -> assertThat(line.event()).isNull());
     }
+  }
+
+  @Test
+  void aSilentNodeEndsTheWaitAndTheClientIsFencedRegardless() {
+    createAndStart("v", "/b/1");
+    agent.frozen = true;
+
+    assertThat(api.call(Routes.EVICT, "v", new Holdings.Evict("c1")))
+        .isEqualTo(new Holdings.Evicted("c1", 0, List.of("127.0.0.1:/b/1")));
+
+    agent.frozen = false;
+    await().until(() -> agent.state.volumes().getFirst().fencedClients().contains("c1"));
+  }
+
+  @Test
+  void aChangeNamesTheBrickThatItDidNotReach() {
+    createAndStart("v", "/b/1", "/b/2");
+    agent.problems.put("/b/2", "The directory is missing.");
+    agent.answers.put(AgentRequest.EndLeases.class, _ -> new AgentRequest.Count(2));
+
+    assertThat(api.call(Routes.REVOKE_LEASES, "v", new Holdings.EndLeases(null, null)))
+        .isEqualTo(new Holdings.Ended(2, List.of("127.0.0.1:/b/2")));
   }
 }

@@ -101,15 +101,9 @@ public final class ClientCommands {
     Holdings.Evicted evicted =
         Daemon.of(context)
             .call(Routes.EVICT, arguments.get("VOL"), new Holdings.Evict(arguments.get("UUID")));
-    context.print(
-        Report.of(
-            "volClients",
-            evicted,
-            List.of(
-                "volume client: success: "
-                    + evicted.client()
-                    + " evicted from "
-                    + Units.count(evicted.bricks(), "brick"))));
+    String done = evicted.client() + " evicted from " + Units.count(evicted.bricks(), "brick");
+    Listings.checkReachedAll(evicted.offline(), done, "That shuts the client out when it is back.");
+    context.print(Report.of("volClients", evicted, List.of("volume client: success: " + done)));
   }
 
   private static void statedump(Context context, Arguments arguments) throws IOException {

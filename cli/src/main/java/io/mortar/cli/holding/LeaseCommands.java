@@ -87,11 +87,8 @@ public final class LeaseCommands {
             arguments.find("PATH").orElse(null),
             arguments.find(Listings.CLIENT.name()).orElse(null));
     Holdings.Ended ended = Daemon.of(context).call(route, arguments.get("VOL"), request);
-    context.print(
-        Report.of(
-            "volLeases",
-            ended,
-            List.of(
-                "volume lease: success: " + Units.count(ended.leases(), "lease") + " " + outcome)));
+    String done = Units.count(ended.leases(), "lease") + " " + outcome;
+    Listings.checkReachedAll(ended.offline(), done, "Repeat this when it is back.");
+    context.print(Report.of("volLeases", ended, List.of("volume lease: success: " + done)));
   }
 }

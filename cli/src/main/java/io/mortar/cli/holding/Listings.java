@@ -2,6 +2,7 @@ package io.mortar.cli.holding;
 
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Context;
+import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.Holder;
@@ -44,6 +45,15 @@ final class Listings {
       context.output().remark("Showing " + shown + " of " + total + "; name a PATH to see fewer.");
     }
     remarkOnOffline(context, offline);
+  }
+
+  /** Fails a change that did not reach every brick, saying what it did do. */
+  static void checkReachedAll(List<String> offline, String done, String next) {
+    if (!offline.isEmpty()) {
+      throw new Failure(
+          "BRICK_OFFLINE",
+          done + ", but not on what is offline: " + String.join(", ", offline) + ". " + next);
+    }
   }
 
   static void remarkOnOffline(Context context, List<String> offline) {

@@ -130,7 +130,10 @@ public final class LockCommands {
     var request = new Holdings.ClearLocks(arguments.find("PATH").orElse(null), filter);
     Holdings.Locks cleared =
         Daemon.of(context).call(Routes.CLEAR_LOCKS, arguments.get("VOL"), request);
-    Listings.remarkOnOffline(context, cleared.offline());
+    Listings.checkReachedAll(
+        cleared.offline(),
+        Units.count(cleared.total(), "lock") + " cleared",
+        "Repeat this when it is back.");
     return cleared;
   }
 

@@ -21,6 +21,7 @@ public final class WatchCommand {
   private final Context context;
   private final String volume;
   private boolean announced;
+  private List<String> offline = List.of();
 
   private WatchCommand(Context context, String volume) {
     this.context = context;
@@ -46,6 +47,13 @@ public final class WatchCommand {
       context.output().note("Watching volume " + volume + "; Ctrl-C ends it.");
     }
     List<String> text = new ArrayList<>();
+    if (!line.offline().equals(offline)) {
+      offline = line.offline();
+      text.add(
+          offline.isEmpty()
+              ? "... every brick is heard again"
+              : "... missing the events of what is offline: " + String.join(", ", offline));
+    }
     if (line.missed() > 0) {
       text.add("... " + Units.count(line.missed(), "event") + " missed");
     }

@@ -58,6 +58,11 @@ public final class PoolCommands {
   }
 
   private static void detach(Context context, Arguments arguments) throws IOException {
+    context.confirm(
+        "Clients that mounted from "
+            + arguments.get("HOST")
+            + " hear of no more changes to their volumes until they are remounted from another"
+            + " node.");
     NodeInfo node =
         Daemon.of(context)
             .call(

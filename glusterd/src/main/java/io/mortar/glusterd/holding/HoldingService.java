@@ -14,6 +14,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -24,6 +25,7 @@ public final class HoldingService {
   static final int FENCED_CLIENTS_MAX = 1024;
 
   private static final Logger LOG = LoggerFactory.getLogger(HoldingService.class);
+  private static final Pattern CLIENT_ID = Pattern.compile("\\p{Graph}{1,256}");
   private static final int ROWS_DEFAULT = 10_000;
   private static final int ROWS_MAX = 20_000;
 
@@ -43,11 +45,9 @@ public final class HoldingService {
   }
 
   public Holdings.Locks clearLocks(String name, Holdings.ClearLocks request) {
-    Holdings.Locks cleared =
-        merged(
-            change(name, new AgentRequest.ClearLocks(name, request.path(), request.filter())),
-            ROWS_MAX,
-            List.of());
+    Answers<AgentRequest.Locks> answers =
+        ask(name, new AgentRequest.ClearLocks(name, request.path(), request.filter()));
+    Holdings.Locks cleared = merged(answers.fromReachable(), ROWS_MAX, offline(name, answers));
     LOG.info("Cleared {} locks of volume {}", cleared.total(), name);
     return cleared;
   }
@@ -64,12 +64,11 @@ public final class HoldingService {
   }
 
   public Holdings.Ended endLeases(String name, Holdings.EndLeases request, boolean revoke) {
-    long count =
-        sum(
-            change(
-                name, new AgentRequest.EndLeases(name, request.path(), request.client(), revoke)));
+    Answers<AgentRequest.Count> answers =
+        ask(name, new AgentRequest.EndLeases(name, request.path(), request.client(), revoke));
+    long count = sum(answers.fromReachable());
     LOG.info("{} {} leases of volume {}", revoke ? "Revoked" : "Recalled", count, name);
-    return new Holdings.Ended(count);
+    return new Holdings.Ended(count, offline(name, answers));
   }
 
   public Holdings.Clients clients(String name) {
@@ -80,19 +79,23 @@ public final class HoldingService {
 
   /** Fences first, so that the client cannot take anything back while its state is freed. */
   public Holdings.Evicted evict(String name, String client) {
+    Answers<AgentRequest.Clients> clients = ask(name, new AgentRequest.ListClients(name));
     boolean known =
-        rows(change(name, new AgentRequest.ListClients(name)), AgentRequest.Clients::rows)
-            .anyMatch(row -> row.holder().client().equals(client));
-    if (!known && !log.current().volume(name).fencedClients().contains(client)) {
+        rows(clients.fromAny(), AgentRequest.Clients::rows)
+                .anyMatch(row -> row.holder().client().equals(client))
+            || log.current().volume(name).fencedClients().contains(client);
+    // A brick that cannot be asked may be the only one that knows it.
+    if (!known && (!CLIENT_ID.matcher(client).matches() || offline(name, clients).isEmpty())) {
       throw Refusal.notFound(
           "NO_SUCH_CLIENT",
           "Volume " + name + " has no client " + Refusal.excerpt(client) + ".",
           "'volume client " + name + " list' shows their uuids.");
     }
     log.update(name, volume -> volume.withFencedClients(fence(volume.fencedClients(), client)));
-    long bricks = sum(change(name, new AgentRequest.Evict(name, client)));
+    Answers<AgentRequest.Count> answers = ask(name, new AgentRequest.Evict(name, client));
+    long bricks = sum(answers.fromAny());
     LOG.info("Evicted client {} from volume {}", client, name);
-    return new Holdings.Evicted(client, bricks);
+    return new Holdings.Evicted(client, bricks, offline(name, answers));
   }
 
   public Holdings.Dumped statedump(String name) {
@@ -109,12 +112,6 @@ public final class HoldingService {
 
   private <R> Answers<R> ask(String name, AgentRequest<R> request) {
     return agents.onEach(log.current().volume(name).started().nodeIds(), link -> link.ask(request));
-  }
-
-  /** Asks no node unless all answer, so that a change is not left half done. */
-  private <R> Collection<R> change(String name, AgentRequest<R> request) {
-    ask(name, new AgentRequest.Status()).fromAll();
-    return ask(name, request).fromAll();
   }
 
   private List<String> offline(String name, Answers<?> answers) {

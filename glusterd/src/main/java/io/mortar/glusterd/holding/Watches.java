@@ -1,5 +1,6 @@
 package io.mortar.glusterd.holding;
 
+import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.node.AgentLink;
@@ -51,12 +52,13 @@ public final class Watches {
     }
     try {
       Map<AgentLink, Long> cursors = new ConcurrentHashMap<>();
-      poll(volume, cursors, Duration.ZERO).fromReachable();
-      reader.accept(List.of(new WatchLine(null, 0)));
+      Answers<AgentRequest.Events> first = poll(volume, cursors, Duration.ZERO);
+      first.fromReachable();
+      reader.accept(List.of(new WatchLine(null, 0, offline(volume, first))));
       while ((volume = log.current().volumes().get(name)) != null && volume.isStarted()) {
         Answers<AgentRequest.Events> answers =
             poll(volume, cursors, volume.nodeIds().size() == 1 ? POLL : SHARED_POLL);
-        reader.accept(lines(answers.byNode().values()));
+        reader.accept(lines(answers.byNode().values(), offline(volume, answers)));
         if (answers.byNode().isEmpty()) {
           Thread.sleep(POLL);
         }
@@ -82,13 +84,22 @@ public final class Watches {
         });
   }
 
-  private static List<WatchLine> lines(Collection<AgentRequest.Events> answers) {
+  private static List<String> offline(Volume volume, Answers<?> answers) {
+    return volume.bricks().stream()
+        .filter(brick -> answers.refusals().containsKey(brick.nodeId()))
+        .map(Brick::name)
+        .toList();
+  }
+
+  private static List<WatchLine> lines(
+      Collection<AgentRequest.Events> answers, List<String> offline) {
     long missed = answers.stream().mapToLong(AgentRequest.Events::missed).sum();
     List<WatchLine> lines = new ArrayList<>();
     answers.stream()
         .flatMap(answer -> answer.events().stream())
         .sorted(Comparator.comparingLong(BrickEvent::epochMillis))
-        .forEachOrdered(event -> lines.add(new WatchLine(event, lines.isEmpty() ? missed : 0)));
-    return lines.isEmpty() ? List.of(new WatchLine(null, missed)) : lines;
+        .forEachOrdered(
+            event -> lines.add(new WatchLine(event, lines.isEmpty() ? missed : 0, offline)));
+    return lines.isEmpty() ? List.of(new WatchLine(null, missed, offline)) : lines;
   }
 }

@@ -76,18 +76,22 @@ public final class AgentLink implements AutoCloseable {
    * away.
    */
   public <R> R ask(AgentRequest<R> request) {
-    return await(send(request), REQUEST_TIMEOUT);
+    return awaitWhileAlive(
+        send(request).copy().orTimeout(REQUEST_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS));
   }
 
   /**
    * As {@link #ask}, for work of any length: waits for as long as the agent shows signs of life.
    */
   public <R> R askPatiently(AgentRequest<R> request) {
-    CompletableFuture<R> answer = send(request);
+    return awaitWhileAlive(send(request));
+  }
+
+  private <R> R awaitWhileAlive(CompletableFuture<R> answer) {
     while (!silent && !answer.isDone()) {
       answer
           .handle((_, _) -> true)
-          .completeOnTimeout(false, HEARTBEAT_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
+          .completeOnTimeout(false, HEARTBEAT_INTERVAL.toMillis(), TimeUnit.MILLISECONDS)
           .join();
     }
     return await(answer, Duration.ZERO);

@@ -8,7 +8,7 @@ import java.util.UUID;
 /** What several nodes answered, and why the others did not. */
 public record Answers<R>(Map<UUID, R> byNode, Map<UUID, Refusal> refusals) {
   /** Throws the first refusal. */
-  public Collection<R> fromAll() {
+  private Collection<R> fromAll() {
     refusals.values().stream()
         .findFirst()
         .ifPresent(
@@ -20,7 +20,16 @@ public record Answers<R>(Map<UUID, R> byNode, Map<UUID, Refusal> refusals) {
 
   /** Leaves out the nodes that are away, unless all are. Throws if one declined. */
   public Collection<R> fromReachable() {
-    boolean declined = refusals.values().stream().anyMatch(refusal -> !refusal.isTemporary());
-    return declined || byNode.isEmpty() ? fromAll() : byNode.values();
+    return byNode.isEmpty() ? fromAll() : fromAny();
+  }
+
+  /** Leaves out the nodes that are away, even if all are. Throws if one declined. */
+  public Collection<R> fromAny() {
+    for (Refusal refusal : refusals.values()) {
+      if (!refusal.isTemporary()) {
+        throw refusal;
+      }
+    }
+    return byNode.values();
   }
 }

@@ -50,8 +50,21 @@ final class BrickClaims {
       checkApart(log.current(), claimed);
       return commit.apply(claimed);
     } catch (RuntimeException e) {
-      unclaim(volume, claimed);
+      if (!mayBeOnRecord(volume, claimed)) {
+        unclaim(volume, claimed);
+      }
       throw e;
+    }
+  }
+
+  /** A commit that failed may have reached the disk; an empty one makes the log find out. */
+  private boolean mayBeOnRecord(Volume volume, List<Brick> bricks) {
+    try {
+      Volume stored = log.commit(_ -> List.of()).volumes().get(volume.name());
+      return stored != null && bricks.stream().anyMatch(stored.bricks()::contains);
+    } catch (Refusal refusal) {
+      LOG.warn("The new bricks of volume {} stay marked: {}", volume.name(), refusal.getMessage());
+      return true;
     }
   }
 

@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Clients and what they hold, over all bricks. A {@code path} starts at the volume's root, or is
- * {@code <gfid:UUID>}; null means every file. {@code offline} names the bricks that a list lacks. A
- * change is refused while a node is silent.
+ * {@code <gfid:UUID>}; null means every file. {@code offline} names the bricks that a list lacks,
+ * or that a change did not reach.
  */
 public final class Holdings {
   private Holdings() {}
@@ -23,7 +23,7 @@ public final class Holdings {
   /** Of one client, if it is named. */
   public record EndLeases(@Nullable String path, @Nullable String client) {}
 
-  public record Ended(long leases) {}
+  public record Ended(long leases, List<String> offline) {}
 
   public record Locks(List<LockInfo> rows, long total, List<String> offline) {}
 
@@ -34,8 +34,11 @@ public final class Holdings {
 
   public record Evict(String client) {}
 
-  /** {@code bricks} counts those that knew the client. */
-  public record Evicted(String client, long bricks) {}
+  /**
+   * {@code bricks} counts those that knew the client; the offline ones shut it out when they
+   * return.
+   */
+  public record Evicted(String client, long bricks, List<String> offline) {}
 
   /** Paths on the bricks' nodes. */
   public record Dumped(List<String> files, List<String> offline) {}
