@@ -57,5 +57,6 @@ CREATE TABLE task (
   path VARCHAR NOT NULL,
   forced BOOLEAN NOT NULL,
   state VARCHAR NOT NULL,
-  problem VARCHAR
+  problem VARCHAR,
+  sealed BOOLEAN NOT NULL
 );

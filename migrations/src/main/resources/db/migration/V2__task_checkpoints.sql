@@ -25,6 +25,8 @@ CREATE TABLE task_linked_file (
 CREATE TABLE task_failure (
   task_id UUID NOT NULL,
   id BIGINT GENERATED ALWAYS AS IDENTITY,
+  subject VARCHAR NOT NULL,
   failure_json VARBINARY NOT NULL,
-  PRIMARY KEY (task_id, id)
+  PRIMARY KEY (task_id, id),
+  UNIQUE (task_id, subject)
 );

@@ -121,13 +121,30 @@ class TaskCommandsTest extends AgainstDaemon {
             3,
             2048,
             List.of(new Tasks.RemainingFile("h:/b1", "/only-copy", 10)),
+            1,
+            List.of(new Tasks.RemainingDirectory("h:/b1", "/empty", "the only copy")),
             List.of("h:/b2")));
 
     Run run = answering("n", "volume remove-brick v h:/b1 h:/b2 force");
 
     assertThat(run.out())
-        .contains("lose 3 files (2.0KB)", "/only-copy", "and 2 more", "h:/b2, which is offline");
+        .contains(
+            "lose 3 files (2.0KB)",
+            "/only-copy",
+            "and 2 more",
+            "the only copy  /empty",
+            "h:/b2, which is offline");
     assertThat(run.status()).isEqualTo(1);
     assertThat(daemon.requests()).singleElement().asString().startsWith("GET");
+  }
+
+  @Test
+  void failuresSayWhenTheyAreNotAllOnRecord() {
+    daemon.on(
+        Routes.REBALANCE.failures(),
+        new Tasks.Failures(
+            List.of(new Tasks.Failure("/a", Gfid.ROOT, "h:/b1", true, "locked")), 60_000, null));
+    assertThat(mortar("volume rebalance v failures").err()).contains("Showing 1 of 60000");
+    assertThat(mortar("volume rebalance v failures --json").out()).contains("\"total\":60000");
   }
 }

@@ -12,6 +12,7 @@ import io.mortar.protocol.Bytes;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.Tasks;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -125,7 +126,7 @@ class RebalanceTest {
           .singleElement()
           .matches(row -> row.skipped() && row.path().equals("/locked"));
       assertThat(cluster.refused("volume", "remove-brick", volume.name(), leaving, "commit"))
-          .contains("/locked");
+          .contains("/locked", "failures retry");
 
       volume.run("reset", "lock-migration");
       volume.run("remove-brick", leaving, "failures", "retry", "--wait");
@@ -180,5 +181,58 @@ class RebalanceTest {
             type,
             Stream.concat(Stream.of("volume", command, volume.name()), Stream.of(words))
                 .toArray(String[]::new));
+  }
+
+  @Test
+  void aHardLinkBringsItsOtherDirectoryAlong(Cluster cluster) throws IOException {
+    TestVolume volume = cluster.volume(1);
+    String added = cluster.newBrick();
+    try (Volume client = volume.connect()) {
+      String file = fill(client, 1).getFirst();
+      client.link(file, "/d2/inner/link");
+      volume.run("add-brick", added);
+
+      volume.run("migrate", file, added);
+
+      assertThat(Cluster.directoryOf(added).resolve("d2/inner/link")).hasContent(file);
+      assertThat(get(client, "/d2/inner/link")).isEqualTo(file);
+    }
+  }
+
+  @Test
+  void aResumedDrainLooksAgainAndItsBrickTakesNoMove(Cluster cluster) throws IOException {
+    TestVolume volume = cluster.volume(2);
+    String leaving = volume.bricks().getFirst();
+    try (Volume client = volume.connect()) {
+      String file = fill(client, 1).getFirst();
+      volume.run("remove-brick", leaving, "start", "--wait");
+      assertThat(volume.run("remove-brick", leaving, "failures", "retry")).contains("completed");
+      assertThat(cluster.refused("volume", "migrate", volume.name(), file, leaving))
+          .contains("being removed");
+      volume.run("remove-brick", leaving, "stop");
+      volume.run("migrate", file, leaving);
+
+      volume.run("remove-brick", leaving, "resume", "--wait");
+
+      assertThat(client.brickOf(file)).isNotEqualTo(leaving);
+      volume.run("remove-brick", leaving, "commit");
+    }
+  }
+
+  @Test
+  void aDirectoryThatDependsOnTheBrickKeepsIt(Cluster cluster) throws IOException {
+    TestVolume volume = cluster.volume(1);
+    String leaving = volume.bricks().getFirst();
+    try (Volume client = volume.connect()) {
+      client.mkdir("/empty", 0755);
+    }
+    String added = cluster.newBrick();
+    volume.run("add-brick", added);
+    volume.run("remove-brick", leaving, "start", "--wait");
+    Files.delete(Cluster.directoryOf(added).resolve("empty"));
+
+    assertThat(cluster.refused("volume", "remove-brick", volume.name(), leaving, "commit"))
+        .contains("the only copy", "/empty");
+    assertThat(volume.run("remove-brick", leaving, "force")).contains("the only copy", "/empty");
   }
 }

@@ -63,6 +63,8 @@ final class Daemon implements AutoCloseable {
     Agents agents = own(new Agents(files, log, clusterToken, loops));
     var dialler = new Bricks.Dialler(log, loops, clusterToken);
     Runs runs = own(new Runs(database, agents, dialler));
+    var removal = new BrickRemoval(agents, dialler, runs);
+    removal.start();
     var endpoints =
         new Endpoints(
             new Endpoints.Services(
@@ -72,7 +74,7 @@ final class Daemon implements AutoCloseable {
                 new HoldingService(log, agents),
                 new Watches(log, agents),
                 new TaskService(agents, dialler, runs),
-                new BrickRemoval(agents, dialler),
+                removal,
                 new Migration(agents, dialler)));
     RestServer server =
         own(RestServer.start(settings.host(), settings.port(), apiToken, endpoints));

@@ -77,6 +77,9 @@ public final class Control implements VolfileHandler.ControlService {
       case AgentRequest.ListUnlinked list ->
           new AgentRequest.Unlinked(
               volume(list.volume()).brick(list.subvolume()).parts().disk().unlinked());
+      case AgentRequest.ListAncestors list ->
+          AncestorSearch.of(
+              volume(list.volume()).brick(list.subvolume()).parts().disk(), list.files());
       case AgentRequest.ListLocks list -> volume(list.volume()).locks(list.path(), list.limit());
       case AgentRequest.ClearLocks clear ->
           volume(clear.volume()).clearLocks(clear.path(), clear.filter());

@@ -93,6 +93,16 @@ final class CommitCommands {
     if (lost.files() > lost.rows().size()) {
       lines.add("... and " + (lost.files() - lost.rows().size()) + " more.");
     }
+    if (lost.directories() > 0) {
+      lines.add(
+          "Directories that still depend on the bricks; run 'rebalance fix-layout' afterwards:");
+      var table = new Table("BRICK", "HOLDS", "DIRECTORY");
+      lost.directoryRows().forEach(row -> table.row(row.brick(), row.holds(), row.path()));
+      lines.addAll(table.lines());
+    }
+    if (lost.directories() > lost.directoryRows().size()) {
+      lines.add("... and " + (lost.directories() - lost.directoryRows().size()) + " more.");
+    }
     lost.offline()
         .forEach(
             brick ->

@@ -16,7 +16,6 @@ import io.mortar.protocol.api.Tasks;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 
 /** The commands that a rebalance and a drain share, and how each starts. */
 public final class TaskCommands {
@@ -181,6 +180,7 @@ public final class TaskCommands {
 
   private void failures(Context context, Arguments arguments) throws IOException {
     List<Tasks.Failure> rows = new ArrayList<>();
+    long total = 0;
     Long next = 0L;
     while (next != null) {
       Tasks.Failures page =
@@ -190,13 +190,22 @@ public final class TaskCommands {
                   arguments.get("VOL"),
                   new Tasks.FailureQuery(arguments.all("BRICK"), next, 0));
       rows.addAll(page.rows());
+      total = page.total();
       next = page.next();
     }
     var table = new Table("PATH", "BRICK", "OUTCOME", "REASON");
     rows.forEach(
         row ->
             table.row(row.path(), row.brick(), row.skipped() ? "skipped" : "failed", row.reason()));
-    context.print(Report.of("failures", Map.of("rows", rows), table.linesOr("No failures.")));
+    context.print(
+        Report.of(
+            "failures", new Tasks.Failures(rows, total, null), table.linesOr("No failures.")));
+    if (total > rows.size()) {
+      context
+          .output()
+          .remark(
+              "Showing " + rows.size() + " of " + total + "; 'failures retry' covers them all.");
+    }
   }
 
   private static void migrate(Context context, Arguments arguments) throws IOException {

@@ -9,9 +9,11 @@ import io.mortar.protocol.Json;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.function.BiFunction;
 import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
 import org.jdbi.v3.core.Handle;
 
 /** One task's rows. Each change is one transaction, in which the backlog and the counters agree. */
@@ -81,19 +83,34 @@ public final class Checkpoint {
 
   public void beginPass(Entry top) {
     change(
-        (sql, before) -> {
-          sql.execute("DELETE FROM task_failure WHERE task_id = ?", task);
-          savePosition(sql, Walk.Position.before(List.of(top)));
-          return before
-              .withoutFailures()
-              .in(
-                  new Round(
-                      top,
-                      before.round().passes() + 1,
-                      before.round().retries(),
-                      Stage.WALKING,
-                      false,
-                      false));
+        (sql, before) ->
+            restartWalk(sql, before, top)
+                .in(
+                    new Round(
+                        top,
+                        before.round().passes() + 1,
+                        before.round().retries(),
+                        Stage.WALKING,
+                        false,
+                        false)));
+  }
+
+  /**
+   * After a stop or a failure, anything may have happened behind the walk: one more pass is due,
+   * and those after the second no longer count against the task.
+   */
+  public void reopen() {
+    change(
+        (_, before) -> {
+          Round round = before.round();
+          return before.in(
+              new Round(
+                  round.top(),
+                  Math.min(round.passes(), 2),
+                  round.retries(),
+                  round.stage(),
+                  true,
+                  false));
         });
   }
 
@@ -114,25 +131,58 @@ public final class Checkpoint {
   public void requeueFailures() {
     change(
         (sql, before) -> {
-          var tally = new Tally();
-          List<Entry> directories = new ArrayList<>();
-          for (Numbered<Failure> row : failures(sql, 0, FAILURE_ROWS_MAX)) {
-            Failure failure = row.value();
-            if (failure.move().file().file().isNone()) {
-              continue;
-            }
-            sql.execute("DELETE FROM task_failure WHERE task_id = ? AND id = ?", task, row.id());
-            tally.count(failure, -1);
-            if (failure.kind() == Failure.Kind.FAILED_DIRECTORY) {
-              directories.add(failure.move().file());
-            } else {
-              tally.toMove(failure.move());
-            }
-          }
-          savePosition(sql, Walk.Position.before(directories));
-          Progress after = before.plus(new Tally(), -tally.moves.size() - directories.size());
-          return record(sql, after, tally).in(before.round().at(Stage.WALKING));
+          List<Numbered<Failure>> rows = failures(sql, 0, FAILURE_ROWS_MAX);
+          Progress after =
+              needsWholeWalk(before, rows)
+                  ? restartWalk(sql, before, before.round().top())
+                  : requeue(sql, before, rows);
+          return after.in(before.round().at(Stage.WALKING));
         });
+  }
+
+  /** Only a walk finds what is not on record, or has been given a gfid by the administrator. */
+  private static boolean needsWholeWalk(Progress progress, List<Numbered<Failure>> rows) {
+    return progress.total().failures() + progress.total().skipped() > rows.size()
+        || (progress.round().last()
+            && rows.stream().anyMatch(row -> row.value().move().file().file().isNone()));
+  }
+
+  private Progress restartWalk(Handle sql, Progress before, Entry top) {
+    sql.execute("DELETE FROM task_failure WHERE task_id = ?", task);
+    savePosition(sql, Walk.Position.before(List.of(top)));
+    return before.withoutFailures();
+  }
+
+  private Progress requeue(Handle sql, Progress before, List<Numbered<Failure>> rows) {
+    Set<String> walked =
+        rows.stream()
+            .map(Numbered::value)
+            .filter(failure -> failure.kind() == Failure.Kind.FAILED_DIRECTORY)
+            .map(failure -> failure.move().file())
+            .filter(directory -> !directory.file().isNone())
+            .map(Entry::path)
+            .collect(Collectors.toSet());
+    var tally = new Tally();
+    List<Entry> directories = new ArrayList<>();
+    int dropped = 0;
+    for (Numbered<Failure> row : rows) {
+      Failure failure = row.value();
+      if (!failure.isBelow(walked)) {
+        if (failure.move().file().file().isNone()) {
+          continue;
+        }
+        if (failure.kind() == Failure.Kind.FAILED_DIRECTORY) {
+          directories.add(failure.move().file());
+        } else {
+          tally.toMove(failure.move());
+        }
+      }
+      dropped +=
+          sql.execute("DELETE FROM task_failure WHERE task_id = ? AND id = ?", task, row.id());
+      tally.count(failure, -1);
+    }
+    savePosition(sql, Walk.Position.before(directories));
+    return record(sql, before.plus(new Tally(), -dropped), tally);
   }
 
   /** Records what the walk found on its way to {@code position}. */
@@ -230,14 +280,33 @@ public final class Checkpoint {
           move.file().file().toString(),
           Json.write(move));
     }
-    int rows = Math.min(tally.failures.size(), FAILURE_ROWS_MAX - before.failureRows());
-    for (Failure failure : tally.failures.subList(0, rows)) {
-      sql.execute(
-          "INSERT INTO task_failure (task_id, failure_json) VALUES (?, ?)",
-          task,
-          Json.write(failure));
+    int rows = 0;
+    // A walk that resumes enters its directories again.
+    var repeats = new Tally();
+    for (Failure failure : tally.failures) {
+      if (isOnRecord(sql, failure)) {
+        repeats.count(failure, -1);
+      } else if (before.failureRows() + rows < FAILURE_ROWS_MAX) {
+        rows +=
+            sql.execute(
+                "INSERT INTO task_failure (task_id, subject, failure_json) VALUES (?, ?, ?)",
+                task,
+                failure.subject(),
+                Json.write(failure));
+      }
     }
-    return before.plus(tally, rows).pending(tally.moves.stream().map(Move::file).toList(), 1);
+    return before
+        .plus(tally, rows)
+        .plus(repeats, 0)
+        .pending(tally.moves.stream().map(Move::file).toList(), 1);
+  }
+
+  private boolean isOnRecord(Handle sql, Failure failure) {
+    return sql.select(
+            "SELECT 1 FROM task_failure WHERE task_id = ? AND subject = ?", task, failure.subject())
+        .map((_, _) -> true)
+        .findOne()
+        .isPresent();
   }
 
   private void savePosition(Handle sql, Walk.Position position) {

@@ -94,7 +94,7 @@ final class ClusterTables {
     }
     Task task = volume.task();
     if (task != null) {
-      sql.createUpdate("INSERT INTO task VALUES (?, ?, ?, ?, ?, ?, ?, ?)")
+      sql.createUpdate("INSERT INTO task VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)")
           .bind(0, id)
           .bind(1, task.id())
           .bind(2, task.kind().name())
@@ -103,6 +103,7 @@ final class ClusterTables {
           .bind(5, task.force())
           .bind(6, task.state().name())
           .bind(7, task.problem())
+          .bind(8, task.sealed())
           .execute();
     }
   }
@@ -159,6 +160,7 @@ final class ClusterTables {
         row.getString("path"),
         row.getBoolean("forced"),
         TaskStatus.State.valueOf(row.getString("state")),
-        row.getString("problem"));
+        row.getString("problem"),
+        row.getBoolean("sealed"));
   }
 }

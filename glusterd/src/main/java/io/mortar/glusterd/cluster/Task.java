@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param leaving the numbers of the bricks that a drain empties
  * @param path the subtree that it covers
  * @param problem why it failed
+ * @param sealed whether a commit is looking through the leaving bricks; any change of state ends it
  */
 public record Task(
     UUID id,
@@ -20,13 +21,18 @@ public record Task(
     String path,
     boolean force,
     State state,
-    @Nullable String problem) {
+    @Nullable String problem,
+    boolean sealed) {
   public Task in(State newState) {
-    return new Task(id, kind, leaving, path, force, newState, null);
+    return new Task(id, kind, leaving, path, force, newState, null, false);
   }
 
   public Task failed(String cause) {
-    return new Task(id, kind, leaving, path, force, State.FAILED, cause);
+    return new Task(id, kind, leaving, path, force, State.FAILED, cause, false);
+  }
+
+  public Task withSeal(boolean seal) {
+    return new Task(id, kind, leaving, path, force, state, problem, seal);
   }
 
   public boolean isDrain() {

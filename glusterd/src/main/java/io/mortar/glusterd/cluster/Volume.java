@@ -81,6 +81,11 @@ public record Volume(
         : List.of();
   }
 
+  /** The bricks that refuse new files, even from a client that does not know of the drain. */
+  public List<Brick> sealed() {
+    return task != null && task.sealed() ? leaving() : List.of();
+  }
+
   public List<UUID> nodeIds() {
     return bricks.stream().map(Brick::nodeId).distinct().toList();
   }

@@ -42,15 +42,35 @@ public final class Bricks implements AutoCloseable {
   /** What it takes to reach bricks as a trusted client. */
   public record Dialler(ClusterLog log, EventLoopGroup loops, String token) {
     public Bricks connect(Volume volume) {
-      return connect(volume, volume.bricks());
+      Bricks bricks = dial(volume);
+      try {
+        volume.bricks().forEach(bricks::connection);
+        return bricks;
+      } catch (Refusal refusal) {
+        bricks.close();
+        throw refusal;
+      }
     }
 
-    public Bricks connect(Volume volume, List<Brick> some) {
+    /** Leaves out the bricks that are offline. */
+    public Bricks connectReachable(Volume volume) {
+      Bricks bricks = dial(volume);
+      for (Brick brick : volume.bricks()) {
+        try {
+          bricks.connection(brick);
+        } catch (Refusal _) {
+          requireNonNull(bricks.connections.remove(brick)).thenAccept(BrickConnection::close);
+        }
+      }
+      return bricks;
+    }
+
+    private Bricks dial(Volume volume) {
       String client = UUID.randomUUID().toString();
       Dict options =
           Dict.EMPTY.with(Handshake.TOKEN, token).with(Handshake.VOLUME_ID, volume.id().toString());
       Map<Brick, CompletableFuture<BrickConnection>> connections = new LinkedHashMap<>();
-      for (Brick brick : some) {
+      for (Brick brick : volume.bricks()) {
         var uid =
             new ClientUid(
                 client, 0, ProcessHandle.current().pid(), "mortard", volume.subvolume(brick), 0);
@@ -65,14 +85,7 @@ public final class Bricks implements AutoCloseable {
                 options,
                 _ -> {}));
       }
-      var bricks = new Bricks(volume, connections);
-      try {
-        some.forEach(bricks::connection);
-        return bricks;
-      } catch (Refusal refusal) {
-        bricks.close();
-        throw refusal;
-      }
+      return new Bricks(volume, connections);
     }
   }
 
@@ -121,8 +134,11 @@ public final class Bricks implements AutoCloseable {
   }
 
   CompletableFuture<Reply> send(Brick brick, Fop fop, Dict xdata) {
-    return connection(brick)
-        .send(Credential.REBALANCE.withOwner(Bytes.utf8("mortard")), fop, xdata);
+    return send(brick, Bytes.utf8("mortard"), fop, xdata);
+  }
+
+  CompletableFuture<Reply> send(Brick brick, Bytes lockOwner, Fop fop, Dict xdata) {
+    return connection(brick).send(Credential.REBALANCE.withOwner(lockOwner), fop, xdata);
   }
 
   static Reply await(Brick brick, CompletableFuture<Reply> call) {

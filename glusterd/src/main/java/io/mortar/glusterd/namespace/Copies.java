@@ -20,12 +20,17 @@ import java.util.Map;
 import java.util.Optional;
 
 /** One directory on each brick that has it. */
-record Copies(Volume volume, Map<Brick, Copy> byBrick) {
+public record Copies(Volume volume, Map<Brick, Copy> byBrick) {
   private static final Dict EVERY_XATTR = Dict.EMPTY.with(Keys.LIST_XATTR, 1);
 
   record Copy(Brick brick, Iatt attributes, Dict xattrs) {
     Optional<HashRange> range() {
       return Optional.ofNullable(xattrs.bytes(Keys.LAYOUT)).flatMap(HashRange::decode);
+    }
+
+    /** A file system that does not count subdirectories says 1. */
+    boolean isLeaf() {
+      return attributes.nlink() == 2;
     }
 
     boolean takesNames() {
@@ -51,7 +56,7 @@ record Copies(Volume volume, Map<Brick, Copy> byBrick) {
     }
   }
 
-  static Copies read(Bricks bricks, Gfid directory) {
+  public static Copies read(Bricks bricks, Gfid directory) {
     Map<Brick, Copy> copies = new LinkedHashMap<>();
     bricks
         .callEach(bricks.all(), _ -> new Fop.Discover(directory), EVERY_XATTR)
@@ -77,6 +82,21 @@ record Copies(Volume volume, Map<Brick, Copy> byBrick) {
         (brick, copy) ->
             copy.range().ifPresent(range -> ranges.put(volume.subvolume(brick), range)));
     return new Layout(ranges);
+  }
+
+  /** What the volume would lose of the directory with {@code brick}, one of those that leave. */
+  public Optional<String> stakeOf(Brick brick, List<Brick> leaving) {
+    Copy copy = byBrick.get(brick);
+    if (copy == null) {
+      return Optional.empty();
+    }
+    if (leaving.containsAll(byBrick.keySet())) {
+      return Optional.of("the only copy");
+    }
+    if (copy.takesNames()) {
+      return Optional.of("a hash range");
+    }
+    return copy.ownsXattrs() ? Optional.of("the master xattrs") : Optional.empty();
   }
 
   List<String> subvolumes() {

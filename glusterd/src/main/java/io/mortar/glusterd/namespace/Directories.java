@@ -46,10 +46,15 @@ public final class Directories {
    * The outcome for one directory.
    *
    * @param layout null if it is gone, or no brick that stays has it
-   * @param changed whether it was written to, or changed under our hands
-   * @param problem why a brick that stays still lacks it
+   * @param changed whether it was out of order; one that a client is making or removing is not
+   * @param problem why a brick that stays still lacks it, or why it keeps its old layout
    */
   public record Prepared(@Nullable Layout layout, boolean changed, @Nullable String problem) {}
+
+  /** {@code lacking} is false if a client was only in the middle of making or removing it. */
+  private record Creation(boolean lacking, @Nullable String problem) {
+    static final Creation NEEDLESS = new Creation(false, null);
+  }
 
   private final Bricks bricks;
   private final Shares shares;
@@ -86,21 +91,58 @@ public final class Directories {
       carryTimes(directory, copies);
       return new Prepared(layout, false, null);
     }
-    String problem = complete ? null : createMissing(directory);
+    Creation creation = complete ? Creation.NEEDLESS : createOn(missing(copies), directory);
+    // The bulk of the work, before the lock holds up clients. What fails is tried again under it.
+    spreadSubdirectories(directory, complete ? copies : Copies.read(bricks, directory.file()));
     try (var _ = HeldLocks.onLayout(bricks, directory)) {
-      copies = Copies.read(bricks, directory.file());
-      Shares present = shares.among(copies.subvolumes());
-      if (present.weights().isEmpty()) {
-        return new Prepared(null, problem == null, problem);
-      }
-      layout = copies.layout();
-      Layout planned = rule.plan(layout, present, directory.file());
-      completeNewCopies(copies);
-      rehomeXattrs(directory, copies);
-      carryTimes(directory, copies);
-      writeLayout(directory, copies, planned);
-      return new Prepared(planned, problem == null || !planned.equals(layout), problem);
+      return rewrite(directory, creation);
     }
+  }
+
+  /** Makes the directory on one brick, which has its parent. True if it was missing there. */
+  public boolean provide(Entry directory, Brick brick) {
+    Creation creation = createIfAbsent(List.of(brick), directory);
+    return creation.lacking() && creation.problem() == null;
+  }
+
+  /** Needs the layout's lock, under which no client makes or renames a subdirectory. */
+  private Prepared rewrite(Entry directory, Creation creation) {
+    Copies copies = Copies.read(bricks, directory.file());
+    Shares present = shares.among(copies.subvolumes());
+    boolean made = creation.lacking() && creation.problem() == null;
+    if (present.weights().isEmpty()) {
+      return new Prepared(null, made, creation.problem());
+    }
+    Layout layout = copies.layout();
+    Layout planned = rule.plan(layout, present, directory.file());
+    String obstacle = spreadSubdirectories(directory, copies);
+    if (obstacle != null) {
+      return new Prepared(layout.isWhole() ? layout : null, false, obstacle);
+    }
+    completeNewCopies(copies);
+    rehomeXattrs(directory, copies);
+    carryTimes(directory, copies);
+    writeLayout(directory, copies, planned);
+    // A mkdir writes its layout last, so one with holes may only be very new.
+    return new Prepared(
+        planned, made || (layout.isWhole() && !planned.equals(layout)), creation.problem());
+  }
+
+  /**
+   * A stock client lists a subdirectory only from the brick that its name hashes to, so each must
+   * be on every brick that is to get a range. Returns why one is not.
+   */
+  private @Nullable String spreadSubdirectories(Entry directory, Copies copies) {
+    Shares present = shares.among(copies.subvolumes());
+    if (present.weights().isEmpty()
+        || copies.byBrick().values().stream().allMatch(Copy::isLeaf)
+        || rule.plan(copies.layout(), present, directory.file()).equals(copies.layout())) {
+      return null;
+    }
+    List<Brick> holders = List.copyOf(copies.byBrick().keySet());
+    List<Brick> heirs = holders.stream().filter(this::stays).toList();
+    return Subdirectories.visit(
+        bricks, holders, directory, child -> createIfAbsent(heirs, child).problem());
   }
 
   private boolean stays(Brick brick) {
@@ -113,23 +155,42 @@ public final class Directories {
         .toList();
   }
 
-  /** Does nothing if the directory has been renamed; a later pass meets it under its new name. */
-  private @Nullable String createMissing(Entry directory) {
-    String problem = null;
+  private Creation createIfAbsent(List<Brick> some, Entry directory) {
+    return bricks
+            .callEach(some, _ -> new Fop.Discover(directory.file()), Dict.EMPTY)
+            .values()
+            .stream()
+            .allMatch(Reply::ok)
+        ? Creation.NEEDLESS
+        : createOn(some, directory);
+  }
+
+  /**
+   * The new copies have no range, so clients go on by the layout that they know. Does nothing if
+   * the directory has been renamed; a later pass meets it under its new name.
+   */
+  private Creation createOn(List<Brick> some, Entry directory) {
     try (var _ = HeldLocks.onName(bricks, directory)) {
       Copies copies = Copies.read(bricks, directory.file());
-      if (copies.byBrick().isEmpty() || !isStillCalledThat(directory, copies.model().brick())) {
-        return null;
+      List<Brick> lacking =
+          some.stream().filter(brick -> !copies.byBrick().containsKey(brick)).toList();
+      if (copies.byBrick().isEmpty() || lacking.isEmpty()) {
+        return Creation.NEEDLESS;
       }
-      for (Brick brick : missing(copies)) {
-        try {
-          create(brick, directory, copies.model());
-        } catch (FopException e) {
-          problem = e.getMessage();
+      String problem = null;
+      if (isStillCalledThat(directory, copies.model().brick())) {
+        for (Brick brick : lacking) {
+          try {
+            create(brick, directory, copies.model());
+          } catch (FopException e) {
+            problem = e.getMessage();
+          }
         }
+        // A new copy inherits its parent's default ACL, which the others may not have.
+        completeNewCopies(Copies.read(bricks, directory.file()));
       }
+      return new Creation(true, problem);
     }
-    return problem;
   }
 
   private boolean isStillCalledThat(Entry directory, Brick brick) {
@@ -160,8 +221,8 @@ public final class Directories {
 
   /** A copy that has taken no names yet may be a new brick's root, or half made before a crash. */
   private void completeNewCopies(Copies copies) {
-    Copy model = copies.model();
     for (Copy copy : copies.byBrick().values()) {
+      Copy model = copies.model();
       if (model.takesNames() && stays(copy.brick()) && !copy.takesNames()) {
         resemble(copy, model);
       }

@@ -12,7 +12,11 @@ import io.mortar.protocol.fop.Reply;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
@@ -20,6 +24,9 @@ import java.util.function.Function;
 final class HeldLocks implements AutoCloseable {
   /** Clients queue behind the locks already taken, so a wait for the next must be short. */
   private static final Duration WAIT_MAX = Duration.ofSeconds(10);
+
+  /** Its own, so that the daemon's threads exclude each other, and none unlocks for another. */
+  private final Bytes owner = Bytes.utf8(UUID.randomUUID().toString());
 
   private final Bricks bricks;
   private final Function<Flock.Type, Fop> request;
@@ -67,14 +74,22 @@ final class HeldLocks implements AutoCloseable {
     try {
       for (Brick brick :
           bricks.all().stream().sorted(Comparator.comparing(bricks.volume()::subvolume)).toList()) {
+        CompletableFuture<Reply> grant = send(brick, Flock.Type.WRITE);
         Reply reply =
             Bricks.await(
                 brick,
-                bricks
-                    .send(brick, request.apply(Flock.Type.WRITE), Dict.EMPTY)
+                grant
+                    .copy()
                     .completeOnTimeout(
                         Reply.error(Errno.EAGAIN), WAIT_MAX.toMillis(), TimeUnit.MILLISECONDS));
         if (reply.failedWith(Errno.EAGAIN)) {
+          // The request stays in the brick's queue.
+          grant.thenAccept(
+              late -> {
+                if (late.ok()) {
+                  send(brick, Flock.Type.UNLOCK);
+                }
+              });
           throw Refusal.unavailable(
               "DIRECTORY_LOCKED",
               "A client holds a lock on directory " + directory.printablePath() + ".",
@@ -87,13 +102,19 @@ final class HeldLocks implements AutoCloseable {
       }
       return this;
     } catch (RuntimeException e) {
-      held.forEach(brick -> bricks.send(brick, request.apply(Flock.Type.UNLOCK), Dict.EMPTY));
+      held.forEach(brick -> send(brick, Flock.Type.UNLOCK));
       throw e;
     }
   }
 
+  private CompletableFuture<Reply> send(Brick brick, Flock.Type type) {
+    return bricks.send(brick, owner, request.apply(type), Dict.EMPTY);
+  }
+
   @Override
   public void close() {
-    bricks.callEach(held, _ -> request.apply(Flock.Type.UNLOCK), Dict.EMPTY);
+    Map<Brick, CompletableFuture<Reply>> unlocks = new HashMap<>();
+    held.forEach(brick -> unlocks.put(brick, send(brick, Flock.Type.UNLOCK)));
+    unlocks.forEach(Bricks::await);
   }
 }

@@ -16,6 +16,7 @@ import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.MoveOutcome;
+import io.mortar.protocol.fop.FopException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -74,12 +75,23 @@ final class Mover {
       List<Entry> files, Brick source, Brick target, boolean withState, Tally tally) {
     Map<Gfid, Entry> byGfid = new LinkedHashMap<>();
     files.forEach(file -> byGfid.put(file.file(), file));
-    List<MoveOutcome> outcomes = ask(List.copyOf(byGfid.keySet()), source, target, withState);
-    if (outcomes.stream().anyMatch(outcome -> outcome.result() == MoveOutcome.Result.FAILED)) {
+    Map<Gfid, MoveOutcome> outcomes = new LinkedHashMap<>();
+    ask(List.copyOf(byGfid.keySet()), source, target, withState)
+        .forEach(outcome -> outcomes.put(outcome.file(), outcome));
+    List<Gfid> failed =
+        outcomes.values().stream()
+            .filter(outcome -> outcome.result() == MoveOutcome.Result.FAILED)
+            .map(MoveOutcome::file)
+            .toList();
+    if (!failed.isEmpty()) {
       // A brick that went away is something to wait for, and no fault of these files.
       Space.of(bricks, List.of(source, target));
+      if (provideDirectories(failed, source, target)) {
+        ask(failed, source, target, withState)
+            .forEach(outcome -> outcomes.put(outcome.file(), outcome));
+      }
     }
-    for (MoveOutcome outcome : outcomes) {
+    for (MoveOutcome outcome : outcomes.values()) {
       var move =
           new Move(requireNonNull(byGfid.get(outcome.file())), source.number(), target.number());
       switch (outcome.result()) {
@@ -100,6 +112,28 @@ final class Mover {
         }
       }
     }
+  }
+
+  /** A hard link or a rename can give a file a name where no walk has been. True if one had. */
+  private boolean provideDirectories(List<Gfid> files, Brick source, Brick target) {
+    Volume volume = bricks.volume();
+    var request = new AgentRequest.ListAncestors(volume.name(), volume.subvolume(source), files);
+    boolean provided = false;
+    try {
+      for (AgentRequest.Ancestor each : agents.link(source.nodeId()).ask(request).directories()) {
+        provided |=
+            placement
+                .ancestors()
+                .provide(new Entry(each.directory(), each.parent(), each.path(), 0), target);
+      }
+    } catch (Refusal refusal) {
+      if (refusal.isTemporary()) {
+        throw refusal;
+      }
+    } catch (FopException _) {
+      // The files keep the reason for which they failed.
+    }
+    return provided;
   }
 
   private List<MoveOutcome> ask(List<Gfid> files, Brick source, Brick target, boolean withState) {

@@ -15,6 +15,7 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.dht.Layout;
 import io.mortar.protocol.fop.Iatt;
 import java.util.List;
+import java.util.function.ToLongFunction;
 
 /** Which bricks a task looks at, which layouts it wants, and where a file belongs. */
 record Placement(Bricks bricks, List<Brick> leaving, Shares shares) {
@@ -30,6 +31,11 @@ record Placement(Bricks bricks, List<Brick> leaving, Shares shares) {
 
   List<Brick> staying() {
     return bricks.all().stream().filter(brick -> !leaving.contains(brick)).toList();
+  }
+
+  /** The most that one staying brick has of some measure of its space. */
+  long most(ToLongFunction<Space> measure) {
+    return Space.of(bricks, staying()).values().stream().mapToLong(measure).max().orElseThrow();
   }
 
   Directories directories() {

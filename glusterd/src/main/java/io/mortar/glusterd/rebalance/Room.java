@@ -62,7 +62,7 @@ final class Room {
                     .filter(other -> !fileSystem.apply(other).equals(fileSystem.apply(target))))
             .toList();
     for (Entry file : files) {
-      long needed = file.bytes() + OVERHEAD_BYTES;
+      long needed = neededBy(file);
       Brick chosen =
           free.applyAsLong(target) - needed >= kept
               ? target
@@ -74,7 +74,7 @@ final class Room {
             .add(
                 new Failure(
                     move,
-                    Failure.Kind.FAILED_FILE,
+                    Failure.Kind.UNFITTING_FILE,
                     "No space left on brick "
                         + target.name()
                         + " for "
@@ -98,6 +98,10 @@ final class Room {
       }
     }
     return booking;
+  }
+
+  static long neededBy(Entry file) {
+    return file.bytes() + OVERHEAD_BYTES;
   }
 
   synchronized void release(Booking booking) {

@@ -3,6 +3,7 @@ package io.mortar.glusterd.rebalance;
 import static java.util.Objects.requireNonNull;
 
 import io.mortar.glusterd.checkpoint.Checkpoint;
+import io.mortar.glusterd.checkpoint.Failure;
 import io.mortar.glusterd.checkpoint.Progress;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Change;
@@ -12,6 +13,7 @@ import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.namespace.Bricks;
 import io.mortar.glusterd.namespace.Entry;
 import io.mortar.glusterd.namespace.Located;
+import io.mortar.glusterd.namespace.Space;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.store.Database;
@@ -19,6 +21,7 @@ import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.TaskStatus.State;
 import io.mortar.protocol.fop.FopException;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
@@ -36,6 +39,7 @@ final class Run {
   private static final Logger LOG = LoggerFactory.getLogger(Run.class);
   private static final Duration RECONNECT_INTERVAL = Duration.ofMillis(500);
   private static final Duration RETRY_DELAY = Duration.ofSeconds(2);
+  private static final int ROOM_LOOKS_MAX = 150;
 
   /** Clients need a moment to fetch the volfile that stops them trusting their layouts. */
   private static final Duration VOLFILE_DELAY = Duration.ofMillis(200);
@@ -199,16 +203,49 @@ final class Run {
           rest(RETRY_DELAY);
           checkpoint.beginRetry(false);
         }
-        case COMPLETE -> end(task.in(State.COMPLETED));
+        case COMPLETE -> {
+          if (!task.isDrain() || !awaitRoom(placement, wanted)) {
+            end(task.in(State.COMPLETED));
+          }
+        }
         case GIVE_UP ->
             end(
                 task.failed(
                     "Files still arrive on the leaving bricks after "
                         + NextStep.DRAIN_PASSES_MAX
-                        + " passes. Remount the clients that write there, and start the"
-                        + " remove-brick again."));
+                        + " passes. Remount the clients that write there, and resume the"
+                        + " remove-brick."));
       }
     }
+  }
+
+  /** False if no file is left for lack of room, or none that an empty brick could take. */
+  private boolean awaitRoom(Placement placement, BooleanSupplier wanted) {
+    Entry smallest =
+        checkpoint.failuresAfter(0, Checkpoint.FAILURE_ROWS_MAX).stream()
+            .map(Checkpoint.Numbered::value)
+            .filter(failure -> failure.kind() == Failure.Kind.UNFITTING_FILE)
+            .map(failure -> failure.move().file())
+            .min(Comparator.comparingLong(Entry::bytes))
+            .orElse(null);
+    if (smallest == null || Room.neededBy(smallest) > placement.most(Space::bytes)) {
+      return false;
+    }
+    obstacle =
+        "No brick that stays has room for "
+            + smallest.printablePath()
+            + ". Free some, or stop, add a brick and resume.";
+    LOG.warn("The task on volume {} waits: {}", volumeName, obstacle);
+    // A pass now and then also notices that the file has been deleted.
+    int looks = 0;
+    do {
+      rest(RETRY_DELAY);
+    } while (wanted.getAsBoolean()
+        && ++looks < ROOM_LOOKS_MAX
+        && placement.most(Space::bytesFree) < Room.neededBy(smallest));
+    obstacle = null;
+    checkpoint.reopen();
+    return true;
   }
 
   /** Only the first pass goes by the path, which a rename may take away. */

@@ -98,7 +98,8 @@ final class Scout implements Walk.Visitor<Layout> {
       tally.scanned(brick.number());
     }
     var move = new Move(file, brick.number(), placement.homeOf(layout, file, attributes).number());
-    if (move.source() == move.target()) {
+    // A directory that had to keep its layout may still point at a leaving brick.
+    if (move.source() == move.target() || task.leaving().contains(move.target())) {
       return;
     }
     if (file.file().isNone()) {

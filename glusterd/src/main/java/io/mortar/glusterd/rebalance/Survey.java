@@ -3,6 +3,7 @@ package io.mortar.glusterd.rebalance;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.namespace.Bricks;
+import io.mortar.glusterd.namespace.Copies;
 import io.mortar.glusterd.namespace.Entry;
 import io.mortar.glusterd.namespace.Walk;
 import io.mortar.glusterd.node.Agents;
@@ -34,22 +35,27 @@ final class Survey {
         .toList();
   }
 
-  /** Every data file of some bricks, whatever the layouts say. */
+  /**
+   * Every data file of some bricks, whatever the layouts say, and the directories that need them.
+   */
   static Tasks.Remaining remaining(
       Bricks.Dialler dialler, Agents agents, Volume volume, List<Brick> some) {
-    var leftovers = new Leftovers();
-    List<String> offline = new ArrayList<>();
-    for (Brick brick : some) {
-      try (Bricks bricks = dialler.connect(volume, List.of(brick))) {
-        new Walk<>(bricks, List.of(brick), Walk.Position.before(List.of(Entry.ROOT)), leftovers)
-            .finish();
-        unlinked(agents, volume, brick).forEach(file -> leftovers.add(brick, file));
-      } catch (Refusal refusal) {
-        LOG.warn("Cannot check brick {} for files: {}", brick.name(), refusal.getMessage());
-        offline.add(brick.name());
+    try (Bricks bricks = dialler.connectReachable(volume)) {
+      var leftovers = new Leftovers(bricks, some);
+      List<String> offline = new ArrayList<>();
+      for (Brick brick : some) {
+        if (!bricks.all().contains(brick) || !leftovers.lookThrough(brick, agents)) {
+          offline.add(brick.name());
+        }
       }
+      return new Tasks.Remaining(
+          leftovers.files,
+          leftovers.bytes,
+          leftovers.rows,
+          leftovers.directories,
+          leftovers.directoryRows,
+          offline);
     }
-    return new Tasks.Remaining(leftovers.files, leftovers.bytes, leftovers.rows, offline);
   }
 
   static Refusal unreadable(Entry directory, FopException failure) {
@@ -59,8 +65,33 @@ final class Survey {
 
   private static final class Leftovers implements Walk.Visitor<Entry> {
     final List<Tasks.RemainingFile> rows = new ArrayList<>();
+    final List<Tasks.RemainingDirectory> directoryRows = new ArrayList<>();
     long files;
     long bytes;
+    long directories;
+    private final Bricks bricks;
+    private final List<Brick> leaving;
+    private Brick listed;
+
+    Leftovers(Bricks bricks, List<Brick> leaving) {
+      this.bricks = bricks;
+      this.leaving = leaving;
+      listed = leaving.getFirst();
+    }
+
+    /** False if it could not see everything. */
+    boolean lookThrough(Brick brick, Agents agents) {
+      listed = brick;
+      try {
+        new Walk<>(bricks, List.of(brick), Walk.Position.before(List.of(Entry.ROOT)), this)
+            .finish();
+        unlinked(agents, bricks.volume(), brick).forEach(file -> add(brick, file));
+        return true;
+      } catch (Refusal refusal) {
+        LOG.warn("Cannot check brick {} for files: {}", brick.name(), refusal.getMessage());
+        return false;
+      }
+    }
 
     void add(Brick brick, Entry file) {
       files++;
@@ -72,6 +103,11 @@ final class Survey {
 
     @Override
     public Optional<Entry> enter(Entry directory) {
+      Optional<String> stake = Copies.read(bricks, directory.file()).stakeOf(listed, leaving);
+      if (stake.isPresent() && directories++ < REMAINING_ROWS_MAX) {
+        directoryRows.add(
+            new Tasks.RemainingDirectory(listed.name(), directory.printablePath(), stake.get()));
+      }
       return Optional.of(directory);
     }
 

@@ -36,7 +36,8 @@ final class TaskRules {
           path,
           false,
           State.RUNNING,
-          null);
+          null,
+          false);
     }
     return new Task(
         id,
@@ -45,7 +46,8 @@ final class TaskRules {
         path,
         request.force(),
         State.RUNNING,
-        null);
+        null,
+        false);
   }
 
   /** A drain that has ended can start again on the same bricks. */
@@ -134,6 +136,11 @@ final class TaskRules {
         .withTask(null)
         .withBricks(
             volume.bricks().stream().filter(brick -> !leaving.contains(brick.number())).toList());
+  }
+
+  static Volume sealed(Volume volume, boolean seal) {
+    Task task = volume.task();
+    return task == null ? volume : volume.withTask(task.withSeal(seal));
   }
 
   private static void checkNoOtherDrain(Volume volume, Predicate<Task> isThisOne) {

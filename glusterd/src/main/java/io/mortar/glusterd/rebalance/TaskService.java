@@ -88,14 +88,18 @@ public final class TaskService {
                 volume.withTask(TaskRules.pause(TaskRules.find(volume, drain, target.bricks())))));
   }
 
-  public TaskStatus resume(String name, boolean drain, Tasks.Target target) {
-    return announce(
-        log.update(
-            name,
-            volume ->
-                volume
-                    .started()
-                    .withTask(TaskRules.resume(TaskRules.find(volume, drain, target.bricks())))));
+  public synchronized TaskStatus resume(String name, boolean drain, Tasks.Target target) {
+    UnaryOperator<Volume> decide =
+        volume ->
+            volume
+                .started()
+                .withTask(TaskRules.resume(TaskRules.find(volume, drain, target.bricks())));
+    Volume before = log.current().volume(name);
+    Task task = requireNonNull(decide.apply(before).task());
+    if (!requireNonNull(before.task()).isUnderWay()) {
+      runs.of(name, task.id()).checkpoint().reopen();
+    }
+    return announce(log.update(name, decide));
   }
 
   public TaskStatus stop(String name, boolean drain, Tasks.Target target) {
@@ -113,7 +117,12 @@ public final class TaskService {
                 .started()
                 .withTask(TaskRules.retry(TaskRules.find(volume, drain, target.bricks())));
     Task task = requireNonNull(decide.apply(log.current().volume(name)).task());
-    runs.of(name, task.id()).checkpoint().beginRetry(true);
+    Checkpoint checkpoint = runs.of(name, task.id()).checkpoint();
+    TaskStatus.Counts total = checkpoint.progress().total();
+    if (total.failures() + total.skipped() == 0) {
+      return status(name, drain, target);
+    }
+    checkpoint.beginRetry(true);
     return announce(log.update(name, decide));
   }
 

@@ -4,7 +4,6 @@ import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.protocol.agent.DesiredState;
-import java.util.List;
 
 /** The configuration in the form that agents apply. */
 public final class DesiredStates {
@@ -24,7 +23,7 @@ public final class DesiredStates {
         ClientVolfile.of(cluster, volume),
         volume.bricks().stream().map(brick -> of(volume, brick)).toList(),
         volume.fencedClients(),
-        List.of());
+        volume.sealed().stream().map(volume::subvolume).toList());
   }
 
   private static DesiredState.Brick of(Volume volume, Brick brick) {

@@ -113,4 +113,45 @@ class CheckpointTest {
     assertThat(orders()).isEmpty();
     assertThat(Checkpoint.tasksOnRecord(database)).isEmpty();
   }
+
+  private static Failure failure(String path, Failure.Kind kind) {
+    return new Failure(new Move(new Entry(Gfid.random(), Gfid.ROOT, path, 0), 0, 1), kind, "why");
+  }
+
+  @Test
+  void aFailureCountsOnceAndIsRetriedOnce() {
+    Failure top = failure("/a", Failure.Kind.FAILED_DIRECTORY);
+    Failure beside = failure("/ab", Failure.Kind.FAILED_FILE);
+    var tally = new Tally();
+    List.of(
+            top,
+            top,
+            beside,
+            failure("/a/b", Failure.Kind.FAILED_DIRECTORY),
+            failure("/a/b/f", Failure.Kind.FAILED_FILE))
+        .forEach(tally::failed);
+    checkpoint.beginPass(Entry.ROOT);
+    checkpoint.walked(tally, Walk.Position.END);
+    checkpoint.walked(tally, Walk.Position.END);
+    assertThat(checkpoint.progress().total().failures()).isEqualTo(4);
+
+    checkpoint.beginRetry(false);
+    checkpoint.requeueFailures();
+
+    assertThat(orders()).containsExactly(new Order(0, 1, List.of(beside.move().file())));
+    assertThat(checkpoint.position()).isEqualTo(Walk.Position.before(List.of(top.move().file())));
+    assertThat(checkpoint.progress().total()).isEqualTo(Tally.ZERO);
+    assertThat(checkpoint.progress().failureRows()).isZero();
+  }
+
+  @Test
+  void aReopenedTaskOwesAPassAndHasPassesToSpare() {
+    IntStream.range(0, 20).forEach(_ -> checkpoint.beginPass(Entry.ROOT));
+    checkpoint.beginRetry(true);
+
+    checkpoint.reopen();
+
+    assertThat(checkpoint.progress().round())
+        .matches(round -> round.changed() && !round.last() && round.passes() == 2);
+  }
 }

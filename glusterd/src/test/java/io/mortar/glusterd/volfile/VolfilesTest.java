@@ -33,7 +33,8 @@ class VolfilesTest {
           "/",
           false,
           TaskStatus.State.RUNNING,
-          null);
+          null,
+          false);
 
   private static Volfile client(Volume volume) {
     return Volfile.parse(ClientVolfile.of(CLUSTER, volume));

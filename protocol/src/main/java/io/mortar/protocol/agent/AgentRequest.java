@@ -81,6 +81,21 @@ public sealed interface AgentRequest<R> {
 
   record Unlinked(List<Gfid> files) {}
 
+  /** The directories above all names of some files, without the root. */
+  record ListAncestors(String volume, String subvolume, List<Gfid> files)
+      implements AgentRequest<Ancestors> {
+    @Override
+    public Class<Ancestors> answerType() {
+      return Ancestors.class;
+    }
+  }
+
+  /** Each comes after its parent. */
+  record Ancestors(List<Ancestor> directories) {}
+
+  /** {@code path} has one character a byte. */
+  record Ancestor(Gfid directory, Gfid parent, String path) {}
+
   record ListLocks(String volume, @Nullable String path, int limit) implements AgentRequest<Locks> {
     @Override
     public Class<Locks> answerType() {

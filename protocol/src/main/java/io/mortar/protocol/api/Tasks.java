@@ -60,9 +60,19 @@ public final class Tasks {
    * The data on bricks that are to leave.
    *
    * @param rows the first thousand of {@code files}
+   * @param directoryRows the first thousand of the {@code directories} that depend on the bricks
    * @param offline bricks that could not be looked at
    */
-  public record Remaining(long files, long bytes, List<RemainingFile> rows, List<String> offline) {}
+  public record Remaining(
+      long files,
+      long bytes,
+      List<RemainingFile> rows,
+      long directories,
+      List<RemainingDirectory> directoryRows,
+      List<String> offline) {}
+
+  /** {@code holds} says in words what the brick has of it, such as the only copy. */
+  public record RemainingDirectory(String brick, String path, String holds) {}
 
   public record RemainingFile(String brick, String path, long bytes) {}
 
