@@ -38,7 +38,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Fork(
     value = 1,
-    jvmArgsAppend = {"-Xms2g", "-Xmx2g"})
+    jvmArgsAppend = {"-Xms2g", "-Xmx2g", "-XX:MaxTenuringThreshold=0"})
 @Warmup(iterations = 3, time = 300, timeUnit = TimeUnit.MILLISECONDS)
 @Measurement(iterations = 5, time = 200, timeUnit = TimeUnit.MILLISECONDS)
 @SuppressWarnings("NullAway.Init")
@@ -46,15 +46,15 @@ public class LeaseCheckBenchmark {
   /** Who does what. */
   public enum Case {
     UNLEASED_WRITE,
+    OTHERS_READ,
     HOLDERS_WRITE,
-    OTHERS_READ
+    /** Goes round all the files, which do not fit in the processor's cache. */
+    HOLDERS_WRITE_ALL_FILES
   }
 
-  @Param public Case fop;
+  private static final int ACTIVE_FILES = 1000;
 
-  /** How many files the fops go round. A million do not fit in the processor's cache. */
-  @Param({"1000", "1000000"})
-  public int activeFiles;
+  @Param public Case fop;
 
   private final LeasedBrick leased = new LeasedBrick();
   private long answered;
@@ -68,6 +68,7 @@ public class LeaseCheckBenchmark {
     Session other = leased.brick.connect("other");
     List<Integer> numbers = new ArrayList<>(IntStream.range(0, LeasedBrick.FILES).boxed().toList());
     Collections.shuffle(numbers, new Random(1));
+    int activeFiles = fop == Case.HOLDERS_WRITE_ALL_FILES ? LeasedBrick.FILES : ACTIVE_FILES;
     calls = numbers.stream().limit(activeFiles).map(i -> call(i, other)).toArray(Call[]::new);
     for (Call call : calls) {
       leased.layer.handle(call, done);
@@ -92,7 +93,7 @@ public class LeaseCheckBenchmark {
         fop == Case.OTHERS_READ
             ? new Fop.Read(file, Fop.ANONYMOUS_FD, 0, 1, 0)
             : new Fop.Write(file, Fop.ANONYMOUS_FD, 0, Bytes.EMPTY, 0);
-    if (fop != Case.HOLDERS_WRITE) {
+    if (fop == Case.UNLEASED_WRITE || fop == Case.OTHERS_READ) {
       return new Call(other, Credential.ROOT, request, Dict.EMPTY, null);
     }
     Dict xdata = Dict.EMPTY.with(Keys.LEASE_ID, LeasedBrick.leaseId(number).bytes());

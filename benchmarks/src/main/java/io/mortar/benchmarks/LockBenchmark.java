@@ -11,6 +11,7 @@ import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
+import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.util.SplittableRandom;
 import java.util.concurrent.TimeUnit;
@@ -32,7 +33,7 @@ import org.openjdk.jmh.annotations.Warmup;
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
 @Warmup(iterations = 4, time = 500, timeUnit = TimeUnit.MILLISECONDS)
 @Measurement(iterations = 5, time = 400, timeUnit = TimeUnit.MILLISECONDS)
-@Fork(1)
+@Fork(value = 1, jvmArgsAppend = "-Xms1g")
 @State(Scope.Thread)
 public class LockBenchmark {
   private static final Gfid RANGES = new Gfid(1, 1);
@@ -58,6 +59,8 @@ public class LockBenchmark {
       lk(RANGES, holder, Flock.Command.TRY, Flock.Type.WRITE, 4L * i, 1);
       lk(QUEUE, owner(i), Flock.Command.WAIT, Flock.Type.WRITE, 0, 1);
     }
+    // Or the collector would copy all these during the measurement.
+    ManagementFactory.getMemoryMXBean().gc();
   }
 
   @Benchmark

@@ -54,6 +54,10 @@ final class Admission {
       below.handle(call, done);
       return;
     }
+    if (!changesNames && index.isBySoleHolder(call)) {
+      send(call, done);
+      return;
+    }
     if (state.mayTakeOver(call)) {
       takeOver(call);
     }

@@ -32,6 +32,18 @@ final class LeaseIndex {
 
     /** What any of them guards, so that a read need not visit a thousand shared leases. */
     int guarded;
+
+    // The holder of the only lease, copied here because each step towards it is a cache miss.
+    @Nullable Client soleClient;
+    long soleIdHigh;
+    long soleIdLow;
+
+    void noteSoleHolder() {
+      Lease first = leases.getFirst();
+      soleClient = leases.size() == 1 ? first.client : null;
+      soleIdHigh = first.id.high();
+      soleIdLow = first.id.low();
+    }
   }
 
   private record OfClient(SequencedSet<Lease> recalled, SequencedSet<Lease> quiet) {
@@ -99,6 +111,16 @@ final class LeaseIndex {
     return false;
   }
 
+  /** Whether the file has one lease, and the call carries its holder's id. */
+  boolean isBySoleHolder(Call call) {
+    LeaseId id = LeaseId.in(call.xdata());
+    OnFile entry = id.isNone() ? null : byFile.get(call.file());
+    return entry != null
+        && entry.soleClient == call.client()
+        && entry.soleIdHigh == id.high()
+        && entry.soleIdLow == id.low();
+  }
+
   boolean guards(Gfid file, int access) {
     OnFile entry = byFile.get(file);
     return entry != null && (entry.guarded & access) != 0;
@@ -135,6 +157,7 @@ final class LeaseIndex {
   void add(Lease lease) {
     OnFile entry = byFile.computeIfAbsent(lease.file, _ -> new OnFile());
     entry.leases.add(lease);
+    entry.noteSoleHolder();
     entry.guarded |= LeaseRules.guarded(lease.type);
     lease.client.add(Client.Counter.LEASES, 1);
     enlist(lease);
@@ -149,6 +172,8 @@ final class LeaseIndex {
     }
     if (entry.leases.isEmpty()) {
       byFile.remove(lease.file);
+    } else {
+      entry.noteSoleHolder();
     }
     lease.client.add(Client.Counter.LEASES, -1);
     delist(lease);
