@@ -364,5 +364,50 @@ def whole_files_of_every_kind(server):
     expect(server.rebalance()["files"] == 0, "a second rebalance moved files again")
 
 
+def control_large_file(server):
+    """One file that would take a minute at the limit obeys pause, and a new limit."""
+    server.volume(options={"cluster.rebal-bytes-per-second": "1MB"})
+    content = os.urandom(60 << 20)
+    (server.mount() / "f").write_bytes(content)
+    server.add_bricks()
+    leaving, staging = server.bricks[0], Path(server.bricks[1].split(":")[1], ".glusterfs/staging")
+    server.cli("volume", "remove-brick", "v", leaving, "start")
+    eventually(lambda: any(file.stat().st_size for file in staging.iterdir()), "the copy did not begin")
+    server.cli("volume", "remove-brick", "v", leaving, "pause")
+    eventually(lambda: not any(staging.iterdir()), "the copy went on after the pause")
+    expect(server.homes("/f") == [leaving], "the file moved in spite of the limit")
+    server.cli("volume", "remove-brick", "v", leaving, "resume")
+    eventually(lambda: any(file.stat().st_size for file in staging.iterdir()), "the copy did not begin again")
+    server.cli("volume", "reset", "v", "cluster.rebal-bytes-per-second")
+    expect(server.await_task("remove-brick", "v", leaving, seconds=30)["files"] == 1, "the file did not move")
+    expect((server.mount() / "f").read_bytes() == content, "the file changed")
+
+
+def control_destination_fills_up(server):
+    """It has room when the copy starts, and none half-way."""
+    server.volume(options={**UNCACHED, "cluster.rebal-bytes-per-second": "4MB"})
+    holder = server.fuse()
+    fd = _locked(holder, "/f")
+    content = b"mine" + os.urandom(24 << 20)
+    (server.mount() / "f").write_bytes(content)
+    small = server.new_brick()
+    folder, leaving = Path(small.split(":")[1]), server.bricks[0]
+    shell("mount", "-t", "tmpfs", "-o", "size=64m", "tmpfs", folder, check=True)
+    server.cli("volume", "add-brick", "v", small)
+    server.bricks.append(small)
+    server.cli("volume", "remove-brick", "v", leaving, "start")
+    eventually(lambda: any(file.stat().st_size for file in (folder / ".glusterfs/staging").iterdir()), "the copy did not begin")
+    ballast = folder / ".glusterfs/ballast"
+    ballast.write_bytes(bytes(45 << 20))
+    eventually(lambda: "room for /f" in server.cli("volume", "remove-brick", "v", leaving, "status", "--json"), "no reason is given", 30)
+    expect(server.homes("/f") == [leaving], "the file left without room at its destination")
+    expect(server.try_cli("volume", "remove-brick", "v", leaving, "commit").returncode, "commit left the file behind")
+    server.cli("volume", "reset", "v", "cluster.rebal-bytes-per-second")
+    ballast.unlink()
+    eventually(lambda: server.homes("/f") == [small], "the task did not go on once there was room", 30)
+    _held_then_freed(server, holder, fd, "/f")
+    expect((server.mount() / "f").read_bytes() == content, "the file changed")
+
+
 if __name__ == "__main__":
     runner.check(sys.modules[__name__])

@@ -151,6 +151,11 @@ public final class Brick implements Membership, AutoCloseable {
   }
 
   @Override
+  public DesiredState.Pace pace() {
+    return volume.pace();
+  }
+
+  @Override
   public boolean takesFiles() {
     return takesFiles;
   }

@@ -1,6 +1,7 @@
 package io.mortar.agent.migration;
 
 import io.mortar.agent.peer.Peer;
+import io.mortar.protocol.agent.DesiredState;
 import java.util.Optional;
 
 /** This brick's place in its volume. Any thread may ask. */
@@ -15,6 +16,8 @@ public interface Membership {
    * False once the brick is about to leave the volume, or has left: a new file there would be lost.
    */
   boolean takesFiles();
+
+  DesiredState.Pace pace();
 
   default String linkName(String subvolume) {
     return peer(subvolume).map(Peer::linkName).orElse(subvolume);

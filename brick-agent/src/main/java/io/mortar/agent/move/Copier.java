@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntConsumer;
 
 /** Streams files to the destination's staging area, on a connection of its own. It blocks. */
 final class Copier {
@@ -57,10 +58,17 @@ final class Copier {
     return reach.keySet();
   }
 
-  void copyAll(FileImage image) {
+  /** {@code throttle} is asked before each chunk of a large file. */
+  void copyAll(FileImage image, IntConsumer throttle) {
     reach.put(image.file(), 0L);
     add(new Step.Begin(image));
-    copyAgain(image, List.of(new DirtyRanges.Range(0, Long.MAX_VALUE)));
+    if (image.attributes().isRegular()) {
+      copy(
+          image,
+          new DirtyRanges.Range(0, Long.MAX_VALUE),
+          image.attributes().size() > Throttle.LARGE_FILE_BYTES ? throttle : _ -> {});
+    }
+    add(new Step.Finish(image));
   }
 
   /** Brings the copy up to date with the image and these ranges. Returns the bytes that it sent. */
@@ -68,7 +76,7 @@ final class Copier {
     long sent = 0;
     if (image.attributes().isRegular()) {
       for (DirtyRanges.Range range : ranges) {
-        sent += copy(image, range);
+        sent += copy(image, range, _ -> {});
       }
     }
     add(new Step.Finish(image));
@@ -93,7 +101,7 @@ final class Copier {
   }
 
   /** Data past the image's size belongs to a later write, which is noted and copied in its turn. */
-  private long copy(FileImage image, DirtyRanges.Range range) {
+  private long copy(FileImage image, DirtyRanges.Range range, IntConsumer throttle) {
     Gfid file = image.file();
     long end = Math.min(range.end(), image.attributes().size());
     long at = range.start();
@@ -103,6 +111,7 @@ final class Copier {
       if (chunk == null) {
         break;
       }
+      throttle.accept(chunk.data().length());
       clear(file, at, chunk.offset());
       add(new Step.Write(file, chunk.offset(), chunk.data(), chunk.data().checksum()));
       at = chunk.offset() + chunk.data().length();

@@ -20,6 +20,7 @@ import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.IntConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Gatherers;
@@ -74,11 +75,11 @@ final class MoveBatch {
   /**
    * Throws if the destination cannot be reached. Either way the {@link #settlement} must follow.
    */
-  void run(RpcClient destination) throws InterruptedException {
+  void run(RpcClient destination, IntConsumer throttle) throws InterruptedException {
     log.write(MoveLog.Stage.COPYING, move);
     var copier = new Copier(parts.disk(), destination, move.move());
     try {
-      copy(copier);
+      copy(copier, throttle);
     } finally {
       settlement.staged(copier.begun());
     }
@@ -120,11 +121,11 @@ final class MoveBatch {
         : trouble.of(file);
   }
 
-  private void copy(Copier copier) {
+  private void copy(Copier copier, IntConsumer throttle) {
     skipHeld(move.files());
     for (Gfid file : move.files()) {
       if (!outcomes.containsKey(file)) {
-        withImage(file, copier::copyAll);
+        withImage(file, image -> copier.copyAll(image, throttle));
       }
     }
     sync(copier, moving.keySet());

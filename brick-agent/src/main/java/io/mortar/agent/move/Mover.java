@@ -45,6 +45,7 @@ public final class Mover implements AutoCloseable {
   private final MoveParts parts;
   private final PeerDialer dialer;
   private final MoveLog log;
+  private final Throttle throttle;
   private final ExecutorService workers =
       Executors.newCachedThreadPool(new DefaultThreadFactory("move", true));
   private final Set<Settlement> unsettled = ConcurrentHashMap.newKeySet();
@@ -53,6 +54,7 @@ public final class Mover implements AutoCloseable {
   public Mover(MoveParts parts, PeerDialer dialer, Path logDirectory) throws IOException {
     this.parts = parts;
     this.dialer = dialer;
+    this.throttle = new Throttle(parts.volume()::pace);
     this.log = new MoveLog(logDirectory);
   }
 
@@ -187,7 +189,7 @@ public final class Mover implements AutoCloseable {
               .orTimeout(DIAL_SECONDS, TimeUnit.SECONDS)
               .join();
       connections.add(destination);
-      batch.run(destination);
+      batch.run(destination, throttle.forOrder());
       batch.settlement().run();
       return Trouble.NONE;
     } catch (InterruptedException _) {

@@ -2,8 +2,11 @@ package io.mortar.glusterd.volfile;
 
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Cluster;
+import io.mortar.glusterd.cluster.Task;
 import io.mortar.glusterd.cluster.Volume;
+import io.mortar.glusterd.option.RebalanceOptions;
 import io.mortar.protocol.agent.DesiredState;
+import io.mortar.protocol.api.TaskStatus;
 
 /** The configuration in the form that agents apply. */
 public final class DesiredStates {
@@ -16,6 +19,7 @@ public final class DesiredStates {
   }
 
   private static DesiredState.Volume of(Cluster cluster, Volume volume) {
+    Task task = volume.task();
     return new DesiredState.Volume(
         volume.name(),
         volume.id(),
@@ -23,7 +27,10 @@ public final class DesiredStates {
         ClientVolfile.of(cluster, volume),
         volume.bricks().stream().map(brick -> of(volume, brick)).toList(),
         volume.fencedClients(),
-        volume.sealed().stream().map(volume::subvolume).toList());
+        volume.sealed().stream().map(volume::subvolume).toList(),
+        new DesiredState.Pace(
+            task != null && task.state() == TaskStatus.State.RUNNING,
+            RebalanceOptions.BYTES_PER_SECOND.number(volume.options())));
   }
 
   private static DesiredState.Brick of(Volume volume, Brick brick) {

@@ -22,7 +22,11 @@ public record DesiredState(long revision, List<Volume> volumes) {
       String clientVolfile,
       List<Brick> bricks,
       List<String> fencedClients,
-      List<String> sealedBricks) {}
+      List<String> sealedBricks,
+      Pace pace) {}
+
+  /** How a volume's files may move just now. A limit of 0 is none. */
+  public record Pace(boolean taskRunning, long bytesPerSecond) {}
 
   /**
    * One brick.
