@@ -211,6 +211,35 @@ def names_of_an_open_moved_file(server):
     check("after close")
 
 
+def names_of_a_file_last_seen_before_its_move(server):
+    """The kernel trusts its cached names, so distribute turns to the old brick first."""
+    server.volume(bricks=3, options=UNCACHED)
+    root, count = server.mount("--entry-timeout=600", "--attribute-timeout=600"), 60
+    expected = {name: name for n in range(count) for name in (f"a{n}", f"b{n}")[:1 + n % 2]}
+    again, paths = server.mount(*NO_KERNEL_CACHE), ["/" + name for name in expected]
+    for name in expected:
+        (again / name).write_text(name)
+    # The client sees some on the brick that their name hashes to, which keeps a link file, and some off it.
+    _ship(server, paths[::2] + paths[1::4], 1)
+    for name in expected:
+        (root / name).stat()
+    _ship(server, paths, 1)
+    _ship(server, paths[::3], 1)
+    for n in range(count):
+        if n % 5 == 0:
+            (root / f"a{n}").unlink()
+            del expected[f"a{n}"]
+        elif n % 5 == 1:
+            os.link(root / f"a{n}", root / f"c{n}")
+            expected[f"c{n}"] = f"a{n}"
+        else:
+            (root / f"a{n}").rename(root / f"b{n}")
+            expected[f"b{n}"] = expected.pop(f"a{n}")
+    found = sorted((name, (again / name).read_text()) for name in os.listdir(again))
+    expect(found == sorted(expected.items()), f"wrong files: {set(found) ^ set(expected.items())}")
+    expect(all(len(server.homes("/" + name)) == 1 for name in expected), "a file is not on exactly one brick")
+
+
 def names_just_after_close(server):
     """The release races the rename, as when a program saves a file."""
     server.volume(bricks=3)

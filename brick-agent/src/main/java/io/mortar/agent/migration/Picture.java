@@ -154,7 +154,7 @@ final class Picture {
             .ifPresent(candidates::add);
       }
       // The file may have a new name by now, which only its new home knows.
-      if (forwarding.holdsAny()) {
+      if (forwarding.holdsAny() || pins.anyPassing()) {
         candidates.addAll(layer.relay().reachableTargets(call.session()));
       }
     }

@@ -93,6 +93,10 @@ final class Pins {
         .forEach(this::remove);
   }
 
+  boolean anyPassing() {
+    return !passing.isEmpty();
+  }
+
   void sessionEnded(Session session) {
     passing.values().forEach(pins -> pins.removeIf(pin -> pin.session().equals(session)));
     passing.values().removeIf(List::isEmpty);
