@@ -31,8 +31,8 @@ import org.openjdk.jmh.annotations.Warmup;
 /** How the cost of a lock grows with the locks, or the waiters, on one file. */
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.NANOSECONDS)
-@Warmup(iterations = 4, time = 500, timeUnit = TimeUnit.MILLISECONDS)
-@Measurement(iterations = 5, time = 400, timeUnit = TimeUnit.MILLISECONDS)
+@Warmup(iterations = 4, time = 1)
+@Measurement(iterations = 5, time = 1)
 @Fork(value = 1, jvmArgsAppend = "-Xms1g")
 @State(Scope.Thread)
 public class LockBenchmark {

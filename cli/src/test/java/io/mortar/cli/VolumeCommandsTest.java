@@ -180,7 +180,7 @@ class VolumeCommandsTest extends AgainstDaemon {
             List.of(
                 new VolumeStatus.Brick(
                     "127.1.1.1",
-                    "/tmp/conformance-g9fyoreu/brick1",
+                    "/srv/storage/media-volume/brick1",
                     NODE,
                     true,
                     57818,
@@ -198,7 +198,7 @@ class VolumeCommandsTest extends AgainstDaemon {
             Status of volume: v
             Gluster process                             TCP Port  RDMA Port  Online  Pid
             ------------------------------------------------------------------------------
-            Brick 127.1.1.1:/tmp/conformance-g9fyoreu/b
+            Brick 127.1.1.1:/srv/storage/media-volume/b
             rick1                                       57818     0          Y       127 \s
             Brick h:/b2                                 N/A       N/A        N       N/A \s
             """)

@@ -2,7 +2,6 @@ package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.disk.Staging;
-import io.mortar.agent.migration.Forwarding;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Step;
 import io.mortar.agent.stack.Client;
@@ -71,48 +70,6 @@ public final class Arrivals {
   public Arrivals(MoveParts parts) {
     this.parts = parts;
     this.staging = parts.disk().staging();
-  }
-
-  /**
-   * After a restart, makes the journalled state agree with the disk. A file that is still staged
-   * was not committed, so what was handed over with it goes. One that has come back no longer needs
-   * the forwarding entry that was kept for that case.
-   */
-  static void undoInterruptedCommits(MoveParts parts) {
-    Forwarding forwarding = parts.migration().forwarding();
-    List<Gfid> staged = parts.disk().staging().list();
-    List<Gfid> forwarded =
-        parts
-            .threads()
-            .call(
-                () ->
-                    forwarding.files().stream()
-                        .filter(file -> !parts.migration().departures().has(file))
-                        .toList());
-    List<Gfid> back =
-        forwarded.stream()
-            .filter(file -> Settlement.dataHere(parts.disk(), file).isPresent())
-            .toList();
-    List<Gfid> uncommitted =
-        staged.stream().filter(file -> Settlement.dataHere(parts.disk(), file).isEmpty()).toList();
-    parts
-        .threads()
-        .run(
-            () -> {
-              back.forEach(forwarding::drop);
-              for (Gfid file : uncommitted) {
-                boolean relays = forwarding.target(file) != null;
-                parts
-                    .stack()
-                    .drop(
-                        file,
-                        tag ->
-                            !relays
-                                || tag == StateKeeper.Tag.LOCKS
-                                || tag == StateKeeper.Tag.LEASES);
-              }
-              Stream.concat(back.stream(), uncommitted.stream()).forEach(parts.journal()::snapshot);
-            });
   }
 
   /** Completes with an errno for each file that the message failed for. */

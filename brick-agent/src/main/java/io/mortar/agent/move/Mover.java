@@ -76,7 +76,7 @@ public final class Mover implements AutoCloseable {
         moves.values().stream()
             .map(entry -> resume(entry, doubtful.getOrDefault(entry.move(), List.of())))
             .toList();
-    Arrivals.undoInterruptedCommits(parts);
+    InterruptedCommits.undo(parts);
     return () -> settlements.forEach(this::settleInBackground);
   }
 
