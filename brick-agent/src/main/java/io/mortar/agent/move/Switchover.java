@@ -36,7 +36,7 @@ final class Switchover {
   private final long move;
   private final Peer target;
 
-  /** The frozen files, each with the descriptors that the disk counts once it is offered. */
+  /** The frozen files, each with the descriptors that the disk counts once it is sealed. */
   private final Map<Gfid, List<Descriptor>> frozen = new HashMap<>();
 
   /** The frozen files that the destination has been asked to take. */
@@ -118,7 +118,8 @@ final class Switchover {
   }
 
   /**
-   * Completes with the files that were refused, and stay. If it fails, all are in doubt and frozen.
+   * Completes with the files that were refused, and stay. If it fails they stay frozen, and those
+   * that were offered are in doubt.
    */
   CompletableFuture<Map<Gfid, Integer>> commit(Collection<FileImage> images) {
     Map<Gfid, List<Name>> names = new LinkedHashMap<>();

@@ -30,7 +30,6 @@ public final class Keys {
   public static final String LAYOUT = "trusted.glusterfs.dht";
   public static final String LINK_TO = "trusted.glusterfs.dht.linkto";
   public static final String MDS = "trusted.glusterfs.dht.mds";
-  public static final String COMMIT_HASH = "trusted.glusterfs.dht.commithash";
   public static final String MDATA = "trusted.glusterfs.mdata";
   public static final String LOCK_INFO = "trusted.glusterfs.lockinfo";
   public static final String ACCESS_ACL = "system.posix_acl_access";
