@@ -1,5 +1,8 @@
 package io.mortar.cli.command;
 
+import io.mortar.cli.output.Units;
+import io.mortar.protocol.text.Amounts;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -36,6 +39,37 @@ public final class Arguments {
     return find(name).map(text -> parse(name, text, min, max));
   }
 
+  /** Bytes within bounds, typed as {@code 4096}, {@code 10MB} or {@code 10 MiB}, if given. */
+  public Optional<Long> size(String name, long min, long max) {
+    String range =
+        max == Long.MAX_VALUE ? "" : ", from " + Units.size(min) + " to " + Units.size(max);
+    return find(name)
+        .map(
+            text ->
+                Amounts.bytes(text)
+                    .filter(bytes -> min <= bytes && bytes <= max)
+                    .orElseThrow(() -> refusal(name, "a size such as 4096 or 10MB" + range, text)));
+  }
+
+  /** A time up to {@code max}, typed as {@code 90} (seconds), {@code 500ms} or {@code 2m}. */
+  public Optional<Duration> duration(String name, Duration max) {
+    return find(name)
+        .map(
+            text ->
+                Amounts.duration(text)
+                    .filter(time -> time.compareTo(max) <= 0)
+                    .orElseThrow(
+                        () ->
+                            refusal(
+                                name,
+                                "a time such as 90s or 2m, up to " + Units.age(max.toMillis()),
+                                text)));
+  }
+
+  private static Failure refusal(String name, String wanted, String text) {
+    return Failure.usage(name + " must be " + wanted + ", not '" + text + "'.");
+  }
+
   private static long parse(String name, String text, long min, long max) {
     try {
       long number = Long.parseLong(text);
@@ -45,7 +79,6 @@ public final class Arguments {
     } catch (NumberFormatException _) {
       // Gets the same answer as a number out of range.
     }
-    throw Failure.usage(
-        name + " must be a whole number from " + min + " to " + max + ", not '" + text + "'.");
+    throw refusal(name, "a whole number from " + min + " to " + max, text);
   }
 }

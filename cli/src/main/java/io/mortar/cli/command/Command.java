@@ -8,9 +8,15 @@ import java.util.List;
  *
  * @param summary one sentence; a command without one is not advertised
  * @param failurePrefix starts the line of a failure; <code>{VOL}</code> stands for the volume
+ * @param examples whole lines as typed at the shell
  */
 public record Command(
-    Syntax syntax, String summary, List<Option> options, String failurePrefix, Action action) {
+    Syntax syntax,
+    String summary,
+    List<Option> options,
+    String failurePrefix,
+    List<String> examples,
+    Action action) {
   /** Prints through the context's output, and throws to fail. */
   @FunctionalInterface
   public interface Action {
@@ -21,15 +27,25 @@ public record Command(
   public static Command of(String syntax, String summary, Action action) {
     var parsed = new Syntax(syntax);
     return new Command(
-        parsed, summary, List.of(), String.join(" ", parsed.name()) + ": failed: ", action);
+        parsed,
+        summary,
+        List.of(),
+        String.join(" ", parsed.name()) + ": failed: ",
+        List.of(),
+        action);
   }
 
   public Command with(Option... accepted) {
-    return new Command(syntax, summary, List.of(accepted), failurePrefix, action);
+    return new Command(syntax, summary, List.of(accepted), failurePrefix, examples, action);
   }
 
   public Command failingAs(String prefix) {
-    return new Command(syntax, summary, options, prefix, action);
+    return new Command(syntax, summary, options, prefix, examples, action);
+  }
+
+  /** Each is a whole line without the program's name, such as {@code volume start media}. */
+  public Command example(String... lines) {
+    return new Command(syntax, summary, options, failurePrefix, List.of(lines), action);
   }
 
   public boolean isAdvertised() {

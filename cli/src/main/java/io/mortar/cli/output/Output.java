@@ -5,24 +5,35 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Standard output and standard error, in one format and always in UTF-8. */
 public final class Output {
   private final OutputStream out;
   private final OutputStream err;
   private final Format format;
-  private final boolean terminal;
+  private final @Nullable Screen screen;
 
   /** {@code terminal} tells whether a person watches {@code out}. */
   public Output(OutputStream out, OutputStream err, Format format, boolean terminal) {
+    this(out, err, format, terminal ? new SystemScreen() : null);
+  }
+
+  private Output(OutputStream out, OutputStream err, Format format, @Nullable Screen screen) {
     this.out = out;
     this.err = err;
     this.format = format;
-    this.terminal = terminal;
+    this.screen = screen;
   }
 
   public Output in(Format other) {
-    return new Output(out, err, other, terminal);
+    return new Output(out, err, other, screen);
+  }
+
+  /** The same streams, if they are watched at all, on a screen that the caller knows better. */
+  public Output on(Screen known) {
+    return screen == null ? this : new Output(out, err, format, known);
   }
 
   public Format format() {
@@ -30,7 +41,21 @@ public final class Output {
   }
 
   public boolean isTerminal() {
-    return terminal;
+    return screen != null;
+  }
+
+  /** Empty unless a person watches. */
+  public Optional<Screen> screen() {
+    return Optional.ofNullable(screen);
+  }
+
+  /** The width for {@link Table#lines(int)}; unbounded unless a person watches text. */
+  public int columns() {
+    return screen == null || format != Format.TEXT ? Integer.MAX_VALUE : screen.size().columns();
+  }
+
+  public boolean hasColour() {
+    return screen != null && screen.hasColour();
   }
 
   public void print(Report report) {

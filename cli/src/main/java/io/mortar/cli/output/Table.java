@@ -33,6 +33,23 @@ public final class Table {
     return rows.size() == 1 ? List.of(whenEmpty) : lines();
   }
 
+  /** Within {@code columns}: if too wide for that, each row becomes a block of named values. */
+  public List<String> lines(int columns) {
+    List<String> lines = lines();
+    if (lines.stream().allMatch(line -> line.length() <= columns)) {
+      return lines;
+    }
+    List<String> blocks = new ArrayList<>();
+    for (int at = 1; at < rows.size(); at++) {
+      for (int i = 0; i < rows.get(at).size(); i++) {
+        blocks.add(rows.getFirst().get(i) + ": " + rows.get(at).get(i));
+      }
+      blocks.addAll(asides.getOrDefault(at, List.of()));
+      blocks.add("");
+    }
+    return blocks;
+  }
+
   public List<String> lines() {
     int[] widths = new int[rows.getFirst().size()];
     for (List<String> row : rows) {

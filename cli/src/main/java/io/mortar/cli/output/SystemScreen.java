@@ -1,0 +1,34 @@
+package io.mortar.cli.output;
+
+import java.io.File;
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+
+/** The terminal on standard output. It asks stty, which starts sooner than a native call links. */
+final class SystemScreen implements Screen {
+  private static final Size USUAL = new Size(80, 24);
+
+  @Override
+  public Size size() {
+    try {
+      Process stty =
+          new ProcessBuilder("stty", "size")
+              .redirectInput(new File("/dev/tty"))
+              .redirectError(ProcessBuilder.Redirect.DISCARD)
+              .start();
+      String[] numbers =
+          new String(stty.getInputStream().readAllBytes(), StandardCharsets.UTF_8)
+              .strip()
+              .split(" ", -1);
+      int rows = Integer.parseInt(numbers[0]);
+      return rows == 0 ? USUAL : new Size(Integer.parseInt(numbers[numbers.length - 1]), rows);
+    } catch (IOException | NumberFormatException _) {
+      return USUAL;
+    }
+  }
+
+  @Override
+  public boolean hasColour() {
+    return Screen.allowsColour(System.getenv());
+  }
+}
