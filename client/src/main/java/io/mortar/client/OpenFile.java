@@ -28,8 +28,9 @@ import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * An open file. It has no position, and any number of threads may use it at once. Nothing is
- * buffered: a write has reached its brick when it returns.
+ * An open file. It has no position, and any number of threads may use it at once. A write has
+ * reached its brick when it returns, unless it is buffered under an exclusive lease: then a later
+ * write, {@link #fsync} or {@link #close} reports its failure.
  */
 public final class OpenFile implements AutoCloseable {
   /** The most that stock bricks read in one call. */
@@ -184,7 +185,8 @@ public final class OpenFile implements AutoCloseable {
                         .withOwner(ownerBytes(owner))
                         .send(new Fop.Flush(file, fd), request.xdata()))
             .toList();
-    caller.send(new Fop.Release(file, fd, false), Dict.EMPTY);
+    // A release fails only to report a buffered write that did not reach the brick.
+    expect(caller.send(new Fop.Release(file, fd, false), Dict.EMPTY), Body.class);
     for (Reply flush : flushes) {
       expect(flush, Body.class);
     }

@@ -8,11 +8,13 @@ import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Iatt;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.Reply;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -94,6 +96,23 @@ record Resolver(Caller caller) {
     return new Target(
         null,
         caller.call(new Fop.Discover(directories.getLast()), Dict.EMPTY, Body.Found.class).file());
+  }
+
+  Optional<String> realName(String path) {
+    List<String> words = split(path);
+    if (words.isEmpty() || words.getLast().equals(".") || words.getLast().equals("..")) {
+      throw new FopException(Errno.EINVAL);
+    }
+    Gfid directory =
+        words.size() == 1
+            ? Gfid.ROOT
+            : file(String.join("/", words.subList(0, words.size() - 1)) + "/");
+    String key = Keys.REAL_FILENAME_PREFIX + nameBytes(words.getLast()).latin1();
+    Reply reply = caller.send(new Fop.Getxattr(directory, Fop.NO_FD, key), Dict.EMPTY);
+    return reply.failedWith(Errno.ENODATA)
+        ? Optional.empty()
+        : Optional.ofNullable(reply.expect(Body.Xattrs.class).xattrs().bytes(key))
+            .map(name -> PathText.decode(name.withoutNul()));
   }
 
   String readLink(Gfid symlink) {

@@ -1,5 +1,6 @@
 package io.mortar.client;
 
+import io.mortar.client.internal.stack.Event;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Callback;
 
@@ -12,17 +13,19 @@ record Upcalls(Listeners<Recall> recalls, Listeners<Invalidation> invalidations)
     this(new Listeners<>(), new Listeners<>());
   }
 
-  void receive(Callback callback) {
-    switch (callback) {
-      case Callback.Recall recall -> recalls.publish(new Recall(recall.file(), recall.mayKeep()));
-      case Callback.Invalidation _ when invalidations.backlog() >= INVALIDATIONS_MAX -> lost();
-      case Callback.Invalidation change ->
+  void receive(Event event) {
+    switch (event) {
+      case Event.Recalled(Callback.Recall recall) ->
+          recalls.publish(new Recall(recall.file(), recall.mayKeep()));
+      case Event.Changed _ when invalidations.backlog() >= INVALIDATIONS_MAX -> lost();
+      case Event.Changed(Callback.Invalidation change) ->
           invalidations.publish(new Invalidation(change.file(), change.flags()));
-      case Callback.FetchSpec _, Callback.Relayed _ -> {}
+      case Event.BrickUp up when up.again() -> lost();
+      case Event.BrickUp _, Event.BrickDown _, Event.LeaseLost _ -> {}
     }
   }
 
-  void lost() {
+  private void lost() {
     invalidations.publish(new Invalidation(Gfid.NONE, Callback.Invalidation.FORCE_LOOKUP));
   }
 

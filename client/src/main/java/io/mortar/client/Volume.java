@@ -25,6 +25,7 @@ import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.SequencedMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -73,8 +74,7 @@ public final class Volume implements AutoCloseable {
   public static Volume connect(String host, int port, String name, Identity user)
       throws IOException {
     var upcalls = new Upcalls();
-    var volume =
-        new Volume(Graph.connect(host, port, name, upcalls::receive, upcalls::lost), upcalls, user);
+    var volume = new Volume(Graph.connect(host, port, name, upcalls::receive), upcalls, user);
     try {
       attempt("volume " + name, () -> volume.resolver.file("/"));
       return volume;
@@ -132,6 +132,19 @@ public final class Volume implements AutoCloseable {
                   entry -> names.put(PathText.decode(entry.name()), new FileStatus(entry.file())));
           return names;
         });
+  }
+
+  /**
+   * The spelling under which a directory has the last name of a path, whatever its case, as SMB
+   * needs it. The exact spelling wins. Empty if there is none.
+   */
+  public Optional<String> realName(String path) throws VolumeException {
+    return attempt(path, () -> resolver.realName(path));
+  }
+
+  /** Hits, misses and memory of the caches, and the round trips to bricks. */
+  public Statistics statistics() {
+    return Statistics.of(graph);
   }
 
   public void mkdir(String path, int permissions) throws VolumeException {

@@ -3,6 +3,7 @@ package io.mortar.client;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.mortar.client.internal.stack.Event;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Dict;
@@ -32,10 +33,13 @@ class UpcallsTest {
 
       for (int i = 1; i <= 20_000; i++) {
         upcalls.receive(
-            new Callback.Invalidation(
-                new Gfid(1, i), 0, 60, Iatt.NONE, Iatt.NONE, Iatt.NONE, Dict.EMPTY));
+            new Event.Changed(
+                new Callback.Invalidation(
+                    new Gfid(1, i), 0, 60, Iatt.NONE, Iatt.NONE, Iatt.NONE, Dict.EMPTY)));
       }
-      upcalls.receive(new Callback.Recall(Gfid.ROOT, LeaseType.SHARED, Gfid.NONE, Dict.EMPTY));
+      upcalls.receive(
+          new Event.Recalled(
+              new Callback.Recall(Gfid.ROOT, LeaseType.SHARED, Gfid.NONE, Dict.EMPTY)));
       assertThat(recalls.take()).isEqualTo(new Recall(Gfid.ROOT, LeaseType.SHARED));
 
       stuck.complete(null);

@@ -6,21 +6,21 @@ import io.mortar.client.internal.link.BrickLink;
 import io.mortar.client.internal.link.Endpoint;
 import io.mortar.client.internal.link.VolfileWatch;
 import io.mortar.client.internal.stack.Call;
+import io.mortar.client.internal.stack.Event;
 import io.mortar.client.internal.stack.Layer;
+import io.mortar.client.internal.stack.RoundTrips;
 import io.mortar.client.internal.stack.Subvolume;
-import io.mortar.client.internal.stack.Utime;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Dict;
-import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.LeaseType;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Transport;
 import io.mortar.protocol.volfile.Translator;
 import io.mortar.protocol.volfile.Volfile;
 import java.io.IOException;
-import java.time.InstantSource;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
@@ -30,31 +30,31 @@ import java.util.function.Consumer;
 /** The layers that the volfile describes, kept in step with it. Connections outlast a change. */
 public final class Graph implements Layer, AutoCloseable {
   private final Endpoint endpoint;
+  private final Consumer<Event> listener;
   private final VolfileWatch watch;
   private final Distribute distribute = new Distribute();
   private final Set<BrickLink> links = ConcurrentHashMap.newKeySet();
-  private volatile Layer top = distribute;
+  private final LayerStack layers = new LayerStack(distribute);
   private volatile boolean closed;
   private int generation;
 
-  private Graph(Endpoint endpoint, String host, int port, String volume) {
-    this.endpoint = endpoint;
+  private Graph(String host, int port, String volume, Consumer<Event> listener) {
+    this.listener = listener;
+    endpoint =
+        new Endpoint(
+            Transport.loops("mortar-client", 1),
+            UUID.randomUUID().toString(),
+            this::notice,
+            new RoundTrips());
     watch =
         new VolfileWatch(
             endpoint, host, port, volume, text -> apply(Blueprint.of(Volfile.parse(text))));
   }
 
-  /** Callbacks arrive on the event loop; {@code reconnected} says that some may have been lost. */
-  public static Graph connect(
-      String host, int port, String volume, Consumer<Callback> callbacks, Runnable reconnected)
+  /** The listener hears of each event after the layers, and must not wait. */
+  public static Graph connect(String host, int port, String volume, Consumer<Event> listener)
       throws IOException {
-    var endpoint =
-        new Endpoint(
-            Transport.loops("mortar-client", 1),
-            UUID.randomUUID().toString(),
-            callbacks,
-            reconnected);
-    var graph = new Graph(endpoint, host, port, volume);
+    var graph = new Graph(host, port, volume, listener);
     try {
       graph.watch.start();
       return graph;
@@ -70,11 +70,22 @@ public final class Graph implements Layer, AutoCloseable {
 
   @Override
   public Reply call(Call call) {
-    return closed ? Reply.error(Errno.ENOTCONN) : top.call(call);
+    return layers.call(call);
+  }
+
+  @Override
+  public void notice(Event event) {
+    layers.notice(event);
+    listener.accept(event);
+  }
+
+  public Map<String, Long> roundTrips() {
+    return endpoint.roundTrips().byFop();
   }
 
   @Override
   public void close() {
+    layers.close();
     closed = true;
     watch.close();
     links.forEach(BrickLink::close);
@@ -84,17 +95,13 @@ public final class Graph implements Layer, AutoCloseable {
   private void apply(Blueprint blueprint) {
     List<Subvolume> wanted = blueprint.bricks().stream().<Subvolume>map(this::link).toList();
     generation++;
-    Layer layer = distribute;
-    for (Translator translator : blueprint.layersTopDown().reversed()) {
-      layer = layer(translator, layer);
-    }
-    top = layer;
+    layers.configure(blueprint);
     List<BrickLink> former = links.stream().filter(link -> !wanted.contains(link)).toList();
     for (Gfid directory :
         distribute.reconfigure(new Children(wanted, blueprint.decommissioned()))) {
-      endpoint
-          .callbacks()
-          .accept(new Callback.Recall(directory, LeaseType.NONE, Gfid.NONE, Dict.EMPTY));
+      notice(
+          new Event.Recalled(
+              new Callback.Recall(directory, LeaseType.NONE, Gfid.NONE, Dict.EMPTY)));
     }
     former.forEach(BrickLink::retire);
     distribute.leaveFormerChildren();
@@ -103,12 +110,6 @@ public final class Graph implements Layer, AutoCloseable {
     if (closed) {
       links.forEach(BrickLink::close);
     }
-  }
-
-  private static Layer layer(Translator translator, Layer below) {
-    return translator.type().equals("features/utime")
-        ? new Utime(below, InstantSource.system(), !translator.flag("noatime", true))
-        : below;
   }
 
   private BrickLink link(Translator brick) {

@@ -82,6 +82,8 @@ public final class Distribute implements Layer {
       case Fop.Unlink unlink -> names.unlink(call, unlink.name());
       case Fop.Rmdir rmdir -> directories.remove(call, rmdir.name());
       case Fop.Rename rename -> renamer.rename(call, rename);
+      case Fop.Getxattr get when RealNames.isAskedBy(get) ->
+          RealNames.find(call, get, children, finder);
       case Fop.OnFile onFile -> onFile(call, onFile.file());
       case Fop.Statfs _, Fop.Ipc _ -> Reply.error(Errno.EOPNOTSUPP);
     };

@@ -1,6 +1,7 @@
 package io.mortar.client.internal.link;
 
 import io.mortar.client.internal.stack.Call;
+import io.mortar.client.internal.stack.Event;
 import io.mortar.client.internal.stack.Subvolume;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
@@ -71,6 +72,7 @@ public final class BrickLink implements Subvolume, AutoCloseable {
 
   @Override
   public CompletableFuture<Reply> send(Call call) {
+    endpoint.roundTrips().count(call.fop());
     return current.thenCompose(
         connection -> connection.map(open -> files.send(open, call)).orElseGet(() -> refuse(call)));
   }
@@ -96,20 +98,22 @@ public final class BrickLink implements Subvolume, AutoCloseable {
 
   private void serve() throws IOException, InterruptedException {
     try (RpcClient rpc =
-        endpoint.connect(translator.text("remote-host"), port(), endpoint.callbacks())) {
+        endpoint.connect(
+            translator.text("remote-host"),
+            port(),
+            callback -> Event.of(callback).ifPresent(endpoint.events()))) {
       attach(rpc);
       var connection = new BrickConnection(rpc);
       files.reopen(connection);
+      endpoint.events().accept(new Event.BrickUp(this, attachments > 1));
       if (!current.complete(Optional.of(connection))) {
         current = CompletableFuture.completedFuture(Optional.of(connection));
-      }
-      if (attachments > 1) {
-        endpoint.reconnected().run();
       }
       var ended = new CountDownLatch(1);
       rpc.whenClosed()
           .thenRun(
               () -> {
+                endpoint.events().accept(new Event.BrickDown(this));
                 current =
                     new CompletableFuture<Optional<BrickConnection>>()
                         .completeOnTimeout(

@@ -1,5 +1,7 @@
 package io.mortar.client.internal.link;
 
+import io.mortar.client.internal.stack.Event;
+import io.mortar.client.internal.stack.RoundTrips;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.handshake.ClientUid;
 import io.mortar.protocol.rpc.RpcClient;
@@ -20,11 +22,10 @@ import java.util.function.Consumer;
  * The client's end of all its connections.
  *
  * @param context the client's uuid, the same on every brick and reconnect
- * @param callbacks runs on the event loop
- * @param reconnected runs when a brick is back, whose callbacks may have been lost
+ * @param events must not wait: most arrive on the event loop
  */
 public record Endpoint(
-    EventLoopGroup loops, String context, Consumer<Callback> callbacks, Runnable reconnected) {
+    EventLoopGroup loops, String context, Consumer<Event> events, RoundTrips roundTrips) {
   private static final Duration HANDSHAKE_TIME_MAX = Duration.ofSeconds(30);
   private static final Path HOST_NAME = Path.of("/proc/sys/kernel/hostname");
 

@@ -8,4 +8,7 @@ import io.mortar.protocol.fop.Reply;
 public interface Layer {
   /** Waits for the answer. A failure is a reply too. */
   Reply call(Call call);
+
+  /** Runs on the event loop or a link's thread, and must not wait. */
+  default void notice(Event event) {}
 }

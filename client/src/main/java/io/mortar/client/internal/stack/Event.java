@@ -1,0 +1,39 @@
+package io.mortar.client.internal.stack;
+
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Callback;
+import java.util.Optional;
+
+/** News from below. It reaches every layer, from the bottom up, and only then the listeners. */
+public sealed interface Event {
+  /** Another client changed a file. Layers need every brick's copy, so no duplicate is left out. */
+  record Changed(Callback.Invalidation change) implements Event {}
+
+  /** A brick wants this client's leases on a file back. */
+  record Recalled(Callback.Recall recall) implements Event {}
+
+  /** A connection has ended. This comes before its calls fail. */
+  record BrickDown(Subvolume brick) implements Event {}
+
+  /**
+   * A connection is ready. This comes before it carries a caller's fop.
+   *
+   * @param again whether it follows another, so that callbacks may have been lost
+   */
+  record BrickUp(Subvolume brick, boolean again) implements Event {}
+
+  /**
+   * The leases on a file are gone, or were for a moment. Whoever finds that out says so before the
+   * file is used again.
+   */
+  record LeaseLost(Gfid file) implements Event {}
+
+  /** Empty for a callback that is not about a file. */
+  static Optional<Event> of(Callback callback) {
+    return switch (callback) {
+      case Callback.Invalidation change -> Optional.of(new Changed(change));
+      case Callback.Recall recall -> Optional.of(new Recalled(recall));
+      case Callback.FetchSpec _, Callback.Relayed _ -> Optional.empty();
+    };
+  }
+}
