@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
 """What stock clients must not notice while their files move. These use commands that only Mortar has."""
+import collections
 import contextlib
 import fcntl
 import itertools
@@ -267,7 +268,9 @@ def busy_lookups_and_listings(server):
         expect((root / name).read_text() == name, f"{name} was misread")
 
     def listing():
-        expect(sorted(os.listdir(root)) == names, "a listing missed a file or showed one twice")
+        listed = collections.Counter(os.listdir(root))
+        missing, twice = sorted(set(names) - set(listed)), [name for name, count in listed.items() if count > 1]
+        expect(not missing + twice, f"a listing missed {len(missing)} {missing[:3]} and repeated {len(twice)} {twice[:3]}")
     with _meanwhile(read, read, listing):
         server.add_bricks()
         expect(server.rebalance()["files"], "nothing moved")
