@@ -277,6 +277,22 @@ def busy_lookups_and_listings(server):
         _remove(server, server.bricks[0])
 
 
+def busy_listings_across_added_bricks(server):
+    """Listings that have stopped half way go on, as one brick becomes two and then three."""
+    server.volume(bricks=1, options=UNCACHED)
+    root, names = server.mount(), []
+    for step in range(2):
+        for name in (f"{step}-{n}".ljust(200, "x") for n in range(300)):
+            (root / name).touch()
+            names.append(name)
+        listings = [(listing := os.scandir(root), list(itertools.islice(listing, count))) for count in range(1, len(names), 70)]
+        server.add_bricks()
+        for listing, begun in listings:
+            listed = sorted(entry.name for entry in [*begun, *listing])
+            expect(listed == sorted(names), f"after {len(begun)} names, a listing had {len(listed)} of {len(names)}")
+        server.rebalance()
+
+
 def busy_renames_and_unlinks(server):
     server.volume(bricks=2)
     root = server.mount()

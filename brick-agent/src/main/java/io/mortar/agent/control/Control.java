@@ -1,6 +1,7 @@
 package io.mortar.agent.control;
 
 import io.mortar.agent.brick.Brick;
+import io.mortar.agent.move.ListingPause;
 import io.mortar.agent.node.Node;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.posix.BrickDirectories;
@@ -74,6 +75,10 @@ public final class Control implements VolfileHandler.ControlService {
         yield new AgentRequest.Count(unclaim.paths().size());
       }
       case AgentRequest.Move move -> move(move);
+      case AgentRequest.PauseListings pause -> {
+        ListingPause.untilNewGraphs(volume(pause.volume()).brick(pause.subvolume()).parts());
+        yield node.status();
+      }
       case AgentRequest.ListUnlinked list ->
           new AgentRequest.Unlinked(
               volume(list.volume()).brick(list.subvolume()).parts().disk().unlinked());

@@ -1,6 +1,5 @@
 package io.mortar.agent.migration;
 
-import static java.util.Objects.requireNonNull;
 
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
@@ -34,22 +33,18 @@ import java.util.function.Consumer;
  * copied. {@code docs/architecture.md} tells the whole story of a move.
  */
 public final class MigrationLayer extends Layer {
-  /** A directory that has been open for longer is taken to be held, not listed. */
-  private static final long LISTING_MILLIS_MAX = 60_000;
-
   private final BrickContext brick;
   private final Membership volume;
   private final MetaLocks metaLocks;
   private final Forwarding forwarding;
   private final Departures departures = new Departures();
   private final Gates arrivalGates;
-  private final Gates listingGates;
+  private final Listings listings;
   private final Relay relay;
   private final Pins pins;
   private final Picture picture;
   private final MovedNames movedNames;
   private final Map<Gfid, Integer> nameChanges = new HashMap<>();
-  private final Map<Long, Long> listingSince = new HashMap<>();
 
   public MigrationLayer(
       Handler below,
@@ -64,7 +59,7 @@ public final class MigrationLayer extends Layer {
     metaLocks = new MetaLocks(brick, stack, this);
     forwarding = new Forwarding(brick);
     arrivalGates = new Gates(brick);
-    listingGates = new Gates(brick);
+    listings = new Listings(below, brick);
     relay = new Relay(brick, sessions, forwarding, dialer);
     pins = new Pins(brick, sessions, volume.self());
     picture = new Picture(below, this, pins, volume);
@@ -93,17 +88,8 @@ public final class MigrationLayer extends Layer {
     return arrivalGates;
   }
 
-  /**
-   * Shut for a directory that a file is about to leave: a listing must see it on just one brick.
-   */
-  public Gates listingGates() {
-    return listingGates;
-  }
-
-  public boolean isBeingListed(Gfid directory) {
-    long since = brick.nowMillis() - LISTING_MILLIS_MAX;
-    return brick.descriptors().on(directory).stream()
-        .anyMatch(descriptor -> listingSince.getOrDefault(descriptor.number(), since) > since);
+  public Listings listings() {
+    return listings;
   }
 
   /** Whether a link, unlink or rename of the file has passed this layer and is not yet answered. */
@@ -117,9 +103,9 @@ public final class MigrationLayer extends Layer {
       case Fop.Lookup lookup -> picture.lookup(call, lookup.name(), done);
       case Fop.Discover discover -> picture.lookup(call, discover.file(), done);
       case Fop.Readdir _ -> picture.list(call, done);
-      case Fop.Opendir _ when !call.session().isTrusted() -> openListing(call, done);
+      case Fop.Opendir _ when !call.session().isTrusted() -> listings.open(call, done);
       case Fop.Release release when release.directory() -> {
-        listingSince.remove(release.fd());
+        listings.released(release.fd());
         below.handle(call, done);
       }
       case Fop.Write write when departures.writeDelay(write.file()).isPositive() ->
@@ -150,26 +136,13 @@ public final class MigrationLayer extends Layer {
 
   @Override
   public CompletableFuture<Void> clientGone(Client client) {
+    listings.clientGone(client);
     return forwarding.reviewAll();
   }
 
   @Override
   public void close() {
     relay.close();
-  }
-
-  private void openListing(Call call, Consumer<Reply> done) {
-    if (!listingGates.await(call.file(), () -> openListing(call, done))) {
-      long number = requireNonNull(call.descriptor()).number();
-      below.handle(
-          call,
-          reply -> {
-            if (reply.ok()) {
-              listingSince.put(number, brick.nowMillis());
-            }
-            done.accept(reply);
-          });
-    }
   }
 
   private void route(Call call, Consumer<Reply> done) {

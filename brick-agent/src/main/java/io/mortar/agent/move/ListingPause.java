@@ -1,7 +1,7 @@
 package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
-import io.mortar.agent.migration.MigrationLayer;
+import io.mortar.agent.migration.Listings;
 import io.mortar.agent.stack.BrickThreads;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Name;
@@ -11,17 +11,15 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 
-/**
- * A moment in which no client lists the directories of the files about to switch. A client lists
- * brick after brick, so a file that changed bricks meanwhile would show twice or not at all.
- */
-final class ListingPause implements AutoCloseable {
+/** A moment in which no client lists certain directories; {@link Listings} says why. */
+public final class ListingPause implements AutoCloseable {
   /**
    * How long new listings are kept waiting for the running ones, and then how long they are let in.
    */
   private static final Duration TURN = Duration.ofMillis(500);
 
-  private static final int TURNS_MAX = 60;
+  private static final int MOVE_TURNS_MAX = 60;
+  private static final int REMOVAL_TURNS_MAX = 10;
   private static final Duration POLL = Duration.ofMillis(5);
 
   private final BrickThreads threads;
@@ -32,28 +30,39 @@ final class ListingPause implements AutoCloseable {
     this.gate = gate;
   }
 
-  /** Waits for running listings, though not for ever. */
+  /** Before files switch. Waits for running listings, though not for ever. */
   static ListingPause begin(MoveParts parts, Collection<FileImage> files)
       throws InterruptedException {
-    Set<Gfid> directories =
+    return begin(
+        parts,
         files.stream()
             .flatMap(image -> image.names().stream())
             .map(Name::parent)
-            .collect(Collectors.toSet());
-    MigrationLayer migration = parts.migration();
+            .collect(Collectors.toSet()),
+        MOVE_TURNS_MAX);
+  }
+
+  private static ListingPause begin(MoveParts parts, Set<Gfid> directories, int turns)
+      throws InterruptedException {
+    Listings listings = parts.migration().listings();
     BrickThreads threads = parts.threads();
     for (int turn = 1; ; turn++) {
-      var pause =
-          new ListingPause(threads, threads.call(() -> migration.listingGates().shut(directories)));
+      var pause = new ListingPause(threads, threads.call(() -> listings.shut(directories)));
       for (long polls = TURN.dividedBy(POLL); polls > 0; polls--) {
-        if (turn == TURNS_MAX
-            || threads.call(() -> directories.stream().noneMatch(migration::isBeingListed))) {
+        if (turn == turns || !threads.call(() -> listings.isAnyRunning(directories))) {
           return pause;
         }
         Thread.sleep(POLL);
       }
       pause.close();
       Thread.sleep(TURN);
+    }
+  }
+
+  /** Before a brick is removed. For each client, the pause lasts until it has its new graph. */
+  public static void untilNewGraphs(MoveParts parts) throws InterruptedException {
+    try (var _ = begin(parts, Listings.EVERYWHERE, REMOVAL_TURNS_MAX)) {
+      parts.threads().run(parts.migration().listings()::awaitNewGraphs);
     }
   }
 

@@ -77,10 +77,6 @@ final class LookupFops {
     return new Reply(target.length(), 0, Dict.EMPTY, new Body.Target(target, inode.attributes()));
   }
 
-  /**
-   * Offsets are the file system's own. A client may clear the low bits of a large one, but those
-   * are hashes of the next name, and a slightly lower hash leads to the same name.
-   */
   Reply readdir(Call call, Inode directory, Fop.Readdir fop) {
     if (!directory.file().isDirectory()) {
       throw new FopException(Errno.ENOTDIR);
@@ -89,7 +85,8 @@ final class LookupFops {
     Dict request = call.xdata().without(Keys.CONTENT);
     long room = Math.min(Integer.toUnsignedLong(fop.size()), LISTING_BYTES_MAX);
     List<DirectoryEntry> listed = new ArrayList<>();
-    try (var reader = new DirectoryReader(directory.fd(), fop.offset())) {
+    try (var reader =
+        new DirectoryReader(directory.fd(), ListingOffsets.fromClient(fop.offset()))) {
       for (Item item = reader.next(); item != null; item = reader.next()) {
         if (Names.isHidden(new Name(directory.gfid(), item.name()))
             || (skipDirectories && item.type() == Iatt.DIRECTORY >> TYPE_SHIFT)) {
@@ -134,7 +131,12 @@ final class LookupFops {
     // Without root, a plain file may stand for a symlink or a special file.
     boolean unsure = store.privilege == Privilege.USER && item.type() == Iatt.REGULAR >> TYPE_SHIFT;
     return new DirectoryEntry(
-        item.name(), item.inode(), item.next(), unsure ? 0 : item.type(), Iatt.NONE, Dict.EMPTY);
+        item.name(),
+        item.inode(),
+        ListingOffsets.toClient(item.next()),
+        unsure ? 0 : item.type(),
+        Iatt.NONE,
+        Dict.EMPTY);
   }
 
   /** Null if the name has gone meanwhile. */
@@ -167,7 +169,12 @@ final class LookupFops {
   private static DirectoryEntry described(Item item, Iatt file, Dict xattrs) {
     long inode = file.gfid().isNone() ? item.inode() : file.gfid().low();
     return new DirectoryEntry(
-        item.name(), inode, item.next(), file.type() >> TYPE_SHIFT, file, xattrs);
+        item.name(),
+        inode,
+        ListingOffsets.toClient(item.next()),
+        file.type() >> TYPE_SHIFT,
+        file,
+        xattrs);
   }
 
   private static long wireBytes(DirectoryEntry entry, boolean plus) {

@@ -11,6 +11,7 @@ import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.volume.BrickAddress;
 import io.mortar.glusterd.volume.VolumeRules;
+import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.Tasks;
 import io.mortar.protocol.api.VolumeInfo;
@@ -79,6 +80,7 @@ public final class BrickRemoval {
       for (int look = 0; look < LOOKS; look++) {
         checkEmpty(sealed, Survey.remaining(dialler, agents, sealed, sealed.leaving()));
       }
+      pauseListings(sealed);
       return log.update(
           name,
           volume -> {
@@ -118,6 +120,22 @@ public final class BrickRemoval {
       }
     }
     return sealed;
+  }
+
+  /** A stock client's listing would go on at the wrong brick once the bricks' positions change. */
+  private void pauseListings(Volume volume) {
+    for (Brick brick : volume.bricks()) {
+      try {
+        if (!volume.leaving().contains(brick)) {
+          agents
+              .link(brick.nodeId())
+              .ask(new AgentRequest.PauseListings(volume.name(), volume.subvolume(brick)));
+          return;
+        }
+      } catch (Refusal refusal) {
+        LOG.debug("Brick {} cannot pause listings: {}", brick.name(), refusal.getMessage());
+      }
+    }
   }
 
   private void unseal(String name) {

@@ -71,6 +71,14 @@ public sealed interface AgentRequest<R> {
 
   record Moved(List<MoveOutcome> outcomes) {}
 
+  /** Waits for the listings under way, and holds new ones until their clients have a new graph. */
+  record PauseListings(String volume, String subvolume) implements AgentRequest<AgentStatus> {
+    @Override
+    public Class<AgentStatus> answerType() {
+      return AgentStatus.class;
+    }
+  }
+
   /** The files of a subvolume that were unlinked but are still open, which no listing shows. */
   record ListUnlinked(String volume, String subvolume) implements AgentRequest<Unlinked> {
     @Override
