@@ -62,7 +62,14 @@ public final class Element {
     return this;
   }
 
-  void write(StringBuilder out, String indent) {
+  /** This element as the root of a document. */
+  public String document() {
+    var out = new StringBuilder("<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n");
+    write(out, "");
+    return out.toString();
+  }
+
+  private void write(StringBuilder out, String indent) {
     out.append(indent);
     if (children.isEmpty() || !text.isEmpty()) {
       writeInline(out);

@@ -122,9 +122,7 @@ public final class Output {
   }
 
   private void printXml(Element root) {
-    var text = new StringBuilder("<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"yes\"?>\n");
-    root.write(text, "");
-    write(out, text);
+    write(out, root.document());
   }
 
   private void printJson(Object model) {

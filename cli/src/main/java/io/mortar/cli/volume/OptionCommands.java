@@ -5,15 +5,17 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.node.Daemon;
-import io.mortar.cli.output.Element;
 import io.mortar.cli.output.Report;
 import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.VolumeInfo;
+import io.mortar.protocol.text.Amounts;
+import io.mortar.protocol.text.Spelling;
 import java.io.IOException;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** {@code volume set}, {@code get} and {@code reset}. */
 public final class OptionCommands {
@@ -22,96 +24,125 @@ public final class OptionCommands {
   public static List<Command> all() {
     return List.of(
         Command.of(
-            "volume set VOL KEY VALUE [PAIR...]",
-            "Sets one option or several, all or none; the key 'group' sets a group.",
-            OptionCommands::set),
-        Command.of("volume set help", "Describes every option.", OptionCommands::describe),
+                "volume set VOL KEY VALUE [PAIR...]",
+                "Sets one option or several, all or none; the key 'group' sets a group.",
+                OptionCommands::set)
+            .example(
+                "volume set media features.leases on performance.open-behind off",
+                "volume set media nl-cache-limit 20 MiB",
+                "volume set media group samba"),
+        Command.of(
+                "volume set help [KEY]",
+                "Describes every option, or those with KEY in their name.",
+                OptionCommands::describe)
+            .example("volume set help lease"),
+        Command.of(
+                "volume set help-xml",
+                "Describes every option in XML.",
+                (context, _) ->
+                    context.print(
+                        OptionReports.helpXml(Daemon.of(context).call(Routes.OPTION_CATALOGUE))))
+            .example("volume set help-xml"),
         Command.of(
                 "volume get VOL KEY",
                 "Shows an option's value, or with 'all' every one.",
                 OptionCommands::get)
-            .failingAs("volume get option: failed: "),
+            .failingAs("volume get option: failed: ")
+            .example("volume get media features.leases", "volume get media all"),
         Command.of(
-            "volume reset VOL [KEY] [force]",
-            "Gives one option, or all, the default again.",
-            OptionCommands::reset));
+                "volume reset VOL [KEY] [force]",
+                "Gives one option, or all, the default again.",
+                OptionCommands::reset)
+            .example("volume reset media features.leases"));
+  }
+
+  /** The command that ends a conflict. */
+  public static String fix(String volume, Options.Warning warning) {
+    var command = new StringBuilder("volume set ").append(volume);
+    for (Options.Setting setting : warning.fix()) {
+      command.append(' ').append(setting.key()).append(' ').append(setting.value());
+    }
+    return command.toString();
   }
 
   private static void set(Context context, Arguments arguments) throws IOException {
-    List<String> pairs = arguments.all("PAIR");
-    if (pairs.size() % 2 != 0) {
-      throw Failure.usage("'" + pairs.getLast() + "' has no value. Quote a value that has spaces.");
-    }
-    List<Options.Setting> settings = new ArrayList<>();
-    settings.add(new Options.Setting(arguments.get("KEY"), arguments.get("VALUE")));
-    for (int i = 0; i < pairs.size(); i += 2) {
-      settings.add(new Options.Setting(pairs.get(i), pairs.get(i + 1)));
-    }
     VolumeInfo volume =
         Daemon.of(context)
-            .call(Routes.SET_OPTIONS, arguments.get("VOL"), new Options.Change(settings));
+            .call(
+                Routes.SET_OPTIONS, arguments.get("VOL"), new Options.Change(settings(arguments)));
     context.print(
         Report.operation(
             volume, List.of("volume set: success"), "volSet", "Set volume successful"));
+    warn(context, volume);
+  }
+
+  /** No key is also a unit, so a unit after a number belongs to that value. */
+  private static List<Options.Setting> settings(Arguments arguments) {
+    Deque<String> words = new ArrayDeque<>(List.of(arguments.get("KEY"), arguments.get("VALUE")));
+    words.addAll(arguments.all("PAIR"));
+    List<Options.Setting> settings = new ArrayList<>();
+    while (!words.isEmpty()) {
+      String key = words.remove();
+      if (words.isEmpty()) {
+        throw Failure.usage("'" + key + "' has no value. Quote a value that has spaces.");
+      }
+      String value = words.remove();
+      boolean split = !words.isEmpty() && Amounts.isSplit(value, words.element());
+      settings.add(new Options.Setting(key, split ? value + " " + words.remove() : value));
+    }
+    return settings;
+  }
+
+  private static void warn(Context context, VolumeInfo volume) {
+    for (Options.Warning warning : volume.warnings()) {
+      context
+          .output()
+          .note("warning: " + warning.detail() + " Fix: " + fix(volume.name(), warning));
+    }
   }
 
   private static void get(Context context, Arguments arguments) throws IOException {
-    Options.Values values =
-        Daemon.of(context)
-            .call(
-                Routes.GET_OPTIONS, arguments.get("VOL"), new Options.Query(arguments.get("KEY")));
+    var query = new Options.Query(arguments.get("KEY"));
     context.print(
-        new Report(
-            values,
-            () ->
-                Stream.concat(
-                        Stream.of(row("Option", "Value"), row("------", "-----")),
-                        values.options().stream().map(option -> row(option.key(), option.value())))
-                    .toList(),
-            xml -> {
-              Element all = xml.open("volGetopts").add("count", values.options().size());
-              values
-                  .options()
-                  .forEach(
-                      option ->
-                          all.open("Opt").add("Option", option.key()).add("Value", option.value()));
-            }));
-  }
-
-  private static String row(String key, String value) {
-    return String.format("%-40s %-39s", key, value);
+        OptionReports.values(
+            Daemon.of(context).call(Routes.GET_OPTIONS, arguments.get("VOL"), query)));
   }
 
   private static void reset(Context context, Arguments arguments) throws IOException {
     // In "reset VOL force", the syntax takes the keyword for the key.
-    var query =
-        new Options.Query(arguments.find("KEY").filter(key -> !key.equals("force")).orElse(null));
-    VolumeInfo volume = Daemon.of(context).call(Routes.RESET_OPTIONS, arguments.get("VOL"), query);
+    String key = arguments.find("KEY").filter(word -> !word.equals("force")).orElse(null);
+    if ((key == null || key.equals("all"))
+        && !arguments.has("force")
+        && !arguments.all("KEY").contains("force")) {
+      context.confirm("Every option of volume " + arguments.get("VOL") + " will lose its value.");
+    }
+    VolumeInfo volume =
+        Daemon.of(context).call(Routes.RESET_OPTIONS, arguments.get("VOL"), new Options.Query(key));
     context.print(
         Report.operation(
             volume,
             List.of("volume reset: success: reset volume successful"),
             "volReset",
             "reset volume successful"));
+    warn(context, volume);
   }
 
   private static void describe(Context context, Arguments arguments) throws IOException {
-    Options.Catalogue catalogue = Daemon.of(context).call(Routes.OPTION_CATALOGUE);
-    List<String> lines = new ArrayList<>();
-    for (Options.Description option : catalogue.options()) {
-      lines.addAll(
-          List.of(
-              "Option: " + option.key(),
-              "Default Value: " + option.defaultValue(),
-              "Description: " + option.help(),
-              "Values: " + option.range(),
-              ""));
+    Options.Catalogue all = Daemon.of(context).call(Routes.OPTION_CATALOGUE);
+    String part = arguments.find("KEY").orElse("");
+    var chosen =
+        new Options.Catalogue(
+            all.options().stream().filter(option -> option.key().contains(part)).toList(),
+            all.groups().stream().filter(group -> group.name().contains(part)).toList());
+    if (chosen.options().isEmpty() && chosen.groups().isEmpty()) {
+      List<String> keys = all.options().stream().map(Options.Description::key).toList();
+      throw new Failure(
+          "NO_SUCH_OPTION",
+          "No option has '"
+              + part
+              + "' in its name. "
+              + Spelling.didYouMean(part, keys).orElse("'volume set help' lists them all."));
     }
-    for (Options.Group group : catalogue.groups()) {
-      lines.add("Group: " + group.name());
-      group.settings().forEach(setting -> lines.add("  " + setting.key() + " " + setting.value()));
-      lines.add("");
-    }
-    context.print(Report.of("volOptions", catalogue, lines));
+    context.print(OptionReports.help(chosen, context.output().columns()));
   }
 }

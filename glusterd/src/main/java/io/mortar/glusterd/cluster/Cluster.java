@@ -1,6 +1,7 @@
 package io.mortar.glusterd.cluster;
 
 import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.protocol.text.Spelling;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -24,7 +25,7 @@ public record Cluster(long revision, Map<UUID, Node> nodes, Map<String, Volume> 
       throw Refusal.notFound(
           "NO_SUCH_VOLUME",
           "Volume " + Refusal.excerpt(name) + " does not exist.",
-          "'volume list' shows those that do.");
+          Spelling.didYouMean(name, volumes.keySet()).orElse("'volume list' shows those that do."));
     }
     return volume;
   }

@@ -1,5 +1,6 @@
 package io.mortar.glusterd.cluster;
 
+import io.mortar.glusterd.option.ConflictRules;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.api.VolumeInfo;
 import io.mortar.protocol.api.VolumeInfo.State;
@@ -98,7 +99,8 @@ public record Volume(
         bricks.stream()
             .map(b -> new VolumeInfo.Brick(b.name(), b.host(), b.path(), b.nodeId()))
             .toList(),
-        options);
+        options,
+        ConflictRules.in(options));
   }
 
   public Volume in(State newState) {

@@ -2,13 +2,12 @@ package io.mortar.glusterd.option;
 
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.api.Options;
+import io.mortar.protocol.text.Spelling;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.ToLongFunction;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Every option and group, and the names that they go by. */
@@ -17,6 +16,8 @@ public final class Catalogue {
       Stream.of(BrickOptions.ALL, RebalanceOptions.ALL, ClientOptions.ALL)
           .flatMap(List::stream)
           .toList();
+
+  private static final Map<String, List<Option>> BY_NAME = byName();
 
   private static final List<Options.Group> GROUPS =
       List.of(
@@ -118,9 +119,7 @@ public final class Catalogue {
 
   /** By its full or short name. */
   static Option find(String name) {
-    String key = ALIASES.getOrDefault(name, name);
-    List<Option> matches =
-        OPTIONS.stream().filter(o -> o.key().equals(key) || o.shortName().equals(key)).toList();
+    List<Option> matches = named(name);
     if (matches.isEmpty()) {
       throw unknown(name);
     }
@@ -132,6 +131,7 @@ public final class Catalogue {
   }
 
   static List<Options.Setting> settingsOf(String group) {
+    List<String> names = GROUPS.stream().map(Options.Group::name).toList();
     return GROUPS.stream()
         .filter(g -> g.name().equals(group))
         .findFirst()
@@ -140,9 +140,8 @@ public final class Catalogue {
                 Refusal.invalid(
                     "NO_SUCH_GROUP",
                     "Group " + Refusal.excerpt(group) + " does not exist.",
-                    GROUPS.stream()
-                        .map(Options.Group::name)
-                        .collect(Collectors.joining(", ", "Use one of ", "."))))
+                    Spelling.didYouMean(group, names)
+                        .orElse("Use one of " + String.join(", ", names) + ".")))
         .settings();
   }
 
@@ -160,39 +159,33 @@ public final class Catalogue {
             "Leave it out.");
       }
     }
-    ToLongFunction<Option> distance =
-        o ->
-            Math.min(
-                editDistance(shown, o.key()),
-                editDistance(shown.substring(shown.indexOf('.') + 1), o.shortName()));
-    long least = OPTIONS.stream().mapToLong(distance).min().orElseThrow();
+    List<String> meant =
+        Spelling.nearest(shown.substring(shown.indexOf('.') + 1), BY_NAME.keySet());
+    if (meant.isEmpty()) {
+      meant = Spelling.nearest(shown, BY_NAME.keySet());
+    }
     String fix =
-        least <= Math.min(4, shown.length() / 3)
-            ? didYouMean(OPTIONS.stream().filter(o -> distance.applyAsLong(o) == least).toList())
-            : "'volume set help' lists those that do.";
+        meant.isEmpty()
+            ? "'volume set help' lists those that do."
+            : didYouMean(meant.stream().flatMap(key -> named(key).stream()).distinct().toList());
     return Refusal.invalid("NO_SUCH_OPTION", "Option " + shown + " does not exist.", fix);
   }
 
   private static String didYouMean(List<Option> options) {
-    return options.stream()
-        .map(Option::key)
-        .collect(Collectors.joining(" or ", "Did you mean ", "?"));
+    return Spelling.question(options.stream().map(Option::key).toList());
   }
 
-  private static int editDistance(String from, String to) {
-    int[] above = IntStream.rangeClosed(0, to.length()).toArray();
-    for (int i = 0; i < from.length(); i++) {
-      int[] row = new int[above.length];
-      row[0] = i + 1;
-      for (int j = 0; j < to.length(); j++) {
-        row[j + 1] =
-            Math.min(
-                above[j] + (from.charAt(i) == to.charAt(j) ? 0 : 1),
-                Math.min(row[j], above[j + 1]) + 1);
-      }
-      above = row;
+  private static List<Option> named(String name) {
+    return BY_NAME.getOrDefault(ALIASES.getOrDefault(name, name), List.of());
+  }
+
+  private static Map<String, List<Option>> byName() {
+    Map<String, List<Option>> names = new LinkedHashMap<>();
+    for (Option option : OPTIONS) {
+      names.put(option.key(), List.of(option));
+      names.computeIfAbsent(option.shortName(), _ -> new ArrayList<>()).add(option);
     }
-    return above[to.length()];
+    return names;
   }
 
   private static Options.Group group(String name, String lines) {

@@ -3,9 +3,11 @@ package io.mortar.glusterd.option;
 import io.mortar.glusterd.refusal.PlainText;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.api.Options;
+import io.mortar.protocol.text.Spelling;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -48,6 +50,18 @@ public final class OptionRules {
     Map<String, String> after = new LinkedHashMap<>(before);
     after.remove(isUsers(key) ? key : Catalogue.find(key).key());
     return after;
+  }
+
+  /** The full names of the options that accepted settings name, those of groups included. */
+  public static Set<String> keysOf(List<Options.Setting> settings) {
+    return set(Map.of(), settings).keySet();
+  }
+
+  /** The same for the key of an accepted reset. Defaults alone never conflict. */
+  public static Set<String> keysOf(@Nullable String key) {
+    return key == null || key.equals("all") || isUsers(key)
+        ? Set.of()
+        : Set.of(Catalogue.find(key).key());
   }
 
   public static List<Options.Current> get(Map<String, String> set, @Nullable String key) {
@@ -102,7 +116,10 @@ public final class OptionRules {
       throw Refusal.invalid(
           "INVALID_VALUE",
           Refusal.excerpt(value) + " is not a valid value for " + option.key() + ".",
-          "It takes " + option.type().range() + ".");
+          "It takes "
+              + option.type().range()
+              + "."
+              + Spelling.didYouMean(value, option.type().choices()).map(" "::concat).orElse(""));
     }
     return option.key();
   }

@@ -42,8 +42,8 @@ public sealed interface ValueType {
     @Override
     public Optional<String> normalise(String typed) {
       return switch (typed.toLowerCase(Locale.ROOT)) {
-        case "on", "yes", "true", "enable", "1" -> Optional.of("on");
-        case "off", "no", "false", "disable", "0" -> Optional.of("off");
+        case "on", "yes", "true", "enable", "enabled", "1" -> Optional.of("on");
+        case "off", "no", "false", "disable", "disabled", "0" -> Optional.of("off");
         default -> Optional.empty();
       };
     }
@@ -68,7 +68,7 @@ public sealed interface ValueType {
 
   /** Stock clients read a number below 100 as a percentage, with or without the sign. */
   record PercentOrSize() implements ValueType {
-    private static final Pattern PERCENT = Pattern.compile("(\\d{1,2}(?:\\.\\d{1,4})?)%?");
+    private static final Pattern PERCENT = Pattern.compile("(\\d{1,2}(?:\\.\\d{1,4})?)(?: ?%)?");
     private static final Quantity SIZE = new Quantity(Unit.BYTES, 1 << 10, 1L << 50);
 
     @Override

@@ -179,11 +179,13 @@ public final class VolumeService {
   }
 
   public VolumeInfo setOptions(String name, List<Options.Setting> settings) {
-    return changeOptions(name, options -> OptionRules.set(options, settings));
+    return changeOptions(name, options -> OptionRules.set(options, settings))
+        .warningOf(OptionRules.keysOf(settings));
   }
 
   public VolumeInfo resetOptions(String name, @Nullable String key) {
-    return changeOptions(name, options -> OptionRules.reset(options, key));
+    return changeOptions(name, options -> OptionRules.reset(options, key))
+        .warningOf(OptionRules.keysOf(key));
   }
 
   public Volumes.VolfileText volfile(String name, @Nullable String brick) {

@@ -19,6 +19,15 @@ public final class Options {
   /** {@code isDefault} means that it was not set. */
   public record Current(String key, String value, boolean isDefault) {}
 
+  /**
+   * Settings that defeat one another.
+   *
+   * @param code stable, for programs
+   * @param keys the options that bring it about
+   * @param fix what to set to end it
+   */
+  public record Warning(String code, List<String> keys, String detail, List<Setting> fix) {}
+
   public record Values(List<Current> options) {}
 
   /**

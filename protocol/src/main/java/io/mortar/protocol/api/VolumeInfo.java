@@ -1,16 +1,40 @@
 package io.mortar.protocol.api;
 
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.UUID;
 
 /**
  * A volume's configuration.
  *
  * @param options those that were set, by full name, each value as it was typed
+ * @param warnings about the options; after a change of options, only about those that it named
  */
 public record VolumeInfo(
-    String name, UUID id, State state, List<Brick> bricks, Map<String, String> options) {
+    String name,
+    UUID id,
+    State state,
+    List<Brick> bricks,
+    Map<String, String> options,
+    List<Options.Warning> warnings) {
+  public VolumeInfo(
+      String name, UUID id, State state, List<Brick> bricks, Map<String, String> options) {
+    this(name, id, state, bricks, options, List.of());
+  }
+
+  /** With only the warnings that one of these options has a part in. */
+  public VolumeInfo warningOf(Set<String> keys) {
+    return new VolumeInfo(
+        name,
+        id,
+        state,
+        bricks,
+        options,
+        warnings.stream().filter(warning -> !Collections.disjoint(warning.keys(), keys)).toList());
+  }
+
   /** With gluster's number and word. */
   public enum State {
     CREATED(0, "Created"),

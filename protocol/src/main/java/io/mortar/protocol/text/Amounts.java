@@ -16,6 +16,11 @@ public final class Amounts {
 
   private Amounts() {}
 
+  /** A whole number with no unit. */
+  public static Optional<Long> count(String typed) {
+    return scaled(typed, unitOf(typed).isEmpty() ? 1 : 0);
+  }
+
   /** A bare number is bytes. Empty unless it comes to a whole number. */
   public static Optional<Long> bytes(String typed) {
     return scaled(typed, bytesPer(unitOf(typed)));
