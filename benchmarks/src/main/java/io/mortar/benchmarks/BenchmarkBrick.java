@@ -1,5 +1,6 @@
 package io.mortar.benchmarks;
 
+import io.mortar.agent.meter.Meter;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Clients;
@@ -23,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 /** A brick whose clock stands still, and which journals, reports and sends nothing. */
 final class BenchmarkBrick implements BrickContext {
   private final Clients clients = new Clients(this::nowMillis);
+  private final Meter meter = new Meter(this::nowMillis);
   private final Descriptors descriptors = new Descriptors();
   private final Queue<Runnable> tasks = new ArrayDeque<>();
 
@@ -65,6 +67,11 @@ final class BenchmarkBrick implements BrickContext {
   @Override
   public Clients clients() {
     return clients;
+  }
+
+  @Override
+  public Meter meter() {
+    return meter;
   }
 
   @Override

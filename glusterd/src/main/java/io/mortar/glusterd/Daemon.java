@@ -3,6 +3,7 @@ package io.mortar.glusterd;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
+import io.mortar.glusterd.monitor.Monitor;
 import io.mortar.glusterd.namespace.Bricks;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.node.Pool;
@@ -65,6 +66,7 @@ final class Daemon implements AutoCloseable {
     Runs runs = own(new Runs(database, agents, dialler));
     var removal = new BrickRemoval(agents, dialler, runs);
     removal.start();
+    var tasks = new TaskService(agents, dialler, runs);
     var endpoints =
         new Endpoints(
             new Endpoints.Services(
@@ -73,9 +75,10 @@ final class Daemon implements AutoCloseable {
                 new VolumeService(log, agents),
                 new HoldingService(log, agents),
                 new Watches(log, agents),
-                new TaskService(agents, dialler, runs),
+                tasks,
                 removal,
-                new Migration(agents, dialler)));
+                new Migration(agents, dialler),
+                Monitor.of(files, database, log, agents, tasks)));
     RestServer server =
         own(RestServer.start(settings.host(), settings.port(), apiToken, endpoints));
     agents.start();

@@ -129,6 +129,10 @@ public final class Brick implements Membership, AutoCloseable {
     return context.name();
   }
 
+  public String path() {
+    return spec.path();
+  }
+
   public MoveParts parts() {
     return parts;
   }

@@ -2,6 +2,7 @@ package io.mortar.agent.brick;
 
 import io.mortar.agent.disk.Disk;
 import io.mortar.agent.journal.Journal;
+import io.mortar.agent.meter.Meter;
 import io.mortar.agent.migration.Membership;
 import io.mortar.agent.move.MoveParts;
 import io.mortar.agent.server.Sessions;
@@ -38,6 +39,7 @@ final class LiveContext implements BrickContext {
   private final Disk disk;
   private final EventLog events;
   private final Clients clients = new Clients(this::nowMillis);
+  private final Meter meter = new Meter(this::nowMillis);
   private final Descriptors descriptors = new Descriptors();
   private final LayerStack stack = new LayerStack();
   private final Journal journal;
@@ -104,6 +106,11 @@ final class LiveContext implements BrickContext {
   @Override
   public Clients clients() {
     return clients;
+  }
+
+  @Override
+  public Meter meter() {
+    return meter;
   }
 
   @Override

@@ -16,6 +16,7 @@ import io.mortar.protocol.xdr.XdrWriter;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -32,6 +33,7 @@ public final class Control implements VolfileHandler.ControlService {
   private final Path dumpDirectory;
   private final ExecutorService workers =
       Executors.newCachedThreadPool(new DefaultThreadFactory("request", true));
+  private final Measurements measurements = new Measurements(workers);
 
   public Control(Node node, String token, Path dumpDirectory) {
     this.node = node;
@@ -98,6 +100,10 @@ public final class Control implements VolfileHandler.ControlService {
               .withPaths(
                   node.events()
                       .await(node.volume(watch.volume()).id(), watch.cursor(), watch.waitMillis()));
+      case AgentRequest.Measure measure ->
+          measurements.measure(node.bricks(Set.copyOf(measure.subvolumes())));
+      case AgentRequest.Profile profile ->
+          Measurements.profile(node.bricks(Set.copyOf(profile.subvolumes())), profile.then());
       case AgentRequest.Statedump dump ->
           Statedump.write(
               node.volume(dump.volume()), node.bricks(node.volume(dump.volume())), dumpDirectory);

@@ -2,6 +2,7 @@ package io.mortar.agent.disk;
 
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Name;
 import java.util.Collection;
@@ -46,6 +47,8 @@ public interface Disk {
   void removeMoved(Gfid file, String linkName);
 
   Staging staging();
+
+  Body.Space space();
 
   /**
    * Makes the names and the removals of these files durable: by fsync for few, by syncfs for many.

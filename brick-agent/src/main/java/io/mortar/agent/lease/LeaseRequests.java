@@ -1,5 +1,6 @@
 package io.mortar.agent.lease;
 
+import io.mortar.agent.meter.Meter;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
@@ -232,6 +233,9 @@ final class LeaseRequests {
       state.ancestry.put(pending.call.file(), directories);
     }
     state.commit(decision.effects());
+    if (decision.errno() == 0) {
+      brick.meter().count(Meter.Event.LEASE_GRANTED);
+    }
     pending.answer(decision.errno());
   }
 

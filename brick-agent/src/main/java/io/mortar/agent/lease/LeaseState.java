@@ -2,6 +2,7 @@ package io.mortar.agent.lease;
 
 import static java.util.Objects.requireNonNull;
 
+import io.mortar.agent.meter.Meter;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
@@ -99,9 +100,14 @@ final class LeaseState {
         .forEach(from -> commit(table.takeOver(file, id, from, client)));
   }
 
-  void report(BrickEvent.Type type, Lease lease, String reason) {
+  void reportPurge(Lease lease, String reason) {
+    brick.meter().count(Meter.Event.PURGE);
     if (brick.isWatched()) {
-      brick.report(type, lease.file, lease.client, lease.type.label() + " lease: " + reason);
+      brick.report(
+          BrickEvent.Type.PURGE,
+          lease.file,
+          lease.client,
+          lease.type.label() + " lease: " + reason);
     }
   }
 
@@ -178,6 +184,7 @@ final class LeaseState {
       case Effect.TakenOver(Gfid file, LeaseId id, Client from, Client to) ->
           journal(file, new LeaseRecord.TakenOver(id, from, to));
       case Effect.Recalled(Gfid file, Client client, Recall recall) -> {
+        brick.meter().count(Meter.Event.RECALL);
         if (brick.isWatched()) {
           brick.report(
               BrickEvent.Type.RECALL, file, client, "may keep " + recall.mayKeep().label());
@@ -259,6 +266,6 @@ final class LeaseState {
 
   private void purged(Lease lease) {
     purgeLog.purged(lease);
-    report(BrickEvent.Type.PURGE, lease, "the recall timed out");
+    reportPurge(lease, "the recall timed out");
   }
 }

@@ -14,7 +14,6 @@ import io.mortar.agent.stack.StateKeeper;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
-import io.mortar.protocol.agent.BrickEvent;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Dict;
@@ -299,10 +298,7 @@ public final class LeasesLayer extends Layer implements StateKeeper {
   }
 
   private long revoke(Gfid file, Predicate<Lease> which) {
-    return state.end(
-        file,
-        which,
-        lease -> state.report(BrickEvent.Type.PURGE, lease, "revoked by an administrator"));
+    return state.end(file, which, lease -> state.reportPurge(lease, "revoked by an administrator"));
   }
 
   private long recall(Gfid file, Predicate<Lease> which, Gfid transaction) {

@@ -1,5 +1,6 @@
 package io.mortar.agent.move;
 
+import io.mortar.agent.meter.Meter;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.protocol.Gfid;
@@ -169,13 +170,14 @@ public final class Mover implements AutoCloseable {
             () ->
                 outcomes.stream()
                     .filter(outcome -> outcome.result() == MoveOutcome.Result.MOVED)
-                    .forEach(
-                        outcome ->
-                            parts
-                                .brick()
-                                .report(
-                                    BrickEvent.Type.MOVE, outcome.file(), null, "to " + target)));
+                    .forEach(outcome -> reportMoved(outcome, target)));
     return outcomes;
+  }
+
+  private void reportMoved(MoveOutcome outcome, Peer target) {
+    parts.brick().meter().count(Meter.Event.FILE_MOVED);
+    parts.brick().meter().count(Meter.Event.BYTE_MOVED, outcome.bytes());
+    parts.brick().report(BrickEvent.Type.MOVE, outcome.file(), null, "to " + target);
   }
 
   /** Returns what went wrong, if anything did. */

@@ -133,6 +133,11 @@ public final class Node implements AutoCloseable {
         .toList();
   }
 
+  /** Those of the subvolumes that run here. */
+  public List<Brick> bricks(Set<String> subvolumes) {
+    return running.values().stream().filter(brick -> subvolumes.contains(brick.self())).toList();
+  }
+
   public synchronized AgentRequest.Claimed claim(AgentRequest.Claim claim) {
     for (NodeStore.Retired retired : store.current().retired()) {
       if (claim.paths().contains(retired.brick().path())) {

@@ -8,6 +8,7 @@ import io.mortar.agent.sys.Fd;
 import io.mortar.agent.sys.Stat;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
@@ -118,6 +119,11 @@ final class PosixDisk implements Disk {
   @Override
   public void removeMoved(Gfid file, String linkName) {
     store.run(() -> departures.remove(file, linkName));
+  }
+
+  @Override
+  public Body.Space space() {
+    return store.root.fd().space();
   }
 
   @Override

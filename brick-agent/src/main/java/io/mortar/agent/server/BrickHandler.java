@@ -194,12 +194,17 @@ public final class BrickHandler extends RpcServerHandler {
                 : 0L);
     Client client = session.client();
     charge(client, cost);
+    long arrivedNanos = System.nanoTime();
     services
         .stack()
         .handle(
             new Call(session, call.credential(), request.fop(), request.xdata(), null),
             answer -> {
               charge(client, -cost);
+              services
+                  .brick()
+                  .meter()
+                  .answered(procedure, answer, System.nanoTime() - arrivedNanos);
               reply(call, out -> ReplyCodec.write(procedure, answer, out));
               pace();
             });

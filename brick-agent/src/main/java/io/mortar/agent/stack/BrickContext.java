@@ -1,5 +1,6 @@
 package io.mortar.agent.stack;
 
+import io.mortar.agent.meter.Meter;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.BrickEvent;
 import io.mortar.protocol.xdr.XdrWriter;
@@ -25,6 +26,8 @@ public interface BrickContext {
   Clients clients();
 
   Descriptors descriptors();
+
+  Meter meter();
 
   /** Survives {@code kill -9} once it returns. */
   void journal(StateKeeper.Tag tag, Gfid file, Consumer<XdrWriter> record);

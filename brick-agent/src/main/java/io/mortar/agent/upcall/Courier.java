@@ -1,5 +1,6 @@
 package io.mortar.agent.upcall;
 
+import io.mortar.agent.meter.Meter;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Session;
@@ -91,6 +92,7 @@ final class Courier {
             notice.oldParent(),
             notice.xattrs().with(Keys.TRANSACTION, transaction.bytes())));
     session.client().add(Client.Counter.UPCALLS_SENT, 1);
+    brick.meter().count(Meter.Event.UPCALL_SENT);
     if (brick.isWatched()) {
       brick.report(
           BrickEvent.Type.INVALIDATION, notice.file(), session.client(), describe(notice.flags()));

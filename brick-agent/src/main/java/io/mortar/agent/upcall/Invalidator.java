@@ -1,5 +1,6 @@
 package io.mortar.agent.upcall;
 
+import io.mortar.agent.meter.Meter;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
@@ -152,7 +153,9 @@ final class Invalidator {
   }
 
   private void post(Interest interest, Notice notice) {
-    interest.outbox.offer(interest, notice, queueLimit);
+    if (!interest.outbox.offer(interest, notice, queueLimit)) {
+      brick.meter().count(Meter.Event.UPCALL_DROPPED);
+    }
     courier.wake(interest.outbox);
   }
 

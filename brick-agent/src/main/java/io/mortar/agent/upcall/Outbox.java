@@ -41,11 +41,12 @@ final class Outbox {
     return !marked.isEmpty();
   }
 
-  void offer(Interest interest, Notice notice, int limit) {
+  /** False if the notice was dropped, and its file marked instead. */
+  boolean offer(Interest interest, Notice notice, int limit) {
     var slot = new Slot(notice.file(), notice.forcesLookup());
     if (queue.containsKey(slot) || (queue.size() < limit && marked.isEmpty())) {
       queue.merge(slot, notice, Notice::followedBy);
-      return;
+      return true;
     }
     client.add(Client.Counter.UPCALLS_DROPPED, 1);
     if (!interest.stale && !interest.needsLookup) {
@@ -53,6 +54,7 @@ final class Outbox {
     }
     interest.stale = true;
     interest.needsLookup |= slot.lookup();
+    return false;
   }
 
   /** The next notice of an outbox that is not empty. */

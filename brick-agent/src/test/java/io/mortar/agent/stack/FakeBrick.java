@@ -1,5 +1,6 @@
 package io.mortar.agent.stack;
 
+import io.mortar.agent.meter.Meter;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.BrickEvent;
@@ -36,6 +37,7 @@ public class FakeBrick implements BrickContext {
   private final TreeSet<Task> tasks =
       new TreeSet<>(Comparator.comparingLong(Task::dueMillis).thenComparingLong(Task::order));
   private final Clients clients = new Clients(this::nowMillis);
+  private final Meter meter = new Meter(this::nowMillis);
   private final Descriptors descriptors = new Descriptors();
   private long now = 1_000_000;
   private long sequence;
@@ -137,6 +139,11 @@ public class FakeBrick implements BrickContext {
   @Override
   public Clients clients() {
     return clients;
+  }
+
+  @Override
+  public Meter meter() {
+    return meter;
   }
 
   @Override

@@ -130,6 +130,10 @@ public final class LocalNode {
       if (Daemon.isAway(failure)) {
         return false;
       }
+      // Bricks serve without the daemon's store, so a full disk under it must not stop them again.
+      if (failure.code().equals("STORE_FAILED")) {
+        return true;
+      }
       throw failure;
     }
   }

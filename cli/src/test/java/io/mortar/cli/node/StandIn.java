@@ -36,7 +36,9 @@ final class StandIn {
         exchange -> {
           try (exchange) {
             exchange.sendResponseHeaders(200, 0);
-            exchange.getResponseBody().write(Model.toJson(new Health(0, pidLock.isValid())));
+            exchange
+                .getResponseBody()
+                .write(Model.toJson(new Health(0, pidLock.isValid(), true, true)));
           }
         });
     server.start();

@@ -97,13 +97,17 @@ public final class AgentLink implements AutoCloseable {
     return await(answer, Duration.ZERO);
   }
 
-  /** Answers within moments, whatever the agent does. */
   public AgentStatus status() {
+    return askBriefly(new AgentRequest.Status());
+  }
+
+  /** Answers within moments, whatever the agent does, and at whichever revision it is. */
+  public <R> R askBriefly(AgentRequest<R> request) {
     RpcClient connection = rpc;
     if (connection == null || !connection.isOpen() || trouble != null) {
       throw Objects.requireNonNullElseGet(trouble, this::away);
     }
-    return await(ControlWire.send(connection, token, new AgentRequest.Status()), STATUS_TIMEOUT);
+    return await(ControlWire.send(connection, token, request), STATUS_TIMEOUT);
   }
 
   /**

@@ -16,6 +16,18 @@ public final class BrickOptions {
   private static final long DAY = 86_400;
   private static final long CAP_MAX = 1_000_000_000;
 
+  /** {@code volume profile} sets both. Bricks count whether or not they are on. */
+  public static final List<Option> PROFILING =
+      List.of(
+          flag(
+              "diagnostics.latency-measurement",
+              false,
+              "With count-fop-hits, lets 'volume profile' show latencies."),
+          flag(
+              "diagnostics.count-fop-hits",
+              false,
+              "With latency-measurement, lets 'volume profile' show calls."));
+
   static final List<Option> ALL =
       List.of(
           count(

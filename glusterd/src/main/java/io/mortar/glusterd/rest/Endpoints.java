@@ -6,6 +6,9 @@ import io.javalin.http.Context;
 import io.javalin.http.Handler;
 import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
+import io.mortar.glusterd.monitor.Metrics;
+import io.mortar.glusterd.monitor.Monitor;
+import io.mortar.glusterd.monitor.Profiles;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.node.Pool;
 import io.mortar.glusterd.option.Catalogue;
@@ -14,7 +17,7 @@ import io.mortar.glusterd.rebalance.Migration;
 import io.mortar.glusterd.rebalance.TaskService;
 import io.mortar.glusterd.volume.VolumeService;
 import io.mortar.protocol.Json;
-import io.mortar.protocol.api.Health;
+import io.mortar.protocol.agent.BrickProfile;
 import io.mortar.protocol.api.Route;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.TaskRoutes;
@@ -30,6 +33,7 @@ import java.util.function.Function;
 /** Which service answers which route. */
 public final class Endpoints {
   private final Map<Route<?, ?>, Handler> handlers = new HashMap<>();
+  private final Metrics metrics;
 
   /** The services that answer. */
   public record Services(
@@ -40,11 +44,13 @@ public final class Endpoints {
       Watches watches,
       TaskService tasks,
       BrickRemoval removal,
-      Migration migration) {}
+      Migration migration,
+      Monitor monitor) {}
 
   public Endpoints(Services services) {
     Agents agents = services.agents();
-    global(Routes.HEALTH, _ -> new Health(ProcessHandle.current().pid(), agents.isLocalReady()));
+    metrics = services.monitor().metrics();
+    serveMonitoring(services.monitor());
     global(Routes.NODES, _ -> agents.describe());
     global(Routes.PROBE_NODE, services.pool()::probe);
     global(Routes.DETACH_NODE, services.pool()::detach);
@@ -64,6 +70,23 @@ public final class Endpoints {
 
   Handler handlerOf(Route<?, ?> route) {
     return requireNonNull(handlers.get(route));
+  }
+
+  void scrape(Context context) throws IOException {
+    context.contentType(Metrics.CONTENT_TYPE).result(metrics.scrape());
+  }
+
+  private void serveMonitoring(Monitor monitor) {
+    Profiles profiles = monitor.profiles();
+    global(Routes.HEALTH, _ -> monitor.health().check());
+    on(Routes.COUNTERS, (name, _) -> monitor.counters().of(name));
+    on(Routes.START_PROFILE, (name, _) -> profiles.start(name));
+    on(Routes.STOP_PROFILE, (name, _) -> profiles.stop(name));
+    on(Routes.PROFILE, (name, _) -> profiles.read(name, BrickProfile.Then.KEEP));
+    on(
+        Routes.NEXT_PROFILE_INTERVAL,
+        (name, _) -> profiles.read(name, BrickProfile.Then.NEXT_INTERVAL));
+    on(Routes.CLEAR_PROFILE, (name, _) -> profiles.read(name, BrickProfile.Then.CLEAR));
   }
 
   private void serveVolumes(VolumeService volumes) {

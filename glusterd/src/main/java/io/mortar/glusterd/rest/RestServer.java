@@ -7,6 +7,7 @@ import io.javalin.http.Context;
 import io.javalin.http.HandlerType;
 import io.javalin.http.HttpResponseException;
 import io.javalin.util.JavalinException;
+import io.mortar.glusterd.monitor.Metrics;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Json;
@@ -75,6 +76,7 @@ public final class RestServer implements AutoCloseable {
           };
       config.routes.addHttpHandler(method, route.template(), endpoints.handlerOf(route));
     }
+    config.routes.get(Metrics.PATH, endpoints::scrape);
     config.routes.exception(Refusal.class, RestServer::refuse);
     config.routes.exception(
         FopException.class,

@@ -2,6 +2,7 @@ package io.mortar.protocol.agent;
 
 import io.mortar.protocol.Gfid;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
@@ -182,6 +183,26 @@ public sealed interface AgentRequest<R> {
   }
 
   record Dumped(List<String> files) {}
+
+  /** The counters of those of these subvolumes that run on the node. */
+  record Measure(List<String> subvolumes) implements AgentRequest<Measured> {
+    @Override
+    public Class<Measured> answerType() {
+      return Measured.class;
+    }
+  }
+
+  record Measured(Map<String, BrickCounters> bySubvolume) {}
+
+  record Profile(List<String> subvolumes, BrickProfile.Then then)
+      implements AgentRequest<Profiled> {
+    @Override
+    public Class<Profiled> answerType() {
+      return Profiled.class;
+    }
+  }
+
+  record Profiled(Map<String, BrickProfile> bySubvolume) {}
 
   record Count(long count) {}
 }

@@ -1,4 +1,11 @@
 package io.mortar.protocol.api;
 
-/** {@code agentReady} is true once the local agent answers and has applied the current state. */
-public record Health(long pid, boolean agentReady) {}
+/**
+ * The state of the cluster, for callers without a token. A daemon whose store has failed answers
+ * 503 instead.
+ *
+ * @param agentReady the local agent answers and has applied the current state
+ * @param nodesUp every node of the pool answers
+ * @param bricksUp every brick of every started volume serves
+ */
+public record Health(long pid, boolean agentReady, boolean nodesUp, boolean bricksUp) {}

@@ -93,5 +93,29 @@ public final class Routes {
   public static final Route<None, WatchLine> WATCH =
       new Route<>(GET, VOLUME + "/watch", None.class, WatchLine.class);
 
+  /** Shows what each brick holds, what it has done since it started, and its file system. */
+  public static final Route<None, Monitoring.Counters> COUNTERS =
+      new Route<>(GET, VOLUME + "/counters", None.class, Monitoring.Counters.class);
+
+  /** Starts a profile of the volume's fops. */
+  public static final Route<None, VolumeInfo> START_PROFILE =
+      new Route<>(POST, VOLUME + "/profile/start", None.class, VolumeInfo.class);
+
+  /** Stops the profile. */
+  public static final Route<None, VolumeInfo> STOP_PROFILE =
+      new Route<>(POST, VOLUME + "/profile/stop", None.class, VolumeInfo.class);
+
+  /** Shows the profile, and lets its interval go on. */
+  public static final Route<None, Monitoring.Profile> PROFILE =
+      new Route<>(GET, VOLUME + "/profile", None.class, Monitoring.Profile.class);
+
+  /** Shows the profile, and begins its next interval. */
+  public static final Route<None, Monitoring.Profile> NEXT_PROFILE_INTERVAL =
+      new Route<>(POST, VOLUME + "/profile/interval", None.class, Monitoring.Profile.class);
+
+  /** Shows the profile, and begins it anew. */
+  public static final Route<None, Monitoring.Profile> CLEAR_PROFILE =
+      new Route<>(POST, VOLUME + "/profile/clear", None.class, Monitoring.Profile.class);
+
   private Routes() {}
 }
