@@ -3,7 +3,9 @@ package io.mortar.cli;
 import io.mortar.cli.command.Catalog;
 import io.mortar.cli.command.Catalog.Group;
 import io.mortar.cli.command.Help;
+import io.mortar.cli.complete.Completion;
 import io.mortar.cli.demo.Demo;
+import io.mortar.cli.doctor.Doctor;
 import io.mortar.cli.fs.FsCommands;
 import io.mortar.cli.holding.ClientCommands;
 import io.mortar.cli.holding.LeaseCommands;
@@ -38,8 +40,10 @@ public final class Commands {
               Group.of("volume", () -> WatchCommand.all()),
               Group.of("peer pool", () -> PoolCommands.all()),
               Group.of("fs", () -> FsCommands.all()),
+              Group.of("doctor", () -> List.of(Doctor.command())),
               Group.of("demo", () -> List.of(Demo.command())),
               Group.of("set echo exit", () -> Script.commands()),
+              Group.of("complete-line", () -> List.of(Completion.command())),
               Group.of("help", () -> List.of(Help.command()))));
 
   private Commands() {}

@@ -26,7 +26,11 @@ record Run(int status, String out, String err) {
     var output = new Output(out, err, Format.TEXT, false);
     try (var context =
         new Context(
-            Commands.CATALOG, new StateFiles(state), output, confirmation, Map.of("USER", "ada"))) {
+            Commands.CATALOG,
+            new StateFiles(state),
+            output,
+            confirmation,
+            Map.of("USER", "ada", "DIR", "/srv"))) {
       int status = Main.run(context, List.of(words), new ByteArrayInputStream(input), false);
       return new Run(
           status, out.toString(StandardCharsets.UTF_8), err.toString(StandardCharsets.UTF_8));

@@ -69,6 +69,8 @@ class ScriptTest {
         "echo \"open | is not closed",
         "echo café | save the script as UTF-8",
         "echo ${1} | ${NAME}",
+        "echo $(date) | ${NAME}",
+        "volume list > file | is for a shell",
         "echo \\ | cut short"
       })
   void damagedFileRunsNothing(String secondLine, String problem) throws IOException {
@@ -76,6 +78,47 @@ class ScriptTest {
 
     assertThat(run.out()).isEmpty();
     assertThat(run.err()).contains("setup.mortar:2: ", problem);
+  }
+
+  @Test
+  void variablesAreWrittenAsInAShell() {
+    assertThat(piped(utf8("A=\"x y\"\necho $A-${B:-none} ${USER:-none} 5$ \\$A")).out())
+        .isEqualTo("x y-none ada 5$ $A\n");
+  }
+
+  @Test
+  void keepGoingReportsEveryFailureAndExitsOne() {
+    Run run =
+        Run.of(
+            directory,
+            Confirmation.ALWAYS,
+            utf8("ecoh a\necho b\necho ${NOPE}\necho c"),
+            "--keep-going");
+
+    assertThat(run.out()).isEqualTo("b\nc\n");
+    assertThat(run.err().lines().map(line -> line.substring(0, 8)))
+        .containsExactly("stdin:1:", "stdin:3:", "stdin: 2");
+    assertThat(run.status()).isEqualTo(1);
+  }
+
+  @Test
+  void dryRunPrintsAndChecksEveryLineWithNoDaemon() {
+    Run run =
+        Run.of(
+            directory,
+            Confirmation.ALWAYS,
+            utf8("set V 'a b'\nvolume delte v\nvolume delete $V"),
+            "--dry-run");
+
+    assertThat(run.out()).isEqualTo("stdin:1: set V 'a b'\nstdin:3: volume delete 'a b'\n");
+    assertThat(run.err()).contains("stdin:2: ", "Did you mean delete?", "1 of 3 commands");
+    assertThat(run.status()).isEqualTo(2);
+  }
+
+  @Test
+  void aRootPromptIsNeverRunButIsNamed() {
+    assertThat(piped(utf8("# gluster volume stop v\n")).err()).contains("pasted prompt");
+    assertThat(piped(utf8("# gluster volume stop v\necho a"))).isEqualTo(new Run(0, "a\n", ""));
   }
 
   @Test

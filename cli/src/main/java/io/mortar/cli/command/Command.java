@@ -2,6 +2,7 @@ package io.mortar.cli.command;
 
 import java.io.IOException;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * One command. Parsing, help, the man pages and completion all come from this declaration.
@@ -46,6 +47,10 @@ public record Command(
   /** Each is a whole line without the program's name, such as {@code volume start media}. */
   public Command example(String... lines) {
     return new Command(syntax, summary, options, failurePrefix, List.of(lines), action);
+  }
+
+  Optional<Option> option(String name) {
+    return options.stream().filter(option -> option.name().equals(name)).findFirst();
   }
 
   public boolean isAdvertised() {

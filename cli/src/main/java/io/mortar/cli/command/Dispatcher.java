@@ -1,15 +1,10 @@
 package io.mortar.cli.command;
 
-import java.io.IOException;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
 
 /** Finds the command that words name, and runs it. */
 public final class Dispatcher {
-  private static final int CHOICES_SHOWN_MAX = 30;
-
   private Dispatcher() {}
 
   /**
@@ -21,111 +16,36 @@ public final class Dispatcher {
     GlobalFlags flags = GlobalFlags.of(words);
     Context view = context.with(flags);
     try {
-      dispatch(view, flags);
+      understand(view.catalog(), flags).run(view);
     } catch (Failure failure) {
       throw failure.in(view.output().format());
     }
   }
 
-  private static void dispatch(Context context, GlobalFlags flags) {
-    List<String> words = Catalog.unabbreviated(flags.rest());
-    if (flags.help()) {
-      context.print(Help.about(context.catalog(), words));
-      return;
-    }
-    for (String word : words) {
-      if (word.indexOf(0xfffd) >= 0) {
-        throw Failure.usage("'" + word + "' is not UTF-8 text; convert it to UTF-8.");
-      }
-    }
-    List<Command> candidates = context.catalog().namedBy(words);
-    Map<String, List<String>> options = Map.of();
-    // Loading picocli doubles the time of a command, and most have no option for it to parse.
-    if (hasOption(words) && candidates.stream().anyMatch(Command::isAdvertised)) {
-      OptionParser.Parsed parsed = OptionParser.parse(candidates, words);
-      words = parsed.words();
-      options = parsed.options();
-    }
-    for (Command command : candidates) {
-      Optional<Map<String, List<String>>> bound = command.syntax().match(words);
-      if (bound.isPresent()) {
-        requireAccepted(command, options.keySet());
-        bound.get().putAll(options);
-        run(context, command, new Arguments(bound.get()));
-        return;
-      }
-    }
-    throw Failure.usage(mismatch(context.catalog(), candidates, words));
+  /**
+   * What {@link #run} would do.
+   *
+   * @throws Failure if the words are not a command
+   */
+  public static Invocation understand(Catalog catalog, List<String> words) {
+    return understand(catalog, GlobalFlags.of(words));
   }
 
-  /** Runs one command and reports its failure; returns the exit status. */
-  public static int runAndReport(Context context, List<String> words) {
-    try {
-      run(context, words);
-      return 0;
-    } catch (Failure failure) {
-      failure.report(context.output());
-      return failure.exitStatus();
+  private static Invocation understand(Catalog catalog, GlobalFlags flags) {
+    List<String> words = flags.rest();
+    if (flags.help() || words.equals(List.of("-h")) || words.equals(List.of("global", "help"))) {
+      return Help.about(flags.help() ? words : List.of());
     }
-  }
-
-  private static void run(Context context, Command command, Arguments arguments) {
-    try {
-      command.action().run(context, arguments);
-    } catch (IOException | InterruptedException | RuntimeException e) {
-      throw Failure.of(e)
-          .prefixed(command.failurePrefix().replace("{VOL}", arguments.find("VOL").orElse("")));
+    // gluster's way to ask.
+    if (words.size() == 2 && words.getLast().equals("help") && Help.isTopic(words.getFirst())) {
+      return Help.about(words.subList(0, 1));
     }
-  }
-
-  private static boolean hasOption(List<String> words) {
-    for (String word : words) {
-      if (word.startsWith("--")) {
-        return true;
-      }
+    int version = words.indexOf("--version");
+    if (version >= 0 && !words.subList(0, version).contains("--")) {
+      return new Invocation(
+          Command.of("version", "", (context, _) -> context.print(Version.report())),
+          new Arguments(Map.of()));
     }
-    return false;
-  }
-
-  private static void requireAccepted(Command command, Set<String> given) {
-    for (String name : given) {
-      if (command.options().stream().noneMatch(option -> option.name().equals(name))) {
-        throw Failure.usage(name + " does not apply here. Usage: " + command.usage());
-      }
-    }
-  }
-
-  private static String mismatch(Catalog catalog, List<Command> candidates, List<String> words) {
-    if (candidates.size() == 1 && candidates.getFirst().isAdvertised()) {
-      return "Usage: " + candidates.getFirst().usage();
-    }
-    int fitting = 0;
-    while (fitting < Math.min(words.size(), CHOICES_SHOWN_MAX)
-        && !catalog.after(words.subList(0, fitting + 1)).isEmpty()) {
-      fitting++;
-    }
-    List<String> start = words.subList(0, fitting);
-    List<String> choices =
-        catalog.after(start).stream().flatMap(term -> term.names().stream()).distinct().toList();
-    if (fitting < words.size() && !candidates.isEmpty() && fitsAsLast(catalog, words, fitting)) {
-      return "Unexpected '"
-          + words.get(fitting + 1)
-          + "' after '"
-          + String.join(" ", words.subList(0, fitting + 1))
-          + "'.";
-    }
-    String problem =
-        fitting == words.size()
-            ? "Incomplete command"
-            : "Unrecognized word '" + words.get(fitting) + "'";
-    String place = start.isEmpty() ? "" : " after '" + String.join(" ", start) + "'";
-    return problem + place + ". Expected one of: " + String.join(", ", choices) + ".";
-  }
-
-  /** Whether the word at {@code at} completes a command, and yet more words follow. */
-  private static boolean fitsAsLast(Catalog catalog, List<String> words, int at) {
-    return at + 1 < words.size()
-        && catalog.after(words.subList(0, at)).stream()
-            .anyMatch(term -> term.accepts(words.get(at)));
+    return Invocation.of(catalog, words);
   }
 }

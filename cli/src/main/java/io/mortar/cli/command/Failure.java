@@ -94,12 +94,21 @@ public final class Failure extends RuntimeException {
     };
   }
 
+  public boolean isInterruption() {
+    return code.equals(INTERRUPTED);
+  }
+
+  /** For a failure that sums up what was printed: it adds no second XML or JSON document. */
+  public Failure afterReport() {
+    return in(Format.TEXT);
+  }
+
   Failure prefixed(String prefix) {
-    return new Failure(code, message, prefix + line, format);
+    return new Failure(code, message, isInterruption() ? line : prefix + line, format);
   }
 
   Failure in(Format asked) {
-    return new Failure(code, message, line, asked);
+    return format == null ? new Failure(code, message, line, asked) : this;
   }
 
   public void report(Output output) {

@@ -18,7 +18,8 @@ public record GlobalFlags(
           Option.flag("--xml", "Print XML, as gluster does."),
           Option.flag("--json", "Print JSON, one document on a line."),
           Option.flag("--mode=script", "Never ask for confirmation."),
-          Option.flag("--help", "Show how a command is used."));
+          Option.flag("--help", "Show how a command is used."),
+          Option.flag("--version", "Print the version."));
 
   public static GlobalFlags of(List<String> words) {
     Optional<Format> format = Optional.empty();

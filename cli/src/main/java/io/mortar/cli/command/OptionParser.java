@@ -1,5 +1,6 @@
 package io.mortar.cli.command;
 
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,7 +38,9 @@ final class OptionParser {
     int literal = words.contains("--") ? words.size() - words.indexOf("--") - 1 : 0;
     for (String word : rest.subList(0, rest.size() - literal)) {
       if (word.startsWith("--")) {
-        throw Failure.usage("Unknown option '" + word + "'. If it is a value, put -- before it.");
+        List<Option> known = new ArrayList<>(GlobalFlags.OPTIONS);
+        commands.forEach(command -> known.addAll(command.options()));
+        throw Failure.usage(Mistakes.unknownOption(word, known));
       }
     }
     Map<String, List<String>> options = new HashMap<>();
@@ -48,7 +51,7 @@ final class OptionParser {
   }
 
   /** The options of all of {@code commands}. */
-  static CommandSpec spec(List<Command> commands) {
+  private static CommandSpec spec(List<Command> commands) {
     CommandSpec spec = CommandSpec.create().interpolateVariables(false);
     commands.stream()
         .flatMap(command -> command.options().stream())
@@ -57,9 +60,8 @@ final class OptionParser {
     return spec;
   }
 
-  static OptionSpec spec(Option option) {
-    OptionSpec.Builder spec =
-        OptionSpec.builder(option.name()).description(option.help().replace("%", "%%"));
+  private static OptionSpec spec(Option option) {
+    OptionSpec.Builder spec = OptionSpec.builder(option.name());
     return (option.takesValue()
             ? spec.type(String.class).paramLabel(option.label())
             : spec.type(boolean.class).arity("0"))

@@ -3,12 +3,9 @@ package io.mortar.cli.command;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.Iterator;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.TreeSet;
 
 /**
  * A command's words as its manual shows them, such as {@code volume add-brick VOL BRICK...
@@ -67,30 +64,10 @@ public record Syntax(String text) {
     return Optional.empty();
   }
 
-  /** What may come after {@code words}. */
-  public Set<Term> after(List<String> words) {
-    Set<Term> next = new LinkedHashSet<>();
-    for (List<Term> sequence : sequences()) {
-      Set<Integer> positions = Set.of(0);
-      for (String word : words) {
-        positions = advance(sequence, positions, word);
-      }
-      positions.stream().filter(at -> at < sequence.size()).map(sequence::get).forEach(next::add);
-    }
-    return next;
-  }
-
-  private static Set<Integer> advance(List<Term> sequence, Set<Integer> positions, String word) {
-    Set<Integer> reached = new TreeSet<>();
-    for (int at : positions) {
-      if (at < sequence.size() && sequence.get(at).accepts(word)) {
-        reached.add(at + 1);
-        if (sequence.get(at).repeats()) {
-          reached.add(at);
-        }
-      }
-    }
-    return reached;
+  boolean hasKeyword(String word) {
+    return sequences().stream()
+        .flatMap(List::stream)
+        .anyMatch(term -> !term.isValue() && term.accepts(word));
   }
 
   private static Optional<Map<String, List<String>>> bind(List<Term> sequence, List<String> words) {

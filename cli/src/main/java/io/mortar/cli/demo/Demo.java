@@ -22,9 +22,10 @@ public final class Demo {
 
   public static Command command() {
     return Command.of(
-        "demo [FILE]",
-        "Runs " + EXAMPLE + ", or another script, on a throw-away cluster.",
-        Demo::run);
+            "demo [FILE]",
+            "Runs " + EXAMPLE + ", or another script, on a throw-away cluster.",
+            Demo::run)
+        .example("demo", "demo examples/samba-share.mortar");
   }
 
   private static void run(Context context, Arguments arguments)

@@ -4,6 +4,7 @@ import io.mortar.cli.command.Context;
 import io.mortar.cli.output.Escapes;
 import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Output;
+import io.mortar.cli.output.Style;
 import io.mortar.protocol.Bytes;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -13,16 +14,12 @@ import java.util.Iterator;
 
 /** Shows a script as if it were typed. The script runner asks for a line when the last has run. */
 final class Narrator {
-  private static final String BOLD = "\033[1m";
-  private static final String CYAN = "\033[36m";
-  private static final String PLAIN = "\033[0m";
-
   private final Output output;
   private final boolean colour;
 
   Narrator(Context context) {
     output = context.output();
-    colour = output.isTerminal() && context.variables().getOrDefault("NO_COLOR", "").isEmpty();
+    colour = output.hasColour();
   }
 
   InputStream reading(String script) {
@@ -62,7 +59,8 @@ final class Narrator {
       output
           .raw()
           .write(
-              Bytes.utf8((colour ? (command ? BOLD : CYAN) + text + PLAIN : text) + "\n").array());
+              Bytes.utf8((colour ? (command ? Style.BOLD : Style.CYAN).applyTo(text) : text) + "\n")
+                  .array());
       output.raw().flush();
     } catch (IOException e) {
       throw new UncheckedIOException(e);

@@ -27,17 +27,20 @@ public final class ClientCommands {
   public static List<Command> all() {
     return List.of(
         Command.of(
-            "volume client VOL list [UUID]",
-            "Lists clients and what they hold; for one client, brick by brick.",
-            ClientCommands::list),
+                "volume client VOL list [UUID]",
+                "Lists clients and what they hold; for one client, brick by brick.",
+                ClientCommands::list)
+            .example("volume client media list"),
         Command.of(
-            "volume client VOL evict UUID",
-            "Cuts a client off and frees all that it holds.",
-            ClientCommands::evict),
+                "volume client VOL evict UUID",
+                "Cuts a client off and frees all that it holds.",
+                ClientCommands::evict)
+            .example("volume client media evict 0b5f6a3e-8c1d-4e7a-9f24-6d3b1c9e5a70"),
         Command.of(
-            "volume statedump VOL [SECTION...]",
-            "Has each brick write all of its state to a file.",
-            ClientCommands::statedump));
+                "volume statedump VOL [SECTION...]",
+                "Has each brick write all of its state to a file.",
+                ClientCommands::statedump)
+            .example("volume statedump media"));
   }
 
   private static void list(Context context, Arguments arguments) throws IOException {
@@ -85,7 +88,9 @@ public final class ClientCommands {
             });
     context.print(
         Report.of(
-            "volClients", new Holdings.Clients(rows, all.offline()), table.linesOr("No clients.")));
+            "volClients",
+            new Holdings.Clients(rows, all.offline()),
+            table.linesOr("No clients.", context.output().columns())));
     Listings.remarkOnOffline(context, all.offline());
   }
 

@@ -24,16 +24,19 @@ public final class LeaseCommands {
                 "volume lease VOL list [PATH]",
                 "Lists leases, their pending recalls and the requests that wait.",
                 LeaseCommands::list)
+            .example("volume lease media list")
             .with(Listings.LIMIT),
         Command.of(
                 "volume lease VOL recall [PATH]",
                 "Asks holders to return their leases.",
                 (context, arguments) -> end(context, arguments, Routes.RECALL_LEASES, "recalled"))
+            .example("volume lease media recall /report.txt")
             .with(Listings.CLIENT),
         Command.of(
                 "volume lease VOL revoke [PATH]",
                 "Takes leases away at once.",
                 LeaseCommands::revoke)
+            .example("volume lease media revoke /report.txt")
             .with(Listings.CLIENT));
   }
 
@@ -64,7 +67,8 @@ public final class LeaseCommands {
                           + " for "
                           + Units.age(it.ageMillis())));
     }
-    context.print(Report.of("volLeases", leases, table.linesOr("No leases.")));
+    context.print(
+        Report.of("volLeases", leases, table.linesOr("No leases.", context.output().columns())));
     Listings.remarkOnGaps(context, leases.rows().size(), leases.total(), leases.offline());
   }
 

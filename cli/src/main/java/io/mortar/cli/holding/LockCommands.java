@@ -37,26 +37,32 @@ public final class LockCommands {
                 "volume lock VOL list [PATH]",
                 "Lists locks, their waiters and whom these wait for.",
                 LockCommands::list)
+            .example("volume lock media list /ledger.db")
             .with(Listings.LIMIT),
         Command.of(
                 "volume lock VOL clear [PATH]",
                 "Releases applications' granted locks, so that waiters go on.",
                 LockCommands::clear)
+            .example("volume lock media clear /ledger.db")
             .with(Listings.CLIENT),
         Command.of(
-            CLEAR_LOCKS + "posix|inode [RANGE]",
-            "Clears one kind of lock; a RANGE is START-LENGTH.",
-            LockCommands::clearKind),
+                CLEAR_LOCKS + "posix|inode [RANGE]",
+                "Clears one kind of lock; a RANGE is START-LENGTH.",
+                LockCommands::clearKind)
+            .example("volume clear-locks media /ledger.db kind granted posix 0-4096"),
         Command.of(
-            CLEAR_LOCKS + "entry [NAME]",
-            "Clears the entry locks of a directory.",
-            LockCommands::clearKind));
+                CLEAR_LOCKS + "entry [NAME]",
+                "Clears the entry locks of a directory.",
+                LockCommands::clearKind)
+            .example("volume clear-locks media /photos kind all entry"));
   }
 
   private static void list(Context context, Arguments arguments) throws IOException {
     Holdings.Locks locks =
         Daemon.of(context).call(Routes.LOCKS, arguments.get("VOL"), Listings.query(arguments));
-    context.print(Report.of("volLocks", locks, table(locks).linesOr("No locks.")));
+    context.print(
+        Report.of(
+            "volLocks", locks, table(locks).linesOr("No locks.", context.output().columns())));
     Listings.remarkOnGaps(context, locks.rows().size(), locks.total(), locks.offline());
   }
 
@@ -72,7 +78,10 @@ public final class LockCommands {
             null);
     Holdings.Locks cleared = clear(context, arguments, filter);
     List<String> lines =
-        new ArrayList<>(cleared.rows().isEmpty() ? List.of() : table(cleared).lines());
+        new ArrayList<>(
+            cleared.rows().isEmpty()
+                ? List.of()
+                : table(cleared).lines(context.output().columns()));
     lines.add("volume lock: success: " + Units.count(cleared.total(), "lock") + " cleared");
     context.print(Report.of("volLocks", cleared, lines));
   }

@@ -31,9 +31,10 @@ public final class WatchCommand {
   public static List<Command> all() {
     return List.of(
         Command.of(
-            "volume watch VOL",
-            "Streams recalls, purges, invalidations, moves and evictions.",
-            (context, arguments) -> new WatchCommand(context, arguments.get("VOL")).run()));
+                "volume watch VOL",
+                "Streams recalls, purges, invalidations, moves and evictions.",
+                (context, arguments) -> new WatchCommand(context, arguments.get("VOL")).run())
+            .example("volume watch media --json"));
   }
 
   private void run() throws IOException {

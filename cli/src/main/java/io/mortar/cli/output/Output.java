@@ -6,6 +6,7 @@ import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Standard output and standard error, in one format and always in UTF-8. */
@@ -59,11 +60,19 @@ public final class Output {
   }
 
   public void print(Report report) {
+    print(report, null);
+  }
+
+  /** {@code styles} gives each line of text its look, where there is colour. */
+  public void print(Report report, @Nullable Function<String, Style> styles) {
     switch (format) {
       case TEXT -> {
         var text = new StringBuilder();
         for (String line : report.text().get()) {
-          text.append(Escapes.line(line)).append('\n');
+          // gluster pads its last column, which would wrap in a narrow window.
+          String safe = Escapes.line(screen == null ? line : line.stripTrailing());
+          text.append(styles != null && hasColour() ? styles.apply(line).applyTo(safe) : safe)
+              .append('\n');
         }
         write(out, text);
       }
@@ -79,7 +88,7 @@ public final class Output {
   /** Reports a failure: {@code line} on standard error, or a document that holds the message. */
   public void failure(String code, String message, String line) {
     switch (format) {
-      case TEXT -> note(line);
+      case TEXT -> note(line, Style.RED);
       case XML -> printXml(cliOutput(-1, 1, message));
       case JSON -> printJson(Map.of("error", new Problem(code, message)));
     }
@@ -87,7 +96,12 @@ public final class Output {
 
   /** A line on standard error in any format, for the person rather than for a parser. */
   public void note(String line) {
-    write(err, Escapes.line(line) + "\n");
+    note(line, line.startsWith("warning: ") ? Style.YELLOW : Style.PLAIN);
+  }
+
+  private void note(String line, Style style) {
+    boolean colour = screen != null && screen.hasColour() && screen.showsErrors();
+    write(err, (colour ? style : Style.PLAIN).applyTo(Escapes.line(line)) + "\n");
   }
 
   /** A note beside text only, because a document holds the same fact in a field. */

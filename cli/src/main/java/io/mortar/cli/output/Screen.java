@@ -11,6 +11,11 @@ public interface Screen {
 
   boolean hasColour();
 
+  /** Whether standard error goes here too. */
+  default boolean showsErrors() {
+    return false;
+  }
+
   /** See no-color.org. */
   static boolean allowsColour(Map<String, String> environment) {
     return environment.getOrDefault("NO_COLOR", "").isEmpty()

@@ -3,6 +3,8 @@ package io.mortar.cli.output;
 import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 
 /** The terminal on standard output. It asks stty, which starts sooner than a native call links. */
 final class SystemScreen implements Screen {
@@ -24,6 +26,15 @@ final class SystemScreen implements Screen {
       return rows == 0 ? USUAL : new Size(Integer.parseInt(numbers[numbers.length - 1]), rows);
     } catch (IOException | NumberFormatException _) {
       return USUAL;
+    }
+  }
+
+  @Override
+  public boolean showsErrors() {
+    try {
+      return Files.isSameFile(Path.of("/proc/self/fd/1"), Path.of("/proc/self/fd/2"));
+    } catch (IOException _) {
+      return false;
     }
   }
 

@@ -41,8 +41,8 @@ final class Lines {
     if (!append(line)) {
       return null;
     }
-    while (isContinued(line)) {
-      line.setLength(line.length() - 1);
+    for (int at = continuation(line); at >= 0; at = continuation(line)) {
+      line.setLength(at);
       if (!append(line)) {
         throw Failure.usage("The script ends after a backslash; is it cut short?");
       }
@@ -67,24 +67,31 @@ final class Lines {
     return any;
   }
 
-  /** A backslash in a comment continues nothing, or it would swallow the next command. */
-  private static boolean isContinued(CharSequence line) {
+  /**
+   * Where the final backslash is, or -1. Blanks after it cannot be seen, so they do not count. One
+   * in a comment continues nothing, or it would swallow the next command.
+   */
+  private static int continuation(CharSequence line) {
+    int end = line.length();
+    while (end > 0 && Words.isBlank(line.charAt(end - 1))) {
+      end--;
+    }
     char quote = 0;
-    for (int i = 0; i < line.length(); i++) {
+    for (int i = Pasted.afterPrompt(line.toString()); i < end; i++) {
       char c = line.charAt(i);
       if (c == '\\' && quote != '\'') {
-        if (++i == line.length()) {
-          return true;
+        if (++i == end) {
+          return i - 1;
         }
       } else if (c == quote) {
         quote = 0;
       } else if (quote == 0 && (c == '"' || c == '\'')) {
         quote = c;
       } else if (quote == 0 && c == '#' && (i == 0 || Words.isBlank(line.charAt(i - 1)))) {
-        return false;
+        return -1;
       }
     }
-    return false;
+    return -1;
   }
 
   /** Without a byte-order mark, UTF-16 shows in the zero half of the first, ASCII, character. */

@@ -5,7 +5,10 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Dispatcher;
 import io.mortar.cli.command.Failure;
+import io.mortar.cli.command.Invocation;
+import io.mortar.cli.command.ScriptFlags;
 import io.mortar.cli.output.Report;
+import io.mortar.cli.output.Units;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -13,34 +16,39 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.function.Consumer;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
-/** Runs commands one after another, up to the first that fails. */
+/** Runs commands one after another, up to the first that fails unless told to keep going. */
 public final class Script {
   private static final int FILE_BYTES_MAX = 16 << 20;
+  private static final ScriptFlags PLAIN = new ScriptFlags(null, false, false);
 
-  private Script() {}
+  private final Context context;
+  private final ScriptFlags flags;
+  private int commands;
+  private int failures;
+
+  private Script(Context context, ScriptFlags flags) {
+    this.context = context;
+    this.flags = flags;
+  }
 
   /**
-   * Runs a file, having first checked the encoding and quoting of all of it.
+   * Runs the file that the flags name, or else {@code input}.
    *
    * @throws Failure with the file and line, not yet reported
    */
-  public static void run(Context context, Path file) throws IOException {
-    if (Files.isDirectory(file)) {
-      throw new Failure(file + " is a directory, not a script.");
+  public static void run(Context context, ScriptFlags flags, InputStream input) throws IOException {
+    var script = new Script(context, flags);
+    String file = flags.file();
+    if (file == null) {
+      script.run("stdin", input);
+      return;
     }
-    byte[] text;
-    try (InputStream in = Files.newInputStream(file)) {
-      text = in.readNBytes(FILE_BYTES_MAX + 1);
+    byte[] text = read(Path.of(file));
+    if (!flags.dryRun()) {
+      checkLegible(file, text);
     }
-    if (text.length > FILE_BYTES_MAX) {
-      throw new Failure(file + " is larger than 16 MB; give it on standard input instead.");
-    }
-    eachCommand(file.toString(), new ByteArrayInputStream(text), _ -> "", _ -> {});
-    run(context, file.toString(), new ByteArrayInputStream(text));
+    script.run(file, new ByteArrayInputStream(text));
   }
 
   /**
@@ -49,45 +57,107 @@ public final class Script {
    * @throws Failure with {@code name} and the line, not yet reported
    */
   public static void run(Context context, String name, InputStream text) throws IOException {
-    eachCommand(name, text, context.variables()::get, words -> Dispatcher.run(context, words));
+    new Script(context, PLAIN).run(name, text);
+  }
+
+  private void run(String name, InputStream text) throws IOException {
+    var lines = new Lines(text);
+    boolean promptSeen = false;
+    try {
+      for (String line = lines.next(); line != null; line = lines.next()) {
+        promptSeen |= Pasted.mayBeRootPrompt(line);
+        if (!step(line, name + ":" + lines.number())) {
+          break;
+        }
+      }
+    } catch (Failure failure) {
+      throw failure.at(name + ":" + lines.number());
+    }
+    if (commands == 0 && promptSeen) {
+      throw Failure.usage(name + " has only comments. If '# ' is a pasted prompt, remove it.");
+    }
+    if (failures > 0) {
+      String count = name + ": " + failures + " of " + Units.count(commands, "command");
+      throw (flags.dryRun()
+              ? Failure.usage(count + " would be refused.")
+              : new Failure(count + " failed."))
+          .afterReport();
+    }
+  }
+
+  /** False once the script says to exit. */
+  private boolean step(String line, String place) {
+    try {
+      List<String> words = Words.split(line, context.variables()::get);
+      if (isExit(words)) {
+        return false;
+      }
+      if (words.isEmpty()) {
+        return true;
+      }
+      if (flags.dryRun()) {
+        rehearse(words, place);
+      } else {
+        Dispatcher.run(context, words);
+      }
+    } catch (Failure failure) {
+      if (!(flags.keepGoing() || flags.dryRun()) || failure.isInterruption()) {
+        throw failure;
+      }
+      failure.at(place).report(context.output());
+      failures++;
+    }
+    commands++;
+    return true;
+  }
+
+  private void rehearse(List<String> words, String place) {
+    record Line(String place, List<String> words) {}
+    Invocation invocation = Dispatcher.understand(context.catalog(), words);
+    if (invocation.command().syntax().name().equals(List.of("set"))) {
+      invocation.run(context);
+    }
+    // What a command would save is not known yet, so later lines show the variable itself.
+    invocation
+        .arguments()
+        .find("--save")
+        .ifPresent(name -> context.variables().put(name, "${" + name + "}"));
+    context.print(
+        Report.of("line", new Line(place, words), List.of(place + ": " + Words.join(words))));
   }
 
   /** Runs what was typed or pasted at the shell, reporting a failure; false if it said to exit. */
   public static boolean runTyped(Context context, String text) {
+    var script = new Script(context, PLAIN);
     try {
       var lines = new Lines(new ByteArrayInputStream(text.getBytes(StandardCharsets.UTF_8)));
       for (String line = lines.next(); line != null; line = lines.next()) {
-        List<String> words = Words.split(line, context.variables()::get);
-        if (isExit(words)) {
+        if (!script.step(line, "")) {
           return false;
         }
-        if (!words.isEmpty() && Dispatcher.runAndReport(context, words) != 0) {
-          break;
-        }
       }
-    } catch (IOException | Failure e) {
+    } catch (IOException | RuntimeException e) {
       Failure.of(e).report(context.output());
     }
     return true;
-  }
-
-  private static boolean isExit(List<String> words) {
-    return words.equals(List.of("exit")) || words.equals(List.of("quit"));
   }
 
   /** The commands that only make sense in a script or the shell. */
   public static List<Command> commands() {
     return List.of(
         Command.of(
-            "set NAME VALUE",
-            "Gives ${NAME} a value for the rest of the script or shell.",
-            Script::set),
+                "set NAME VALUE",
+                "Gives ${NAME} a value for the rest of the script or shell.",
+                Script::set)
+            .example("set VOL media"),
         Command.of(
-            "echo [TEXT...]",
-            "Prints a line.",
-            (context, arguments) ->
-                context.print(Report.message(String.join(" ", arguments.all("TEXT"))))),
-        Command.of("exit", "Ends the script or shell; so does quit.", (_, _) -> {}));
+                "echo [TEXT...]",
+                "Prints a line.",
+                (context, arguments) ->
+                    context.print(Report.message(String.join(" ", arguments.all("TEXT")))))
+            .example("echo \"media is ready\""),
+        Command.of("exit", "Ends the script or shell; so does quit.", (_, _) -> {})
+            .example("exit"));
   }
 
   private static void set(Context context, Arguments arguments) {
@@ -99,22 +169,30 @@ public final class Script {
     context.variables().put(name, arguments.get("VALUE"));
   }
 
-  private static void eachCommand(
-      String name,
-      InputStream text,
-      Function<String, @Nullable String> variables,
-      Consumer<List<String>> action)
-      throws IOException {
-    var lines = new Lines(text);
+  private static boolean isExit(List<String> words) {
+    return words.equals(List.of("exit")) || words.equals(List.of("quit"));
+  }
+
+  private static byte[] read(Path file) throws IOException {
+    if (Files.isDirectory(file)) {
+      throw new Failure(file + " is a directory, not a script.");
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      byte[] text = in.readNBytes(FILE_BYTES_MAX + 1);
+      if (text.length > FILE_BYTES_MAX) {
+        throw new Failure(file + " is larger than 16 MB; give it on standard input instead.");
+      }
+      return text;
+    }
+  }
+
+  /** A file with a wrong encoding or a broken quote runs not at all, rather than by half. */
+  private static void checkLegible(String name, byte[] text) throws IOException {
+    var lines = new Lines(new ByteArrayInputStream(text));
     try {
-      for (String line = lines.next(); line != null; line = lines.next()) {
-        List<String> words = Words.split(line, variables);
-        if (isExit(words)) {
-          return;
-        }
-        if (!words.isEmpty()) {
-          action.accept(words);
-        }
+      String line = lines.next();
+      while (line != null && !isExit(Words.split(line, _ -> ""))) {
+        line = lines.next();
       }
     } catch (Failure failure) {
       throw failure.at(name + ":" + lines.number());

@@ -3,12 +3,15 @@ package io.mortar.cli.script;
 import io.mortar.cli.command.Failure;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.StringJoiner;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Splits a line into words, with the quoting of a POSIX shell and <code>${NAME}</code>. */
+/** Splits a line into words, with the quoting and the variables of a POSIX shell. */
 public final class Words {
-  private static final List<String> PROGRAMS = List.of("gluster", "mortar", "bin/mortar");
+  private static final List<String> OPERATORS =
+      List.of("|", "||", "&&", "&", ";", ">", ">>", "<", "2>&1");
+  private static final char END_OF_DOS_FILE = 0x1a;
 
   private final String line;
   private final Function<String, @Nullable String> variables;
@@ -18,23 +21,60 @@ public final class Words {
   private Words(String line, Function<String, @Nullable String> variables) {
     this.line = line;
     this.variables = variables;
+    this.at = Pasted.afterPrompt(line);
   }
 
-  /** A variable's value is never split or read again. A leading program name is dropped. */
+  /**
+   * A variable's value is never split or read again. A leading prompt and program name are dropped,
+   * and {@code NAME=VALUE} becomes {@code set NAME VALUE}.
+   */
   public static List<String> split(String line, Function<String, @Nullable String> variables) {
     List<String> words = new Words(line, variables).all();
-    return !words.isEmpty() && PROGRAMS.contains(words.getFirst())
-        ? words.subList(1, words.size())
-        : words;
+    int equals = words.size() == 1 ? words.getFirst().indexOf('=') : -1;
+    if (equals > 0 && isVariableName(words.getFirst().substring(0, equals))) {
+      return List.of(
+          "set", words.getFirst().substring(0, equals), words.getFirst().substring(equals + 1));
+    }
+    return words.subList(Pasted.programWords(words), words.size());
+  }
+
+  /** A line that splits into these words again. */
+  static String join(List<String> words) {
+    var line = new StringJoiner(" ");
+    for (String word : words) {
+      boolean plain =
+          !word.isEmpty()
+              && word.chars()
+                  .allMatch(c -> Character.isLetterOrDigit(c) || "_-+=.,:/@%".indexOf(c) >= 0);
+      line.add(plain ? word : "'" + word.replace("'", "'\\''") + "'");
+    }
+    return line.toString();
   }
 
   static boolean isVariableName(String name) {
-    return name.matches("[A-Za-z_][A-Za-z0-9_]*");
+    return !name.isEmpty() && nameEnd(name, 0) == name.length();
   }
 
   /** Includes the invisible characters that come with text pasted from a web page. */
-  static boolean isBlank(char c) {
-    return Character.isWhitespace(c) || Character.isSpaceChar(c) || c == 0xfeff || c == 0x200b;
+  public static boolean isBlank(char c) {
+    return Character.isWhitespace(c)
+        || Character.isSpaceChar(c)
+        || c == 0xfeff
+        || c == 0x200b
+        || c == END_OF_DOS_FILE;
+  }
+
+  private static int nameEnd(String text, int start) {
+    int end = start;
+    while (end < text.length()) {
+      char c = text.charAt(end);
+      boolean letter = c == '_' || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+      if (!letter && (end == start || c < '0' || c > '9')) {
+        break;
+      }
+      end++;
+    }
+    return end;
   }
 
   private List<String> all() {
@@ -50,9 +90,10 @@ public final class Words {
   }
 
   private String nextWord() {
-    if ("“”„‘’".indexOf(line.charAt(at)) >= 0) {
+    if ("“”„‘’«".indexOf(line.charAt(at)) >= 0) {
       throw Failure.usage("The quote " + line.charAt(at) + " is typographic; use \" or '.");
     }
+    int start = at;
     word.setLength(0);
     while (at < line.length() && !isBlank(line.charAt(at))) {
       char c = line.charAt(at++);
@@ -66,6 +107,10 @@ public final class Words {
     }
     if (word.indexOf("\uFFFD") >= 0 || word.indexOf("\0") >= 0) {
       throw Failure.usage("This is not UTF-8 or UTF-16 text; save the script as UTF-8.");
+    }
+    if (OPERATORS.contains(line.substring(start, at))) {
+      throw Failure.usage(
+          "'" + word + "' is for a shell such as bash. Write one command a line, or quote it.");
     }
     return word.toString();
   }
@@ -87,16 +132,40 @@ public final class Words {
   }
 
   private void expand(char c) {
-    if (c != '$' || !line.startsWith("{", at)) {
+    if (c != '$') {
       word.append(c);
-      return;
+    } else if (line.startsWith("{", at) || line.startsWith("(", at)) {
+      int end = line.indexOf('}', at);
+      int nameEnd = nameEnd(line, at + 1);
+      boolean hasDefault = line.startsWith(":-", nameEnd);
+      if (line.charAt(at) == '('
+          || end < 0
+          || nameEnd == at + 1
+          || (nameEnd != end && !hasDefault)) {
+        throw Failure.usage(
+            "Write a variable as ${NAME} or ${NAME:-DEFAULT}, or \\$ for a dollar sign.");
+      }
+      substitute(
+          line.substring(at + 1, nameEnd), hasDefault ? line.substring(nameEnd + 2, end) : null);
+      at = end + 1;
+    } else if (nameEnd(line, at) > at) {
+      int end = nameEnd(line, at);
+      substitute(line.substring(at, end), null);
+      at = end;
+    } else {
+      word.append(c);
     }
-    int end = line.indexOf('}', at);
-    String name = end < 0 ? "" : line.substring(at + 1, end);
-    if (!isVariableName(name)) {
-      throw Failure.usage("Write a variable as ${NAME}, or \\$ for a dollar sign.");
+  }
+
+  private void substitute(String name, @Nullable String otherwise) {
+    if (otherwise != null && otherwise.chars().anyMatch(c -> "$'\"\\".indexOf(c) >= 0)) {
+      throw Failure.usage(
+          "The default of ${" + name + "} must be plain text, with no quote or variable.");
     }
     String value = variables.apply(name);
+    if (otherwise != null && (value == null || value.isEmpty())) {
+      value = otherwise;
+    }
     if (value == null) {
       throw Failure.usage(
           "${" + name + "} is not set; use 'set " + name + " VALUE' or the environment.");
@@ -106,6 +175,5 @@ public final class Words {
           "${" + name + "} makes a word longer than " + Lines.LENGTH_MAX + " characters.");
     }
     word.append(value);
-    at = end + 1;
   }
 }

@@ -49,7 +49,7 @@ final class CommitCommands {
     var target = new Tasks.Target(BrickList.of(arguments).bricks());
     Tasks.Remaining lost =
         Daemon.of(context).patiently().call(Routes.REMAINING_FILES, arguments.get("VOL"), target);
-    List<String> losses = describe(lost);
+    List<String> losses = describe(lost, context.output().columns());
     if (context.output().format() == Format.TEXT) {
       context.print(Report.of("lost", lost, losses));
     } else {
@@ -77,7 +77,7 @@ final class CommitCommands {
             new Tasks.Commit(list.bricks(), list.shape(), force));
   }
 
-  private static List<String> describe(Tasks.Remaining lost) {
+  private static List<String> describe(Tasks.Remaining lost, int columns) {
     List<String> lines = new ArrayList<>();
     if (lost.files() > 0) {
       lines.add(
@@ -88,7 +88,7 @@ final class CommitCommands {
               + "):");
       var table = new Table("BRICK", "SIZE", "PATH");
       lost.rows().forEach(row -> table.row(row.brick(), Units.size(row.bytes()), row.path()));
-      lines.addAll(table.lines());
+      lines.addAll(table.lines(columns));
     }
     if (lost.files() > lost.rows().size()) {
       lines.add("... and " + (lost.files() - lost.rows().size()) + " more.");
@@ -98,7 +98,7 @@ final class CommitCommands {
           "Directories that still depend on the bricks; run 'rebalance fix-layout' afterwards:");
       var table = new Table("BRICK", "HOLDS", "DIRECTORY");
       lost.directoryRows().forEach(row -> table.row(row.brick(), row.holds(), row.path()));
-      lines.addAll(table.lines());
+      lines.addAll(table.lines(columns));
     }
     if (lost.directories() > lost.directoryRows().size()) {
       lines.add("... and " + (lost.directories() - lost.directoryRows().size()) + " more.");

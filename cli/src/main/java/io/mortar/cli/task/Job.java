@@ -37,7 +37,11 @@ enum Job {
         this == REBALANCE
             ? "volume rebalance: {VOL}: failed: "
             : "volume remove-brick " + verb + ": failed: ";
-    return Command.of(syntax + " " + verb, summary, action).failingAs(prefix);
+    String example =
+        syntax.replace("VOL", "media").replace("BRICK...", "node1:/srv/b1")
+            + " "
+            + verb.replace(" [force]", "");
+    return Command.of(syntax + " " + verb, summary, action).failingAs(prefix).example(example);
   }
 
   String success(String verb, String volume) {

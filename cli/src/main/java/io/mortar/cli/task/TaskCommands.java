@@ -59,9 +59,10 @@ public final class TaskCommands {
     commands.addAll(shared.controls());
     commands.add(
         Command.of(
-            "volume migrate VOL PATH BRICK",
-            "Moves one file to a brick, with its locks and leases.",
-            TaskCommands::migrate));
+                "volume migrate VOL PATH BRICK",
+                "Moves one file to a brick, with its locks and leases.",
+                TaskCommands::migrate)
+            .example("volume migrate media /ledger.db node2:/srv/b2"));
     return commands;
   }
 
@@ -118,7 +119,7 @@ public final class TaskCommands {
       Context context, Arguments arguments, String verb, Route<Tasks.Target, TaskStatus> route)
       throws IOException, InterruptedException {
     TaskStatus task = call(context, arguments, route);
-    conclude(context, arguments, task, TaskReports.controlled(job, verb, task));
+    conclude(context, arguments, task, TaskReports.controlled(job, verb, task, context.output()));
   }
 
   private void status(Context context, Arguments arguments)
@@ -127,12 +128,13 @@ public final class TaskCommands {
     if (arguments.has(WAIT.name())) {
       new TaskWait(context, job).untilEnd(task);
     } else {
-      context.print(TaskReports.status(job, task));
+      context.print(TaskReports.status(job, task, context.output()));
     }
   }
 
   private void stop(Context context, Arguments arguments) throws IOException {
-    context.print(TaskReports.stopped(job, call(context, arguments, job.routes().stop())));
+    context.print(
+        TaskReports.stopped(job, call(context, arguments, job.routes().stop()), context.output()));
   }
 
   /** With {@code --wait}, a parser gets one document: the last. */
@@ -163,7 +165,7 @@ public final class TaskCommands {
           Units.size(it.bytesFree()),
           it.fits() ? "yes" : "no");
     }
-    List<String> lines = new ArrayList<>(table.lines());
+    List<String> lines = new ArrayList<>(table.lines(context.output().columns()));
     lines.add(
         "Would move "
             + plan.files()
@@ -199,7 +201,9 @@ public final class TaskCommands {
             table.row(row.path(), row.brick(), row.skipped() ? "skipped" : "failed", row.reason()));
     context.print(
         Report.of(
-            "failures", new Tasks.Failures(rows, total, null), table.linesOr("No failures.")));
+            "failures",
+            new Tasks.Failures(rows, total, null),
+            table.linesOr("No failures.", context.output().columns())));
     if (total > rows.size()) {
       context
           .output()

@@ -1,7 +1,10 @@
 package io.mortar.cli.task;
 
 import io.mortar.cli.output.Element;
+import io.mortar.cli.output.Output;
+import io.mortar.cli.output.Paragraph;
 import io.mortar.cli.output.Report;
+import io.mortar.cli.output.Table;
 import io.mortar.cli.output.Units;
 import io.mortar.protocol.api.TaskStatus;
 import java.util.ArrayList;
@@ -32,22 +35,23 @@ final class TaskReports {
     return new Report(task, () -> lines, xml -> head(xml, job, task, OP_START));
   }
 
-  static Report status(Job job, TaskStatus task) {
+  static Report status(Job job, TaskStatus task, Output output) {
     return job == Job.DRAIN
-        ? bareStatus(job, task)
-        : table(job, task, OP_STATUS, List.of(job.success("status", task.volume())));
+        ? bareStatus(job, task, output)
+        : table(job, task, output, OP_STATUS, List.of(job.success("status", task.volume())));
   }
 
   /** Without the line that says success. */
-  static Report bareStatus(Job job, TaskStatus task) {
-    return table(job, task, OP_STATUS, List.of());
+  static Report bareStatus(Job job, TaskStatus task, Output output) {
+    return table(job, task, output, OP_STATUS, List.of());
   }
 
-  static Report stopped(Job job, TaskStatus task) {
+  static Report stopped(Job job, TaskStatus task, Output output) {
     String caution = " process may be in the middle of a file migration.";
     return table(
         job,
         task,
+        output,
         OP_STOP,
         List.of(
             (job == Job.REBALANCE
@@ -61,20 +65,27 @@ final class TaskReports {
                 + " volume."));
   }
 
-  static Report controlled(Job job, String verb, TaskStatus task) {
+  static Report controlled(Job job, String verb, TaskStatus task, Output output) {
     return new Report(
         task,
         () -> List.of(job.success(verb, task.volume()) + ": " + task.statusText()),
-        status(job, task).xml());
+        status(job, task, output).xml());
   }
 
-  private static Report table(Job job, TaskStatus task, int op, List<String> ending) {
+  private static Report table(
+      Job job, TaskStatus task, Output output, int op, List<String> ending) {
     return new Report(
         task,
         () -> {
           List<String> lines =
               task.kind() == TaskStatus.Kind.FIX_LAYOUT ? layoutColumns(task) : columns(task);
-          asides(job, task).forEach(aside -> lines.add(ASIDE + aside));
+          int columns = output.columns();
+          if (lines.getFirst().length() > columns) {
+            lines = new ArrayList<>(compact(task).lines(columns));
+          }
+          for (String aside : asides(job, task)) {
+            lines.addAll(Paragraph.wrap(aside, ASIDE, ASIDE, columns));
+          }
           lines.addAll(ending);
           return lines;
         },
@@ -133,19 +144,33 @@ final class TaskReports {
                     "------------",
                     "    --------------")));
     for (TaskStatus.Node node : task.nodes()) {
-      TaskStatus.Counts it = node.counts();
-      lines.add(
-          row(
-              node.name(),
-              it.files(),
-              Units.size(it.bytes()),
-              it.scanned(),
-              it.failures(),
-              it.skipped(),
-              task.statusText(),
-              Units.clock(task.runtimeMillis())));
+      lines.add(row(cells(task, node)));
     }
     return lines;
+  }
+
+  /** For a window that is narrower than gluster's table. */
+  private static Table compact(TaskStatus task) {
+    var table =
+        new Table("NODE", "FILES", "SIZE", "SCANNED", "FAILURES", "SKIPPED", "STATUS", "TIME");
+    for (TaskStatus.Node node : task.nodes()) {
+      table.row(cells(task, node));
+    }
+    return table;
+  }
+
+  private static Object[] cells(TaskStatus task, TaskStatus.Node node) {
+    TaskStatus.Counts it = node.counts();
+    return new Object[] {
+      node.name(),
+      it.files(),
+      Units.size(it.bytes()),
+      it.scanned(),
+      it.failures(),
+      it.skipped(),
+      task.statusText(),
+      Units.clock(task.runtimeMillis())
+    };
   }
 
   private static String row(Object... cells) {

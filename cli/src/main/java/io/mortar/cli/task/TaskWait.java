@@ -44,11 +44,11 @@ final class TaskWait {
     }
     Optional<String> shortfall = shortfall(task);
     if (shortfall.isEmpty()) {
-      context.print(TaskReports.status(job, task));
+      context.print(TaskReports.status(job, task, context.output()));
       return;
     }
     if (context.output().format() == Format.TEXT) {
-      context.print(TaskReports.bareStatus(job, task));
+      context.print(TaskReports.bareStatus(job, task, context.output()));
     }
     throw new Failure("TASK_INCOMPLETE", shortfall.get());
   }

@@ -3,6 +3,7 @@ package io.mortar.cli.manual;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.GlobalFlags;
 import io.mortar.cli.command.Option;
+import io.mortar.cli.command.ScriptFlags;
 import java.util.List;
 import java.util.stream.Collectors;
 
@@ -14,12 +15,13 @@ final class ManPage {
     var entries = new StringBuilder();
     for (Command command : commands) {
       entries.append(entry(command.syntax().text(), command.summary()));
-      if (!command.options().isEmpty()) {
-        entries.append(".RS\n").append(options(command.options())).append(".RE\n");
-      }
+      entries.append(".RS\n").append(options(command.options())).append(".PP\n.EX\n");
+      command.examples().forEach(example -> entries.append("$ mortar " + escape(example) + "\n"));
+      entries.append(".EE\n.RE\n");
     }
     return template
         .replace("@OPTIONS@\n", options(GlobalFlags.OPTIONS))
+        .replace("@SCRIPT_OPTIONS@\n", options(ScriptFlags.OPTIONS))
         .replace("@COMMANDS@\n", entries);
   }
 

@@ -3,9 +3,14 @@ package io.mortar.cli.manual;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mortar.cli.Commands;
+import io.mortar.cli.command.Command;
+import io.mortar.cli.command.Dispatcher;
+import io.mortar.cli.script.Words;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -13,61 +18,83 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** With {@code -Dregenerate}, writes the generated files instead of only checking them. */
 class ManualTest {
-  private static final Path MAN_PAGE = Path.of("../man/mortar.1");
-  private static final Path COMPLETION = Path.of("../completions/mortar.bash");
+  private static final Path COMPLETIONS = Path.of("../completions");
   private static final String FIX =
-      "stale; run: mvn -q -Dquick -pl cli -am test -Dtest=ManualTest -Dregenerate";
+      "stale; run: mvn -q -Dquick -pl cli -am test -Dtest=ManualTest"
+          + " -Dsurefire.failIfNoSpecifiedTests=false -Dregenerate";
 
   @BeforeAll
   static void regenerateIfAsked() throws IOException {
     if (System.getProperty("regenerate") != null) {
-      Files.writeString(MAN_PAGE, manPage());
-      Files.writeString(COMPLETION, completion());
+      for (Map.Entry<Path, String> file : generated().entrySet()) {
+        Files.writeString(file.getKey(), file.getValue());
+      }
     }
   }
 
   @Test
   void committedFilesMatchTheCommands() throws IOException {
-    assertThat(MAN_PAGE).as(FIX).hasContent(manPage());
-    assertThat(COMPLETION).as(FIX).hasContent(completion());
+    generated().forEach((file, text) -> assertThat(file).as(FIX).hasContent(text));
   }
 
+  @Test
+  void everyExampleIsItsOwnCommand() {
+    for (Command command : Commands.CATALOG.advertised()) {
+      for (String example : command.examples()) {
+        assertThat(
+                Dispatcher.understand(Commands.CATALOG, Words.split(example, name -> name))
+                    .command()
+                    .syntax())
+            .as(example)
+            .isEqualTo(command.syntax());
+      }
+    }
+  }
+
+  /** The stand-in for mortar answers only the line that it expects. */
   @ParameterizedTest
   @CsvSource({
-    "'mortar volume reb', rebalance",
-    "'mortar --xml vol start m', media",
-    "'mortar volume lock media ', clear list",
-    "'mortar volume remove-brick media h:/a h:/b p', pause plan",
-    "'mortar volume rebalance media --path /a st', start status stop",
-    "'mortar up --api', --api-host --api-port",
+    "'mortar volume reb', reb, rebalance",
+    "'mortar pe', pe, peer",
+    "'mortar volume status v h:/', /, '/a /b\\ c'",
   })
-  void bashCompletes(String line, String expected) throws Exception {
+  void bashCompletes(String line, String readlineWord, String expected) throws Exception {
     String script =
         """
         source "$0"
-        mortar() { printf '%s\\n' media other; }
+        mortar() { [[ $* == complete-line*'volume status v h:/' ]] && printf '%s\\tBrick\\n' h:/a 'h:/b c'; }
         COMP_LINE=$1 COMP_POINT=${#1}
-        _mortar mortar
-        printf '%s\\n' "${COMPREPLY[@]}" | sort -u
+        _mortar mortar "$2"
+        echo "${COMPREPLY[@]}"
         """;
     Process bash =
-        new ProcessBuilder("bash", "-c", script, COMPLETION.toString(), line)
+        new ProcessBuilder(
+                "bash",
+                "-c",
+                script,
+                COMPLETIONS.resolve("mortar.bash").toString(),
+                line,
+                readlineWord)
             .redirectErrorStream(true)
             .start();
 
-    assertThat(bash.inputReader().lines()).containsExactly(expected.split(" "));
+    assertThat(bash.inputReader().lines()).containsExactly(expected);
     assertThat(bash.waitFor()).isZero();
   }
 
-  private static String manPage() throws IOException {
-    return ManPage.of(template("mortar.1.in"), Commands.CATALOG.advertised());
-  }
-
-  private static String completion() throws IOException {
-    return BashCompletion.of(template("mortar.bash.in"), Commands.CATALOG.advertised());
+  private static Map<Path, String> generated() throws IOException {
+    Map<Path, String> files = new LinkedHashMap<>();
+    files.put(
+        Path.of("../man/mortar.1"),
+        ManPage.of(template("mortar.1"), Commands.CATALOG.advertised()));
+    for (CompletionScript script : CompletionScript.values()) {
+      files.put(
+          COMPLETIONS.resolve(script.file), script.of(template(script.file), Commands.CATALOG));
+    }
+    return files;
   }
 
   private static String template(String name) throws IOException {
-    return Files.readString(Path.of("src/manual", name));
+    return Files.readString(Path.of("src/manual", name + ".in"));
   }
 }

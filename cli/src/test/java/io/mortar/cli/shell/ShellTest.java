@@ -3,7 +3,6 @@ package io.mortar.cli.shell;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mortar.cli.Commands;
-import io.mortar.cli.ScriptedDaemon;
 import io.mortar.cli.command.Catalog;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
@@ -11,10 +10,7 @@ import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Output;
 import io.mortar.cli.script.Script;
 import io.mortar.protocol.StateFiles;
-import io.mortar.protocol.api.Routes;
-import io.mortar.protocol.api.VolumeInfo;
 import java.io.ByteArrayOutputStream;
-import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PipedInputStream;
 import java.io.PipedOutputStream;
@@ -22,7 +18,6 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.UUID;
 import java.util.concurrent.CountDownLatch;
 import org.jline.terminal.Terminal;
 import org.jline.terminal.impl.ExternalTerminal;
@@ -43,24 +38,13 @@ class ShellTest {
   }
 
   @Test
-  void completesKeywordsOptionsAndVolumeNames() throws IOException {
-    var completer = new ShellCompleter(context(Commands.CATALOG));
-    assertThat(completer.choices(List.of("volume", "start"), "")).isEmpty();
+  void keywordsAreBoldAndTheFirstImpossibleWordIsRed() {
+    var colouring = new Colouring(Commands.CATALOG);
 
-    try (var daemon = new ScriptedDaemon(state)) {
-      daemon.on(
-          Routes.VOLUMES,
-          new VolumeInfo.All(
-              List.of(
-                  new VolumeInfo(
-                      "media", UUID.randomUUID(), VolumeInfo.State.CREATED, List.of(), Map.of()))));
-
-      assertThat(completer.choices(List.of("--xml", "vol", "start"), "")).containsExactly("media");
-      assertThat(completer.choices(List.of("volume", "lease", "media"), ""))
-          .containsExactly("list", "recall", "revoke");
-      assertThat(completer.choices(List.of("volume", "rebalance"), "--"))
-          .contains("--wait", "--json");
-    }
+    assertThat(colouring.coloured("volume stop v --xml").toAnsi())
+        .isEqualTo("\033[1mvolume\033[0m \033[1mstop\033[0m v \033[36m--xml\033[0m");
+    assertThat(colouring.coloured("volme stop").toAnsi()).isEqualTo("\033[31mvolme\033[0m stop");
+    assertThat(colouring.coloured("volu").toAnsi()).isEqualTo("volu");
   }
 
   @Test
