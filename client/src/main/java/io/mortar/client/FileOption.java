@@ -1,6 +1,5 @@
 package io.mortar.client;
 
-import io.mortar.protocol.fop.LeaseId;
 import java.nio.file.OpenOption;
 import java.nio.file.StandardOpenOption;
 

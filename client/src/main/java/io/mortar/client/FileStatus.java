@@ -1,6 +1,5 @@
 package io.mortar.client;
 
-import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Iatt;
 import java.time.Instant;
 
@@ -8,12 +7,17 @@ import java.time.Instant;
 public final class FileStatus {
   /** What kind of file it is. */
   public enum Type {
+    /** A regular file. */
     FILE,
+    /** A directory. */
     DIRECTORY,
+    /** A symbolic link. */
     SYMLINK,
     /** A device, a named pipe or a socket. */
     SPECIAL
   }
+
+  private static final int BLOCK_BYTES = 512;
 
   private final Iatt file;
 
@@ -22,10 +26,11 @@ public final class FileStatus {
   }
 
   /** The file's identity, which renames and moves keep, and by which events name it. */
-  public Gfid id() {
-    return file.gfid();
+  public FileId id() {
+    return FileId.of(file.gfid());
   }
 
+  /** The kind of file. */
   public Type type() {
     return switch (file.type()) {
       case Iatt.REGULAR -> Type.FILE;
@@ -45,10 +50,12 @@ public final class FileStatus {
     return file.nlink();
   }
 
+  /** The owner. */
   public int uid() {
     return file.uid();
   }
 
+  /** The group. */
   public int gid() {
     return file.gid();
   }
@@ -58,6 +65,12 @@ public final class FileStatus {
     return file.size();
   }
 
+  /** The bytes that it takes on its brick, which holes do not. */
+  public long allocated() {
+    return file.blocks() * BLOCK_BYTES;
+  }
+
+  /** When it was last read, if the volume records that. */
   public Instant accessed() {
     return file.atime();
   }

@@ -16,6 +16,7 @@ public record Identity(int uid, int gid, List<Integer> groups) {
   /** As many groups as a call has room for. */
   public static final int GROUPS_MAX = 88;
 
+  /** Refuses too many groups. */
   public Identity {
     groups = List.copyOf(groups);
     if (groups.size() > GROUPS_MAX) {

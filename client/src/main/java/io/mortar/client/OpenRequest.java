@@ -1,16 +1,15 @@
 package io.mortar.client;
 
-import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Iatt;
-import io.mortar.protocol.fop.Keys;
-import io.mortar.protocol.fop.LeaseId;
 import io.mortar.protocol.fop.OpenFlags;
+import java.nio.file.LinkOption;
 import java.nio.file.OpenOption;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What the options of an open add up to. */
-record OpenRequest(int flags, int permissions, LeaseId leaseId) {
+record OpenRequest(int flags, int permissions, @Nullable LeaseId leaseId, boolean followsSymlink) {
   private static final int PERMISSIONS_DEFAULT = 0644;
 
   static OpenRequest of(OpenOption... options) {
@@ -21,10 +20,13 @@ record OpenRequest(int flags, int permissions, LeaseId leaseId) {
     int flags =
         writes ? (reads ? OpenFlags.READ_WRITE : OpenFlags.WRITE_ONLY) : OpenFlags.READ_ONLY;
     int permissions = PERMISSIONS_DEFAULT;
-    LeaseId leaseId = LeaseId.NONE;
+    LeaseId leaseId = null;
     for (OpenOption option : given) {
       switch (option) {
-        case StandardOpenOption.READ, StandardOpenOption.WRITE, StandardOpenOption.SPARSE -> {}
+        case StandardOpenOption.READ,
+            StandardOpenOption.WRITE,
+            StandardOpenOption.SPARSE,
+            LinkOption.NOFOLLOW_LINKS -> {}
         case StandardOpenOption.APPEND -> flags |= OpenFlags.APPEND;
         case StandardOpenOption.TRUNCATE_EXISTING -> flags |= writes ? OpenFlags.TRUNCATE : 0;
         case StandardOpenOption.CREATE -> flags |= OpenFlags.CREATE;
@@ -37,14 +39,12 @@ record OpenRequest(int flags, int permissions, LeaseId leaseId) {
             throw new UnsupportedOperationException("a volume cannot open a file with " + option);
       }
     }
-    return new OpenRequest(flags, permissions, leaseId);
+    boolean follows =
+        !given.contains(LinkOption.NOFOLLOW_LINKS) && !OpenFlags.has(flags, OpenFlags.EXCLUSIVE);
+    return new OpenRequest(flags, permissions, leaseId, follows);
   }
 
   boolean has(int flag) {
     return OpenFlags.has(flags, flag);
-  }
-
-  Dict xdata() {
-    return leaseId.isNone() ? Dict.EMPTY : Dict.EMPTY.with(Keys.LEASE_ID, leaseId.bytes());
   }
 }

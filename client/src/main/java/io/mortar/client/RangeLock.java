@@ -8,6 +8,7 @@ package io.mortar.client;
  * @param length 0 means to the end of the file, however far it grows
  */
 public record RangeLock(long owner, boolean shared, long start, long length) {
+  /** Refuses a range that no file can have. */
   public RangeLock {
     if (start < 0 || length < 0 || length - 1 > Long.MAX_VALUE - start) {
       throw new IllegalArgumentException("a lock cannot cover " + length + " bytes from " + start);

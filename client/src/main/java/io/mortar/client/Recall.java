@@ -1,11 +1,11 @@
 package io.mortar.client;
 
-import io.mortar.protocol.Gfid;
-import io.mortar.protocol.fop.LeaseType;
+import java.util.Optional;
 
 /**
- * A brick wants this client's leases on a file back. One that is kept too long is revoked.
+ * This client's leases on a file are wanted back. Somebody may be waiting, and a lease that is kept
+ * past {@code features.lease-lock-recall-timeout} is lost.
  *
- * @param mayKeep the type that the holder may downgrade to, or {@link LeaseType#NONE}
+ * @param mayKeep the type that the holder may downgrade to, if any
  */
-public record Recall(Gfid file, LeaseType mayKeep) {}
+public record Recall(FileId file, Optional<LeaseType> mayKeep) implements VolumeEvent {}

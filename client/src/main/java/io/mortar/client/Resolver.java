@@ -1,5 +1,6 @@
 package io.mortar.client;
 
+import io.mortar.client.internal.PathText;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
@@ -59,6 +60,45 @@ record Resolver(Caller caller) {
   }
 
   Target walk(String path, boolean followLast) {
+    return walk(path, followLast, new ArrayDeque<>());
+  }
+
+  String realPath(String path, boolean followLast) {
+    Deque<String> trail = new ArrayDeque<>();
+    walk(path, followLast, trail).requireFile();
+    return "/" + String.join("/", trail);
+  }
+
+  /** One name in a directory, with no symlink followed. */
+  Target entry(Gfid directory, String word) {
+    if (word.equals(".") || word.equals("..")) {
+      return dots(directory, word);
+    }
+    var name = new Name(directory, singleName(word));
+    Reply reply = caller.send(new Fop.Lookup(name, Gfid.NONE), Dict.EMPTY);
+    return new Target(
+        name, reply.failedWith(Errno.ENOENT) ? null : reply.expect(Body.Found.class).file());
+  }
+
+  /** Bricks look up no dots, but can tell a directory's path. */
+  private Target dots(Gfid directory, String word) {
+    var operations = new Operations(caller);
+    Iatt self = operations.stat(directory);
+    if (!self.isDirectory()) {
+      throw new FopException(Errno.ENOTDIR);
+    }
+    if (word.equals(".") || directory.equals(Gfid.ROOT)) {
+      return new Target(null, self);
+    }
+    Target found = walk(operations.placeOf(directory).path(), false);
+    if (found.file() == null || !found.file().gfid().equals(directory)) {
+      throw new FopException(Errno.ESTALE);
+    }
+    return new Target(null, operations.stat(found.requireName().parent()));
+  }
+
+  /** Leaves in {@code trail} the names that lead straight to the target. */
+  private Target walk(String path, boolean followLast, Deque<String> trail) {
     Deque<String> ahead = new ArrayDeque<>(split(path));
     Deque<Gfid> directories = new ArrayDeque<>(List.of(Gfid.ROOT));
     int symlinks = 0;
@@ -66,16 +106,16 @@ record Resolver(Caller caller) {
       String word = ahead.removeFirst();
       if (word.equals("..") && directories.size() > 1) {
         directories.removeLast();
+        trail.removeLast();
       }
       if (word.equals(".") || word.equals("..")) {
         continue;
       }
-      var name = new Name(directories.getLast(), nameBytes(word));
-      Reply reply = caller.send(new Fop.Lookup(name, Gfid.NONE), Dict.EMPTY);
-      if (ahead.isEmpty() && reply.failedWith(Errno.ENOENT)) {
-        return new Target(name, null);
+      Target next = entry(directories.getLast(), word);
+      if (ahead.isEmpty() && next.file() == null) {
+        return next;
       }
-      Iatt file = reply.expect(Body.Found.class).file();
+      Iatt file = next.requireFile();
       if (file.isSymlink() && (followLast || !ahead.isEmpty())) {
         if (++symlinks > SYMLINKS_MAX) {
           throw new FopException(Errno.ELOOP);
@@ -84,10 +124,13 @@ record Resolver(Caller caller) {
         split(target).reversed().forEach(ahead::addFirst);
         while (target.startsWith("/") && directories.size() > 1) {
           directories.removeLast();
+          trail.removeLast();
         }
       } else if (ahead.isEmpty() && (file.isDirectory() || !path.endsWith("/"))) {
-        return new Target(name, file);
+        trail.addLast(word);
+        return next;
       } else if (file.isDirectory()) {
+        trail.addLast(word);
         directories.addLast(file.gfid());
       } else {
         throw new FopException(Errno.ENOTDIR);
@@ -107,7 +150,11 @@ record Resolver(Caller caller) {
         words.size() == 1
             ? Gfid.ROOT
             : file(String.join("/", words.subList(0, words.size() - 1)) + "/");
-    String key = Keys.REAL_FILENAME_PREFIX + nameBytes(words.getLast()).latin1();
+    return realName(directory, words.getLast());
+  }
+
+  Optional<String> realName(Gfid directory, String word) {
+    String key = Keys.REAL_FILENAME_PREFIX + singleName(word).latin1();
     Reply reply = caller.send(new Fop.Getxattr(directory, Fop.NO_FD, key), Dict.EMPTY);
     return reply.failedWith(Errno.ENODATA)
         ? Optional.empty()
@@ -132,7 +179,10 @@ record Resolver(Caller caller) {
     return Stream.of(path.split("/", -1)).filter(word -> !word.isEmpty()).toList();
   }
 
-  private static Bytes nameBytes(String word) {
+  private static Bytes singleName(String word) {
+    if (word.isEmpty() || word.contains("/") || word.indexOf(0) >= 0) {
+      throw new FopException(Errno.EINVAL);
+    }
     Bytes name = PathText.encode(word);
     if (name.length() > NAME_BYTES_MAX) {
       throw new FopException(Errno.ENAMETOOLONG);

@@ -1,37 +1,155 @@
 package io.mortar.client;
 
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.mortar.client.internal.recovery.Lost;
 import io.mortar.client.internal.stack.Event;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.fop.Keys;
+import java.time.temporal.ChronoUnit;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Turns bricks' callbacks into events. A slow invalidation listener never delays a recall. */
-record Upcalls(Listeners<Recall> recalls, Listeners<Invalidation> invalidations)
-    implements AutoCloseable {
-  private static final int INVALIDATIONS_MAX = 16_384;
+/**
+ * Turns what comes up from the layers into events for those who have registered. Each has a queue
+ * of its own, so a slow one delays no other. What several bricks say of one transaction is told
+ * once.
+ */
+final class Upcalls implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Upcalls.class);
+  private static final int REMEMBERED_MAX = 16_384;
 
-  Upcalls() {
-    this(new Listeners<>(), new Listeners<>());
+  private static final Map<Invalidation.Change, Integer> FLAGS =
+      Map.of(
+          Invalidation.Change.CONTENT,
+          Callback.Invalidation.SIZE
+              | Callback.Invalidation.TIMES
+              | Callback.Invalidation.FORCE_LOOKUP,
+          Invalidation.Change.ATTRIBUTES,
+          ~0,
+          Invalidation.Change.XATTRS,
+          Callback.Invalidation.XATTR
+              | Callback.Invalidation.XATTR_REMOVED
+              | Callback.Invalidation.FORCE_LOOKUP,
+          Invalidation.Change.NAMES,
+          Callback.Invalidation.NLINK
+              | Callback.Invalidation.RENAME
+              | Callback.Invalidation.FORGET);
+
+  private record Told(Gfid transaction, VolumeEvent event) {}
+
+  private final List<EventQueue<?>> queues = new CopyOnWriteArrayList<>();
+  private final Cache<Told, Told> invalidations = recent();
+  private final Cache<FileId, Told> lastRecalls = recent();
+  private final Consumer<VolumeEvent> delegations;
+  private boolean closed;
+
+  Upcalls(Consumer<VolumeEvent> delegations) {
+    this.delegations = delegations;
+  }
+
+  synchronized <E extends VolumeEvent> EventQueue<E> queue(Class<E> kind) {
+    var queue = new EventQueue<E>(kind, queues::remove);
+    queues.add(queue);
+    if (closed) {
+      queue.close();
+    }
+    return queue;
+  }
+
+  <E extends VolumeEvent> Subscription listen(Class<E> kind, Consumer<? super E> listener) {
+    EventQueue<E> queue = queue(kind);
+    Thread.ofVirtual().name("mortar-client events").start(() -> deliver(queue, listener));
+    return queue;
   }
 
   void receive(Event event) {
     switch (event) {
-      case Event.Recalled(Callback.Recall recall) ->
-          recalls.publish(new Recall(recall.file(), recall.mayKeep()));
-      case Event.Changed _ when invalidations.backlog() >= INVALIDATIONS_MAX -> lost();
-      case Event.Changed(Callback.Invalidation change) ->
-          invalidations.publish(new Invalidation(change.file(), change.flags()));
-      case Event.BrickUp up when up.again() -> lost();
-      case Event.BrickUp _, Event.BrickDown _, Event.LeaseLost _ -> {}
+      case Event.Recalled(Callback.Recall recall) when !recall.xdata().has(Keys.REVOKED) ->
+          recalled(recall);
+      case Event.Changed(Callback.Invalidation change) when !queues.isEmpty() -> changed(change);
+      case Event.BrickUp up when up.again() -> publish(Invalidation.EVERYTHING);
+      default -> {}
     }
   }
 
-  private void lost() {
-    invalidations.publish(new Invalidation(Gfid.NONE, Callback.Invalidation.FORCE_LOOKUP));
+  void lost(Lost lost) {
+    publish(Wire.loss(lost));
+  }
+
+  /** A transaction that is still on its way through the bricks may recall the new lease too. */
+  void leasing(FileId file) {
+    lastRecalls.invalidate(file);
   }
 
   @Override
-  public void close() {
-    recalls.close();
-    invalidations.close();
+  public synchronized void close() {
+    closed = true;
+    queues.forEach(EventQueue::close);
+  }
+
+  private void recalled(Callback.Recall recall) {
+    var told = new Told(recall.transaction(), Wire.recall(recall));
+    if (told.transaction().isNone()
+        || !told.equals(lastRecalls.asMap().put(told.event().file(), told))) {
+      publish(told.event());
+    }
+  }
+
+  private void changed(Callback.Invalidation change) {
+    var told =
+        new Told(
+            change.xdata().gfid(Keys.TRANSACTION), invalidation(change.file(), change.flags()));
+    if (told.transaction().isNone()) {
+      publish(told.event());
+      // GlusterFS names the directories of a link, unlink or rename only here.
+      Stream.of(change.parent().gfid(), change.oldParent().gfid())
+          .filter(parent -> !parent.isNone())
+          .distinct()
+          .forEach(parent -> publish(invalidation(parent, Callback.Invalidation.TIMES)));
+    } else if (invalidations.asMap().put(told, told) == null) {
+      publish(told.event());
+    }
+  }
+
+  private void publish(VolumeEvent event) {
+    delegations.accept(event);
+    queues.forEach(queue -> queue.offer(event));
+  }
+
+  private static Invalidation invalidation(Gfid file, int flags) {
+    Set<Invalidation.Change> changes = new HashSet<>(FLAGS.keySet());
+    changes.removeIf(change -> (flags & requireNonNull(FLAGS.get(change))) == 0);
+    return new Invalidation(FileId.of(file), changes);
+  }
+
+  private static <E extends VolumeEvent> void deliver(
+      EventQueue<E> queue, Consumer<? super E> listener) {
+    while (true) {
+      try {
+        Optional<E> event = queue.poll(ChronoUnit.FOREVER.getDuration());
+        if (event.isEmpty()) {
+          return;
+        }
+        listener.accept(event.get());
+      } catch (InterruptedException | RuntimeException e) {
+        LOG.warn("A listener failed", e);
+      }
+    }
+  }
+
+  private static <K> Cache<K, Told> recent() {
+    return Caffeine.newBuilder().maximumSize(REMEMBERED_MAX).executor(Runnable::run).build();
   }
 }

@@ -1,67 +1,46 @@
 package io.mortar.client;
 
-import io.mortar.client.internal.Graph;
-import io.mortar.protocol.Bytes;
+import static java.util.Objects.requireNonNull;
+
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
-import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
-import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Iatt;
-import io.mortar.protocol.fop.Keys;
-import io.mortar.protocol.fop.LeaseId;
-import io.mortar.protocol.fop.LeaseType;
 import io.mortar.protocol.fop.Name;
-import io.mortar.protocol.fop.OpenFlags;
-import io.mortar.protocol.fop.Reply;
-import io.mortar.protocol.fop.Value;
 import io.mortar.protocol.handshake.Handshake;
-import io.mortar.protocol.rpc.Credential;
 import java.io.IOException;
+import java.nio.file.LinkOption;
 import java.nio.file.OpenOption;
 import java.nio.file.StandardOpenOption;
-import java.time.Instant;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.SequencedMap;
 import java.util.function.Consumer;
-import java.util.function.Function;
-import java.util.function.Supplier;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
- * One client of a volume. Any number of threads may use it at once.
+ * One client of a volume. Any number of threads may use it at once, and every call blocks.
  *
  * <p>Paths start at the volume's root, and so do absolute symlinks. A symlink at the end of a path
  * is followed unless the method says otherwise or works on the name itself. Names are UTF-8; a byte
  * that is not stands as a character from U+DC80 to U+DCFF. No umask applies.
+ *
+ * <p>Each call here walks its path. A {@link Handle} walks none, has further operations, and can
+ * act for another user.
  */
 public final class Volume implements AutoCloseable {
   /** The port on which servers hand out volfiles, unless told otherwise. */
   public static final int DEFAULT_PORT = Handshake.VOLFILE_PORT;
 
-  private static final int ATTEMPTS_MAX = 5;
-  private static final String PATH_INFO = "trusted.glusterfs.pathinfo";
-  private static final Pattern BRICK_IN_PATH_INFO = Pattern.compile("<POSIX\\((.*?)\\):(.*?):/");
-
-  private final Graph graph;
-  private final Upcalls upcalls;
+  private final Client client;
   private final Caller caller;
+  private final Operations operations;
   private final Resolver resolver;
 
-  private Volume(Graph graph, Upcalls upcalls, Identity user) {
-    this.graph = graph;
-    this.upcalls = upcalls;
-    int pid = (int) ProcessHandle.current().pid();
-    caller =
-        new Caller(
-            graph,
-            new Credential(
-                pid, user.uid(), user.gid(), user.groups(), Bytes.EMPTY, 0, Instant.EPOCH));
+  private Volume(Client client, Identity user) {
+    this.client = client;
+    caller = Caller.of(client, user);
+    operations = new Operations(caller);
     resolver = new Resolver(caller);
   }
 
@@ -73,10 +52,10 @@ public final class Volume implements AutoCloseable {
   /** Connects as the given user. It fails unless at least one brick answers. */
   public static Volume connect(String host, int port, String name, Identity user)
       throws IOException {
-    var upcalls = new Upcalls();
-    var volume = new Volume(Graph.connect(host, port, name, upcalls::receive), upcalls, user);
+    requireNonNull(user);
+    var volume = new Volume(new Client(host, port, name), user);
     try {
-      attempt("volume " + name, () -> volume.resolver.file("/"));
+      Caller.attempt("volume " + name, () -> volume.resolver.file("/"));
       return volume;
     } catch (VolumeException e) {
       volume.close();
@@ -86,12 +65,40 @@ public final class Volume implements AutoCloseable {
 
   /** The uuid under which administrators see this client, its locks and its leases. */
   public String clientId() {
-    return graph.clientId();
+    return client.graph.clientId();
+  }
+
+  /** The handle of a file with a known id. It asks no brick. */
+  public Handle handle(FileId file) {
+    return new Handle(caller, file.gfid());
+  }
+
+  /** Looks a path up. With {@code NOFOLLOW_LINKS}, the handle may be of a symlink. */
+  public Handle handle(String path, LinkOption... options) throws VolumeException {
+    return Caller.attempt(
+        path,
+        () -> new Handle(caller, resolver.walk(path, options.length == 0).requireFile().gfid()));
+  }
+
+  /**
+   * The same path without dots or symlinks. With {@code NOFOLLOW_LINKS}, its last name may be one.
+   */
+  public String realPath(String path, LinkOption... options) throws VolumeException {
+    return Caller.attempt(path, () -> resolver.realPath(path, options.length == 0));
   }
 
   /** A file's attributes; of a symlink, its own. */
   public FileStatus stat(String path) throws VolumeException {
-    return attempt(path, () -> new FileStatus(resolver.walk(path, false).requireFile()));
+    return Caller.attempt(path, () -> new FileStatus(own(path)));
+  }
+
+  /**
+   * The size of the volume and what is free, as {@code statfs} tells. It fails if any brick is
+   * away.
+   */
+  public Space space() throws VolumeException {
+    return Caller.attempt(
+        "/", () -> Space.of(caller.call(new Fop.Statfs(Gfid.ROOT), Dict.EMPTY, Body.Space.class)));
   }
 
   /**
@@ -99,39 +106,12 @@ public final class Volume implements AutoCloseable {
    * directory.
    */
   public String brickOf(String path) throws VolumeException {
-    return attempt(
-        path,
-        () -> {
-          Dict answer = xattrs(resolver.walk(path, false).requireFile().gfid(), PATH_INFO);
-          Matcher brick =
-              BRICK_IN_PATH_INFO.matcher(Objects.requireNonNullElse(answer.text(PATH_INFO), ""));
-          if (!brick.find()) {
-            throw new FopException(Errno.ENODATA);
-          }
-          return brick.group(2) + ":" + brick.group(1);
-        });
+    return Caller.attempt(path, () -> operations.placeOf(own(path).gfid()).brick());
   }
 
   /** The names in a directory, in the order of their bytes. It fails if any brick is away. */
   public SequencedMap<String, FileStatus> list(String path) throws VolumeException {
-    return attempt(
-        path,
-        () -> {
-          Iatt directory = resolver.walk(path, true).requireFile();
-          if (!directory.isDirectory()) {
-            throw new FopException(Errno.ENOTDIR);
-          }
-          SequencedMap<String, FileStatus> names = new LinkedHashMap<>();
-          caller
-              .call(
-                  new Fop.Readdir(directory.gfid(), Fop.NO_FD, 0, 0, true),
-                  Dict.EMPTY,
-                  Body.Listing.class)
-              .entries()
-              .forEach(
-                  entry -> names.put(PathText.decode(entry.name()), new FileStatus(entry.file())));
-          return names;
-        });
+    return Caller.attempt(path, () -> operations.list(resolver.walk(path, true).requireFile()));
   }
 
   /**
@@ -139,158 +119,123 @@ public final class Volume implements AutoCloseable {
    * needs it. The exact spelling wins. Empty if there is none.
    */
   public Optional<String> realName(String path) throws VolumeException {
-    return attempt(path, () -> resolver.realName(path));
+    return Caller.attempt(path, () -> resolver.realName(path));
   }
 
   /** Hits, misses and memory of the caches, and the round trips to bricks. */
   public Statistics statistics() {
-    return Statistics.of(graph);
+    return Statistics.of(client.graph);
   }
 
+  /** Makes a directory with these permission bits. */
   public void mkdir(String path, int permissions) throws VolumeException {
-    make(path, name -> new Fop.Mkdir(name, permissions & Iatt.PERMISSION_MASK, 0));
+    Caller.attempt(path, () -> operations.mkdir(resolver.walk(path, false), permissions));
   }
 
   /** Removes an empty directory. */
   public void rmdir(String path) throws VolumeException {
-    attempt(path, () -> caller.call(new Fop.Rmdir(name(path), 0)));
+    Caller.attempt(path, () -> caller.call(new Fop.Rmdir(name(path), 0)));
   }
 
   /** Removes a name of anything but a directory. */
   public void unlink(String path) throws VolumeException {
-    attempt(path, () -> caller.call(new Fop.Unlink(name(path), 0)));
+    Caller.attempt(path, () -> caller.call(new Fop.Unlink(name(path), 0)));
   }
 
   /** Renames, replacing a file or an empty directory that has the new name. */
   public void rename(String path, String newPath) throws VolumeException {
     // Only a directory may get a name that ends in a slash.
     String source = newPath.endsWith("/") ? path + "/" : path;
-    attempt(
+    Caller.attempt(
         path + " -> " + newPath, () -> caller.call(new Fop.Rename(name(source), name(newPath))));
   }
 
   /** Gives a file, or a symlink itself, one more name. */
   public void link(String path, String newPath) throws VolumeException {
-    attempt(
+    Caller.attempt(
         path + " -> " + newPath,
         () ->
             caller.call(
-                new Fop.Link(
-                    resolver.walk(path, false).requireFile().gfid(),
-                    resolver.walk(newPath, false).requireFree())));
+                new Fop.Link(own(path).gfid(), resolver.walk(newPath, false).requireFree())));
   }
 
   /** Makes a symlink at {@code path} that points to {@code target}. */
   public void symlink(String path, String target) throws VolumeException {
-    make(path, name -> new Fop.Symlink(name, PathText.encode(target), 0));
+    Caller.attempt(path, () -> operations.symlink(resolver.walk(path, false), target));
   }
 
   /** Where a symlink points. */
   public String readLink(String path) throws VolumeException {
-    return attempt(path, () -> resolver.readLink(resolver.walk(path, false).requireFile().gfid()));
+    return Caller.attempt(path, () -> resolver.readLink(own(path).gfid()));
   }
 
+  /** Sets the twelve permission bits. */
   public void chmod(String path, int permissions) throws VolumeException {
-    attempt(
-        path,
-        () -> {
-          Iatt file = resolver.walk(path, true).requireFile();
-          Iatt wanted = file.withMode(file.type() | (permissions & Iatt.PERMISSION_MASK));
-          return caller.call(new Fop.Setattr(file.gfid(), Fop.NO_FD, wanted, Fop.Setattr.MODE));
-        });
+    Caller.attempt(path, () -> operations.chmod(resolver.file(path), permissions));
   }
 
-  /**
-   * The names of a file's extended attributes, sorted, without those that the volume keeps for
-   * itself.
-   */
+  /** As {@link Handle#listXattrs}. */
   public List<String> listXattrs(String path) throws VolumeException {
-    return attempt(
-        path,
-        () ->
-            xattrs(resolver.file(path), "").keys().stream()
-                .filter(key -> !key.startsWith("trusted.glusterfs.") && !key.startsWith(Keys.GFID))
-                .map(key -> PathText.decode(Bytes.latin1(key)))
-                .sorted()
-                .toList());
+    return Caller.attempt(path, () -> operations.listXattrs(resolver.file(path)));
   }
 
-  /** The value of an extended attribute; fails with ENODATA if the file has none of that name. */
+  /** As {@link Handle#getXattr}. */
   public byte[] getXattr(String path, String name) throws VolumeException {
-    return attempt(
-        path,
-        () -> {
-          Bytes value = xattrs(resolver.file(path), key(name)).bytes(key(name));
-          if (value == null) {
-            throw new FopException(Errno.ENODATA);
-          }
-          return value.array();
-        });
+    return Caller.attempt(path, () -> operations.getXattr(resolver.file(path), name));
   }
 
+  /** As {@link Handle#setXattr}. */
   public void setXattr(String path, String name, byte[] value) throws VolumeException {
-    attempt(
-        path,
-        () ->
-            caller.call(
-                new Fop.Setxattr(
-                    resolver.file(path),
-                    Fop.NO_FD,
-                    Dict.EMPTY.with(key(name), Bytes.wrap(value.clone())),
-                    0)));
+    Caller.attempt(path, () -> operations.setXattr(resolver.file(path), name, value));
   }
 
+  /** As {@link Handle#removeXattr}. */
   public void removeXattr(String path, String name) throws VolumeException {
-    attempt(
-        path, () -> caller.call(new Fop.Removexattr(resolver.file(path), Fop.NO_FD, key(name))));
+    Caller.attempt(path, () -> operations.removeXattr(resolver.file(path), name));
   }
 
   /**
    * Opens a regular file, to read unless the options say otherwise. It waits while a lease that it
    * breaks is recalled.
    *
-   * @param options of {@link StandardOpenOption}, except {@code DELETE_ON_CLOSE}, and {@link
-   *     FileOption}
+   * @param options of {@link StandardOpenOption}, except {@code DELETE_ON_CLOSE}; of {@link
+   *     FileOption}; and {@link LinkOption#NOFOLLOW_LINKS}, with which a symlink fails with ELOOP
    */
   public OpenFile open(String path, OpenOption... options) throws VolumeException {
     OpenRequest request = OpenRequest.of(options);
-    return attempt(
-        path,
-        () -> {
-          Resolver.Target target = resolver.walk(path, !request.has(OpenFlags.EXCLUSIVE));
-          return request.has(OpenFlags.EXCLUSIVE)
-                  || (request.has(OpenFlags.CREATE) && target.file() == null)
-              ? create(path, target.requireFree(), request)
-              : openExisting(path, target.requireFile(), request);
-        });
+    return Caller.attempt(
+        path, () -> operations.open(path, resolver.walk(path, request.followsSymlink()), request));
   }
 
   /**
    * Takes a lease on a file or directory, or returns false if it conflicts. Fails with ENOSYS if
    * the volume has leases off.
-   *
-   * @param id tells this client's leaseholders apart; not all zeros
    */
   public boolean lease(String path, LeaseType type, LeaseId id, Claim... claims)
       throws VolumeException {
-    return attempt(path, () -> caller.lease(resolver.file(path), type, id, claims));
-  }
-
-  /** Returns a lease. One that was granted twice must be returned twice. */
-  public void unlease(String path, LeaseType type, LeaseId id) throws VolumeException {
-    attempt(path, () -> caller.unlease(resolver.file(path), type, id));
-  }
-
-  /** Returns a lease on the file that a {@link Recall} names, whatever its path is by now. */
-  public void unlease(Gfid file, LeaseType type, LeaseId id) throws VolumeException {
-    attempt(file.toString(), () -> caller.unlease(file, type, id));
+    return Caller.attempt(path, () -> caller.as(id).lease(resolver.file(path), type, claims));
   }
 
   /**
-   * Listens for recalls. They are delivered one at a time, and the listener may use this volume.
+   * Returns a lease. One that was granted twice must be returned twice. A brick that is out of
+   * reach is told when it is back. Fails with EBADFD, once, for a lease that was {@linkplain Loss
+   * lost}.
+   */
+  public void unlease(String path, LeaseType type, LeaseId id) throws VolumeException {
+    Caller.attempt(path, () -> caller.as(id).unlease(resolver.file(path), type));
+  }
+
+  /** Returns a lease on the file that a {@link Recall} names, whatever its path is by now. */
+  public void unlease(FileId file, LeaseType type, LeaseId id) throws VolumeException {
+    handle(file).as(id).unlease(type);
+  }
+
+  /**
+   * Listens for recalls. Each listener has a thread of its own, gets its events in order, and may
+   * use this volume.
    */
   public Subscription onRecall(Consumer<? super Recall> listener) {
-    return upcalls.recalls().add(listener);
+    return client.upcalls.listen(Recall.class, listener);
   }
 
   /**
@@ -298,7 +243,19 @@ public final class Volume implements AutoCloseable {
    * features.cache-invalidation} on.
    */
   public Subscription onInvalidation(Consumer<? super Invalidation> listener) {
-    return upcalls.invalidations().add(listener);
+    return client.upcalls.listen(Invalidation.class, listener);
+  }
+
+  /** Listens likewise for lost locks and leases. */
+  public Subscription onLoss(Consumer<? super Loss> listener) {
+    return client.upcalls.listen(Loss.class, listener);
+  }
+
+  /**
+   * Starts to queue events for polling: those of one kind, or with {@code VolumeEvent.class} all.
+   */
+  public <E extends VolumeEvent> EventQueue<E> events(Class<E> kind) {
+    return client.upcalls.queue(requireNonNull(kind));
   }
 
   /**
@@ -307,88 +264,14 @@ public final class Volume implements AutoCloseable {
    */
   @Override
   public void close() {
-    graph.close();
-    upcalls.close();
+    client.close();
   }
 
-  /**
-   * ESTALE means that a name changed hands between its lookup and its use, so the path is walked
-   * again.
-   */
-  static <R> R attempt(String subject, Supplier<R> operation) throws VolumeException {
-    for (int attempt = 1; ; attempt++) {
-      try {
-        return operation.get();
-      } catch (FopException e) {
-        if (e.errno() != Errno.ESTALE || attempt == ATTEMPTS_MAX) {
-          throw new VolumeException(subject, e.errno());
-        }
-      }
-    }
-  }
-
-  /** Always exclusive on the wire, or the brick might open a link file that has the name. */
-  private OpenFile create(String path, Name name, OpenRequest request) {
-    if (path.endsWith("/")) {
-      throw new FopException(Errno.EISDIR);
-    }
-    var create =
-        new Fop.Create(
-            name, request.flags() | OpenFlags.EXCLUSIVE, Iatt.REGULAR | request.permissions(), 0);
-    Reply reply = caller.send(create, withNewId(request.xdata()));
-    if (reply.failedWith(Errno.EEXIST) && !request.has(OpenFlags.EXCLUSIVE)) {
-      throw new FopException(Errno.ESTALE);
-    }
-    Body.Created created = reply.expect(Body.Created.class);
-    return new OpenFile(caller, path, created.file().gfid(), created.fd(), request);
-  }
-
-  private OpenFile openExisting(String path, Iatt file, OpenRequest request) {
-    if (!file.isRegular()) {
-      throw new FopException(file.isDirectory() ? Errno.EISDIR : Errno.EINVAL);
-    }
-    // Truncating by descriptor dates the change, and follows a file that has just moved.
-    int flags = request.flags() & ~(OpenFlags.CREATE | OpenFlags.TRUNCATE);
-    long fd =
-        caller.call(new Fop.Open(file.gfid(), flags), request.xdata(), Body.Opened.class).fd();
-    if (request.has(OpenFlags.TRUNCATE)) {
-      Reply cut = caller.send(new Fop.Truncate(file.gfid(), fd, 0), request.xdata());
-      if (!cut.ok()) {
-        caller.send(new Fop.Release(file.gfid(), fd, false), Dict.EMPTY);
-        throw new FopException(cut.errno());
-      }
-    }
-    return new OpenFile(caller, path, file.gfid(), fd, request);
-  }
-
-  private void make(String path, Function<Name, Fop.Make> fop) throws VolumeException {
-    attempt(
-        path,
-        () ->
-            caller.call(
-                fop.apply(resolver.walk(path, false).requireFree()),
-                withNewId(Dict.EMPTY),
-                Body.class));
+  private Iatt own(String path) {
+    return resolver.walk(path, false).requireFile();
   }
 
   private Name name(String path) {
     return resolver.walk(path, false).requireName();
-  }
-
-  private Dict xattrs(Gfid file, String key) {
-    return caller
-        .call(new Fop.Getxattr(file, Fop.NO_FD, key), Dict.EMPTY, Body.Xattrs.class)
-        .xattrs();
-  }
-
-  private static Dict withNewId(Dict xdata) {
-    return xdata.with(Keys.GFID_REQUEST, new Value.Uuid(Gfid.random()));
-  }
-
-  private static String key(String name) {
-    if (name.isEmpty() || name.indexOf(0) >= 0) {
-      throw new FopException(Errno.EINVAL);
-    }
-    return PathText.encode(name).latin1();
   }
 }

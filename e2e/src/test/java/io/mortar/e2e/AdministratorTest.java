@@ -14,6 +14,8 @@ import static io.mortar.e2e.Clients.putInBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mortar.client.Claim;
+import io.mortar.client.LeaseId;
+import io.mortar.client.LeaseType;
 import io.mortar.client.OpenFile;
 import io.mortar.client.RangeLock;
 import io.mortar.client.Recall;
@@ -21,8 +23,6 @@ import io.mortar.client.Volume;
 import io.mortar.protocol.agent.ClientInfo;
 import io.mortar.protocol.api.Holdings;
 import io.mortar.protocol.fop.Errno;
-import io.mortar.protocol.fop.LeaseId;
-import io.mortar.protocol.fop.LeaseType;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -132,7 +132,7 @@ class AdministratorTest {
 
     lock(other, "/locked");
     assertThat(other.lease("/leased", LeaseType.EXCLUSIVE, LEASE_ID)).isTrue();
-    assertFails(Errno.ENOTCONN, () -> locked.write(0, new byte[1]));
+    assertFails(Errno.EBADFD, () -> locked.write(0, new byte[1]));
     assertThat(volume.clients())
         .extracting(row -> row.holder().client())
         .containsOnly(other.clientId());

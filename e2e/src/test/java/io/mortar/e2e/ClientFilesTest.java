@@ -15,19 +15,18 @@ import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.mortar.client.FileId;
 import io.mortar.client.FileStatus;
+import io.mortar.client.LeaseType;
 import io.mortar.client.OpenFile;
 import io.mortar.client.RangeLock;
 import io.mortar.client.Subscription;
 import io.mortar.client.Volume;
-import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.LockInfo;
 import io.mortar.protocol.fop.Errno;
-import io.mortar.protocol.fop.LeaseType;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Queue;
@@ -246,17 +245,17 @@ class ClientFilesTest {
 
   @Test
   void everyTypeOfLeaseIsGrantedAndRecalledByAConflict() throws Exception {
-    for (LeaseType type : EnumSet.complementOf(EnumSet.of(LeaseType.NONE))) {
-      String file = home + type.label();
+    for (LeaseType type : LeaseType.values()) {
+      String file = home + type.name();
       String leased = type == LeaseType.DIRECTORY ? home : file;
       put(bob, file, "text");
-      Gfid id = alice.stat(leased).id();
-      var returned = new CompletableFuture<Gfid>();
+      FileId id = alice.stat(leased).id();
+      var returned = new CompletableFuture<FileId>();
       try (Subscription _ = alice.onRecall(recall -> returned.complete(recall.file()))) {
-        assertThat(alice.lease(leased, type, LEASE_ID)).as(type.label()).isTrue();
+        assertThat(alice.lease(leased, type, LEASE_ID)).as(type.name()).isTrue();
         Future<String> write =
             putInBackground(bob, type == LeaseType.DIRECTORY ? file + ".new" : file, "more");
-        assertThat(returned).as(type.label()).succeedsWithin(PATIENCE).isEqualTo(id);
+        assertThat(returned).as(type.name()).succeedsWithin(PATIENCE).isEqualTo(id);
         assertThat(write).isNotDone();
         alice.unlease(id, type, LEASE_ID);
         write.get();
@@ -267,8 +266,8 @@ class ClientFilesTest {
   @Test
   void anotherClientsWriteInvalidates() throws IOException {
     put(alice, home + "file", "text");
-    Gfid id = alice.stat(home + "file").id();
-    Queue<Gfid> changed = new LinkedBlockingQueue<>();
+    FileId id = alice.stat(home + "file").id();
+    Queue<FileId> changed = new LinkedBlockingQueue<>();
     try (Subscription _ = alice.onInvalidation(event -> changed.add(event.file()))) {
       put(bob, home + "file", "more");
       eventually().until(() -> changed.contains(id));

@@ -4,14 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.mortar.client.LeaseId;
+import io.mortar.client.LeaseType;
 import io.mortar.client.OpenFile;
 import io.mortar.client.RangeLock;
 import io.mortar.client.Recall;
 import io.mortar.client.Volume;
 import io.mortar.client.VolumeException;
 import io.mortar.protocol.Bytes;
-import io.mortar.protocol.fop.LeaseId;
-import io.mortar.protocol.fop.LeaseType;
 import java.io.IOException;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;

@@ -12,10 +12,10 @@ import static io.mortar.e2e.Clients.put;
 import static io.mortar.e2e.Clients.putInBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.mortar.client.LeaseType;
 import io.mortar.client.OpenFile;
 import io.mortar.client.Recall;
 import io.mortar.client.Volume;
-import io.mortar.protocol.fop.LeaseType;
 import java.io.IOException;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Future;

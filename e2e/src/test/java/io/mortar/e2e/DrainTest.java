@@ -13,13 +13,13 @@ import static io.mortar.e2e.Clients.put;
 import static io.mortar.e2e.Clients.putInBackground;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.mortar.client.LeaseType;
 import io.mortar.client.OpenFile;
 import io.mortar.client.Recall;
 import io.mortar.client.Volume;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.agent.LeaseInfo;
 import io.mortar.protocol.agent.LockInfo;
-import io.mortar.protocol.fop.LeaseType;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.BlockingQueue;

@@ -2,13 +2,13 @@ package io.mortar.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.mortar.client.LeaseType;
 import io.mortar.client.OpenFile;
 import io.mortar.client.Volume;
 import io.mortar.client.VolumeException;
 import io.mortar.protocol.agent.LeaseInfo;
 import io.mortar.protocol.agent.LockInfo;
 import io.mortar.protocol.api.TaskStatus;
-import io.mortar.protocol.fop.LeaseType;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

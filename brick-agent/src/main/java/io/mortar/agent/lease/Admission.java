@@ -28,6 +28,8 @@ final class Admission {
   /** Touched when one of a file's names has changed. */
   final ChangeStamps nameChanges = new ChangeStamps();
 
+  final GraceUse graceUse = new GraceUse();
+
   private final Handler below;
   private final BrickContext brick;
   private final LeaseState state;
@@ -82,6 +84,9 @@ final class Admission {
   }
 
   void send(Call call, Consumer<Reply> done) {
+    if (brick.inGrace()) {
+      graceUse.note(call);
+    }
     if (Access.waitsForLock(call.fop())) {
       sendLockWait(call, done);
     } else if (Access.changesNames(call.fop()) && !call.file().isNone()) {

@@ -51,6 +51,7 @@ final class LeaseRequests {
     final Consumer<Reply> done;
     final LeaseSpec spec;
     final LeaseTable.Request request;
+    final boolean replay;
     int probes;
     long stamp;
 
@@ -58,9 +59,14 @@ final class LeaseRequests {
       this.call = call;
       this.done = done;
       spec = ((Fop.Lease) call.fop()).lease();
+      replay = call.xdata().has(Keys.REPLAY);
       request =
           new LeaseTable.Request(
-              call.file(), call.client(), spec.id(), spec.type(), call.xdata().has(Keys.RECLAIM));
+              call.file(),
+              call.client(),
+              spec.id(),
+              spec.type(),
+              replay || call.xdata().has(Keys.RECLAIM));
     }
 
     void answer(int errno) {
@@ -95,7 +101,9 @@ final class LeaseRequests {
     if (state.mayTakeOver(call)) {
       state.takeOver(call.file(), call.client(), spec.id());
     }
-    if (spec.command() == LeaseSpec.Command.UNLOCK) {
+    if (pending.replay) {
+      replay(pending);
+    } else if (spec.command() == LeaseSpec.Command.UNLOCK) {
       state.commit(state.table.giveBack(pending.request, brick.nowMillis()));
       pending.answer(0);
     } else if (state.table.isCovered(pending.request)) {
@@ -117,7 +125,8 @@ final class LeaseRequests {
     if (!pending.call.session().isOpen()) {
       pending.answer(Errno.ENOTCONN);
     } else if (!state.table.options().enabled()
-        && pending.spec.command() != LeaseSpec.Command.UNLOCK) {
+        && pending.spec.command() != LeaseSpec.Command.UNLOCK
+        && !pending.replay) {
       pending.answer(Errno.ENOSYS);
     } else if (state.metaLocks.isOn(pending.call.file())) {
       waiters.add(pending.call, pending.done);
@@ -125,6 +134,30 @@ final class LeaseRequests {
       return true;
     }
     return false;
+  }
+
+  /**
+   * Outside a grace period, a lease that is not here has ended, and others may have used the file.
+   */
+  private void replay(Pending pending) {
+    int errno = recount(pending);
+    if (errno == 0 || pending.spec.command() == LeaseSpec.Command.UNLOCK) {
+      pending.answer(0);
+    } else if (brick.inGrace() && state.table.options().enabled()) {
+      probe(pending);
+    } else {
+      pending.answer(errno);
+    }
+  }
+
+  private int recount(Pending pending) {
+    int count =
+        pending.spec.command() == LeaseSpec.Command.UNLOCK
+            ? 0
+            : Math.clamp(pending.call.xdata().number(Keys.REPLAY, 1), 1, Integer.MAX_VALUE);
+    LeaseTable.Decision decision = state.table.recount(pending.request, count, brick.nowMillis());
+    state.commit(decision.effects());
+    return decision.errno();
   }
 
   private LeaseType strongestOn(Gfid file) {
@@ -205,6 +238,8 @@ final class LeaseRequests {
             .anyMatch(each -> admission.nameChanges.changedSince(each, pending.stamp));
     if (errno != 0) {
       pending.answer(errno);
+    } else if (pending.replay && !brick.inGrace()) {
+      pending.answer(recount(pending));
     } else if (!outdated) {
       decide(pending, busy(pending, directories), directories);
     } else if (pending.probes < PROBES_MAX) {
@@ -236,7 +271,7 @@ final class LeaseRequests {
     if (decision.errno() == 0) {
       brick.meter().count(Meter.Event.LEASE_GRANTED);
     }
-    pending.answer(decision.errno());
+    pending.answer(decision.errno() == 0 && pending.replay ? recount(pending) : decision.errno());
   }
 
   private int busy(Pending pending, @Nullable Set<Gfid> directories) {
@@ -246,6 +281,9 @@ final class LeaseRequests {
       if (standsInTheWay(descriptor, pending)) {
         busy |= Access.ofOpen(descriptor.flags());
       }
+    }
+    if (pending.replay) {
+      busy |= admission.graceUse.byOthers(request.file(), request.client());
     }
     boolean moving = directories != null && admission.isMoving(request.file(), directories);
     return moving ? busy | Access.PATH : busy;

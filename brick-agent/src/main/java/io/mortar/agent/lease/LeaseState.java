@@ -87,7 +87,8 @@ final class LeaseState {
 
   /** Whether the call may have what an away client held under the same lease id. */
   boolean mayTakeOver(Call call) {
-    return brick.allowsTakeover() || call.xdata().has(Keys.RECLAIM);
+    return (brick.allowsTakeover() || call.xdata().has(Keys.RECLAIM))
+        && !call.xdata().has(Keys.REPLAY);
   }
 
   /** Gives the client those leases on the file that away clients have under this id. */
@@ -101,6 +102,7 @@ final class LeaseState {
   }
 
   void reportPurge(Lease lease, String reason) {
+    lease.client.tellRevoked(lease.file);
     brick.meter().count(Meter.Event.PURGE);
     if (brick.isWatched()) {
       brick.report(
@@ -266,6 +268,7 @@ final class LeaseState {
 
   private void purged(Lease lease) {
     purgeLog.purged(lease);
+
     reportPurge(lease, "the recall timed out");
   }
 }

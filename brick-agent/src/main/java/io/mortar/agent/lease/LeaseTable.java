@@ -90,6 +90,20 @@ final class LeaseTable {
     return Decision.granted(lease);
   }
 
+  /** Gives a lease the number of grants that its holder knows of. Refused if it is not held. */
+  Decision recount(Request request, int count, long nowMillis) {
+    Lease held = index.find(request.file(), request.client(), request.id(), request.type());
+    if (held == null) {
+      return Decision.refused(Errno.ENOLCK);
+    }
+    if (count == 0) {
+      return new Decision(0, end(held, nowMillis));
+    }
+    boolean agreed = held.count == count;
+    held.count = count;
+    return agreed ? new Decision(0, List.of()) : Decision.granted(held);
+  }
+
   /** Returns one grant, if there is one. */
   List<Effect> giveBack(Request request, long nowMillis) {
     Lease lease = index.find(request.file(), request.client(), request.id(), request.type());

@@ -128,6 +128,11 @@ public final class LeasesLayer extends Layer implements StateKeeper {
   }
 
   @Override
+  public void graceEnded() {
+    admission.graceUse.clear();
+  }
+
+  @Override
   public List<String> warnings() {
     return state.purgeLog.warnings();
   }

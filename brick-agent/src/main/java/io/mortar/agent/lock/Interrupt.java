@@ -7,6 +7,7 @@ import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Reply;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
@@ -18,7 +19,7 @@ public record Interrupt(Call call, String command) {
   private static final String PREFIX = "glusterfs.intrlk";
   private static final Pattern COMMAND =
       Pattern.compile(
-          Pattern.quote(PREFIX + ".tposix.kblocked.") + "\\d+,(\\d{1,19})-(-?\\d{1,19})");
+          Pattern.quote(Keys.CANCEL_LOCK_WAIT_PREFIX) + "\\d+,(\\d{1,19})-(-?\\d{1,19})");
 
   public static boolean isNamed(String xattr) {
     return xattr.startsWith(PREFIX);

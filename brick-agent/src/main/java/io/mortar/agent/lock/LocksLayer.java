@@ -236,6 +236,7 @@ public final class LocksLayer extends Layer implements StateKeeper {
       var run = new Range(locks.getFirst().first, locks.getLast().last);
       boolean all = locks.size() == owner.locks.size();
       calls.commit(owner.table, LockChange.SetRange.unlock(owner, all ? Range.ALL : run));
+      owner.client.tellRevoked(owner.table.file);
     }
   }
 

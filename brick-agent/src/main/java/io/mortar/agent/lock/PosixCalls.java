@@ -116,7 +116,8 @@ final class PosixCalls {
 
   /** False if what there is to take over would put the client past its limit. */
   private boolean takeOver(Call call, LockTable table, long descriptor) {
-    if (!brick.allowsTakeover() && !call.xdata().has(Keys.RECLAIM)) {
+    if (call.xdata().has(Keys.REPLAY)
+        || (!brick.allowsTakeover() && !call.xdata().has(Keys.RECLAIM))) {
       return true;
     }
     List<Owner> away =
@@ -146,10 +147,16 @@ final class PosixCalls {
             parked,
             ready -> ready.answer(grant(ready, lk)));
     boolean inGrace = brick.inGrace();
+    boolean replay = call.xdata().has(Keys.REPLAY);
+    if (replay && !inGrace) {
+      // A range that is free may have been another's meanwhile.
+      parked.done().accept(PosixRanges.isHeld(request) ? echo(lk) : Reply.error(Errno.ENOLCK));
+      return;
+    }
     boolean mayRunNow = !inGrace;
     if (inGrace || !owner.table.requests().isEmpty()) {
       request.overtakes =
-          (inGrace && call.xdata().has(Keys.RECLAIM)) || PosixRanges.isHeld(request);
+          replay || (inGrace && call.xdata().has(Keys.RECLAIM)) || PosixRanges.isHeld(request);
       mayRunNow |= request.overtakes;
     }
     // As on Linux, only a granted lock refuses F_SETLK.

@@ -133,6 +133,7 @@ public final class BrickHandler extends RpcServerHandler {
               .with(Handshake.ERROR, "Success")
               .with(Handshake.CLIENT_UID, uid.toString())
               .with(Handshake.VOLUME_ID, services.identity().volumeId().toString())
+              .with(Handshake.REPLAYS, 1)
               .with("child_up", 1);
       reply(call, out -> out.int32(0).int32(0).opaque(DictCodec.encodeOld(answer)));
       start(new DirectSession(uid, request));
@@ -243,6 +244,7 @@ public final class BrickHandler extends RpcServerHandler {
   private final class DirectSession extends Session {
     private final boolean trusted;
     private final boolean needsPins;
+    private final boolean replays;
     private final int opVersion;
     private final String address = peerAddress();
 
@@ -250,12 +252,18 @@ public final class BrickHandler extends RpcServerHandler {
       super(uid, services.brick().clients().of(uid));
       trusted = services.identity().isTrusted(setvolume);
       needsPins = !setvolume.has(Handshake.KEEPS_DESCRIPTORS);
+      replays = setvolume.has(Handshake.REPLAYS);
       opVersion = (int) setvolume.number(Handshake.OP_VERSION, 0);
     }
 
     @Override
     public boolean needsPins() {
       return needsPins;
+    }
+
+    @Override
+    public boolean replays() {
+      return replays;
     }
 
     @Override

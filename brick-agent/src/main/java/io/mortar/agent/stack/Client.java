@@ -1,6 +1,11 @@
 package io.mortar.agent.stack;
 
+import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.Holder;
+import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.fop.LeaseType;
 import io.mortar.protocol.xdr.XdrWriter;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -64,6 +69,15 @@ public final class Client {
   /** Where to send callbacks; null while it is away. */
   public @Nullable Session bestSession() {
     return sessions.isEmpty() ? null : sessions.getFirst();
+  }
+
+  /** Says that locks or leases on the file were taken from it, if it can understand that. */
+  public void tellRevoked(Gfid file) {
+    Session session = bestSession();
+    if (session != null && session.replays()) {
+      session.send(
+          new Callback.Recall(file, LeaseType.NONE, Gfid.NONE, Dict.EMPTY.with(Keys.REVOKED, 1)));
+    }
   }
 
   /** It has no connection, and its state is held for it. */

@@ -49,6 +49,11 @@ public abstract class Session {
     return true;
   }
 
+  /** Whether the client keeps account of its locks and leases, and can be told of a loss. */
+  public boolean replays() {
+    return false;
+  }
+
   public boolean isRelayed() {
     return false;
   }

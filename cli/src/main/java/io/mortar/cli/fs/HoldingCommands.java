@@ -4,14 +4,16 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.output.Report;
+import io.mortar.client.LeaseType;
 import io.mortar.client.RangeLock;
 import io.mortar.client.Recall;
 import io.mortar.client.VolumeException;
 import io.mortar.protocol.fop.Errno;
-import io.mortar.protocol.fop.LeaseType;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
@@ -24,8 +26,6 @@ import java.util.stream.Stream;
 final class HoldingCommands {
   private static final long SECONDS_MAX = Duration.ofDays(1).toSeconds();
   private static final long TIMEOUT_SECONDS_DEFAULT = 30;
-  private static final List<LeaseType> TYPES =
-      Stream.of(LeaseType.values()).filter(type -> type != LeaseType.NONE).toList();
 
   private HoldingCommands() {}
 
@@ -38,7 +38,8 @@ final class HoldingCommands {
             "--timeout",
             "SECONDS",
             "Fail after this long; by default " + TIMEOUT_SECONDS_DEFAULT + ".");
-    String types = TYPES.stream().map(LeaseType::label).collect(Collectors.joining("|"));
+    String types =
+        Stream.of(LeaseType.values()).map(HoldingCommands::label).collect(Collectors.joining("|"));
     return List.of(
         Step.refusable(
             "fs lock SESSION PATH",
@@ -109,27 +110,27 @@ final class HoldingCommands {
       }
       throw e;
     }
-    return Report.message("Took the " + type(step).label() + " lease on " + step.path());
+    return Report.message("Took the " + label(type(step)) + " lease on " + step.path());
   }
 
   private static Report unlease(Step step) throws IOException {
     step.volume().unlease(step.path(), type(step), step.session().leaseId());
-    return Report.message("Returned the " + type(step).label() + " lease on " + step.path());
+    return Report.message("Returned the " + label(type(step)) + " lease on " + step.path());
   }
 
   private static Report awaitRecall(Step step) throws IOException, InterruptedException {
     record Recalled(String path, String mayKeep) {}
     CompletableFuture<Recall> recall = step.session().recallOf(step.session().idOf(step.path()));
     awaitEnd(recall, step, "No recall of " + step.path() + " came");
-    LeaseType mayKeep = recall.join().mayKeep();
+    Optional<String> mayKeep = recall.join().mayKeep().map(HoldingCommands::label);
     return Report.of(
         "fsRecall",
-        new Recalled(step.path(), mayKeep.label()),
+        new Recalled(step.path(), mayKeep.orElse("none")),
         List.of(
             "The lease on "
                 + step.path()
                 + " is recalled"
-                + (mayKeep == LeaseType.NONE ? "" : "; " + mayKeep.label() + " may be kept")));
+                + mayKeep.map(type -> "; " + type + " may be kept").orElse("")));
   }
 
   private static Report awaitWrite(Step step) throws InterruptedException {
@@ -173,9 +174,13 @@ final class HoldingCommands {
     return "bytes " + lock.start() + "-" + (lock.start() + lock.length() - 1) + " of " + path;
   }
 
+  static String label(LeaseType type) {
+    return type.name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
   private static LeaseType type(Step step) {
-    return TYPES.stream()
-        .filter(type -> step.arguments().has(type.label()))
+    return Stream.of(LeaseType.values())
+        .filter(type -> step.arguments().has(label(type)))
         .findFirst()
         .orElseThrow();
   }

@@ -4,7 +4,6 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Table;
 import io.mortar.client.FileStatus;
-import io.mortar.protocol.Gfid;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -27,7 +26,7 @@ final class NameCommands {
       long gid,
       long size,
       Instant modified,
-      Gfid gfid) {
+      String gfid) {
     static Entry of(String name, FileStatus file) {
       return new Entry(
           name,
@@ -38,7 +37,7 @@ final class NameCommands {
           Integer.toUnsignedLong(file.gid()),
           file.size(),
           file.modified(),
-          file.id());
+          file.id().toString());
     }
   }
 

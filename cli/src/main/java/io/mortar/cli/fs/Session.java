@@ -2,15 +2,15 @@ package io.mortar.cli.fs;
 
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.output.Report;
+import io.mortar.client.FileId;
 import io.mortar.client.FileOption;
 import io.mortar.client.FileStatus;
+import io.mortar.client.LeaseId;
+import io.mortar.client.LeaseType;
 import io.mortar.client.OpenFile;
 import io.mortar.client.RangeLock;
 import io.mortar.client.Recall;
 import io.mortar.client.Volume;
-import io.mortar.protocol.Gfid;
-import io.mortar.protocol.fop.LeaseId;
-import io.mortar.protocol.fop.LeaseType;
 import java.io.IOException;
 import java.nio.file.OpenOption;
 import java.nio.file.StandardOpenOption;
@@ -35,10 +35,10 @@ final class Session implements AutoCloseable {
   private final LeaseId leaseId = new LeaseId(RANDOM.nextLong() | 1, RANDOM.nextLong());
 
   /** A lock needs its file open, and for writing if it is exclusive. */
-  private record Descriptor(Gfid file, boolean shared) {}
+  private record Descriptor(FileId file, boolean shared) {}
 
   private final Map<Descriptor, OpenFile> lockedFiles = new ConcurrentHashMap<>();
-  private final Map<Gfid, CompletableFuture<Recall>> recalls = new ConcurrentHashMap<>();
+  private final Map<FileId, CompletableFuture<Recall>> recalls = new ConcurrentHashMap<>();
   private final AtomicReference<@Nullable Future<Report>> background = new AtomicReference<>();
 
   Session(String volumeName, Volume volume) {
@@ -97,7 +97,7 @@ final class Session implements AutoCloseable {
   }
 
   void unlock(String path, RangeLock range) throws IOException {
-    Gfid file = idOf(path);
+    FileId file = idOf(path);
     List<OpenFile> open = descriptorsOf(file);
     if (open.isEmpty()) {
       throw new Failure("This session has no lock on " + path + ".");
@@ -114,12 +114,12 @@ final class Session implements AutoCloseable {
   }
 
   /** Completes with the first recall since the file was last leased. */
-  CompletableFuture<Recall> recallOf(Gfid file) {
+  CompletableFuture<Recall> recallOf(FileId file) {
     return recalls.computeIfAbsent(file, _ -> new CompletableFuture<>());
   }
 
   /** Refuses a symlink, since locks, leases and recalls concern its target. */
-  Gfid idOf(String path) throws IOException {
+  FileId idOf(String path) throws IOException {
     FileStatus status = volume.stat(path);
     if (status.type() == FileStatus.Type.SYMLINK) {
       throw new Failure(path + " is a symlink; name the file that it points to.");
@@ -132,11 +132,11 @@ final class Session implements AutoCloseable {
     volume.close();
   }
 
-  private List<OpenFile> descriptorsOf(Gfid file) {
+  private List<OpenFile> descriptorsOf(FileId file) {
     return lockedFiles.values().stream().filter(open -> open.id().equals(file)).toList();
   }
 
-  private void closeAll(Gfid file) throws IOException {
+  private void closeAll(FileId file) throws IOException {
     List<OpenFile> open = descriptorsOf(file);
     lockedFiles.values().removeAll(open);
     for (OpenFile each : open) {

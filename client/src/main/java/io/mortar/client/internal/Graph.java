@@ -5,6 +5,8 @@ import io.mortar.client.internal.distribute.Distribute;
 import io.mortar.client.internal.link.BrickLink;
 import io.mortar.client.internal.link.Endpoint;
 import io.mortar.client.internal.link.VolfileWatch;
+import io.mortar.client.internal.recovery.Lost;
+import io.mortar.client.internal.recovery.Recovery;
 import io.mortar.client.internal.stack.Call;
 import io.mortar.client.internal.stack.Event;
 import io.mortar.client.internal.stack.Layer;
@@ -34,12 +36,16 @@ public final class Graph implements Layer, AutoCloseable {
   private final VolfileWatch watch;
   private final Distribute distribute = new Distribute();
   private final Set<BrickLink> links = ConcurrentHashMap.newKeySet();
-  private final LayerStack layers = new LayerStack(distribute);
+  private final Recovery recovery;
+  private final LayerStack layers;
   private volatile boolean closed;
   private int generation;
 
-  private Graph(String host, int port, String volume, Consumer<Event> listener) {
+  private Graph(
+      String host, int port, String volume, Consumer<Event> listener, Consumer<Lost> losses) {
     this.listener = listener;
+    recovery = new Recovery(distribute, this::notice, losses);
+    layers = new LayerStack(recovery);
     endpoint =
         new Endpoint(
             Transport.loops("mortar-client", 1),
@@ -52,9 +58,11 @@ public final class Graph implements Layer, AutoCloseable {
   }
 
   /** The listener hears of each event after the layers, and must not wait. */
-  public static Graph connect(String host, int port, String volume, Consumer<Event> listener)
+  public static Graph connect(
+      String host, int port, String volume, Consumer<Event> listener, Consumer<Lost> losses)
       throws IOException {
-    var graph = new Graph(host, port, volume, listener);
+    var graph = new Graph(host, port, volume, listener, losses);
+    graph.recovery.start();
     try {
       graph.watch.start();
       return graph;
@@ -83,9 +91,17 @@ public final class Graph implements Layer, AutoCloseable {
     return endpoint.roundTrips().byFop();
   }
 
+  /** Closes without sending anything more, and reports all locks and leases as lost. */
+  public void abort() {
+    recovery.close();
+    close();
+    recovery.loseAll();
+  }
+
   @Override
   public void close() {
     layers.close();
+    recovery.close();
     closed = true;
     watch.close();
     links.forEach(BrickLink::close);

@@ -46,7 +46,8 @@ public final class Errno {
       case ENOENT -> "No such file or directory";
       case EINTR -> "Interrupted";
       case EIO -> "Input/output error";
-      case EBADF, EBADFD -> "Bad file descriptor";
+      case EBADF -> "Bad file descriptor";
+      case EBADFD -> "The client has lost its lock, lease or descriptor";
       case EAGAIN -> "Resource temporarily unavailable";
       case EACCES -> "Permission denied";
       case EBUSY -> "Device or resource busy";

@@ -16,11 +16,25 @@ public final class Keys {
   public static final String POST_STAT = "virt-gf-poststat";
   public static final String REAL_FILENAME_PREFIX = "glusterfs.get_real_filename:";
 
+  /** A getxattr of this, then {@code whence,start-length}, ends its owner's wait for that lock. */
+  public static final String CANCEL_LOCK_WAIT_PREFIX = "glusterfs.intrlk.tposix.kblocked.";
+
   /** On a lookup: return every xattr. */
   public static final String LIST_XATTR = "list-xattr";
 
   /** Ours, on a lock or lease request: the client held this before the brick went down. */
   public static final String RECLAIM = "mortar.reclaim";
+
+  /**
+   * Ours, on a lock or lease request: confirm what the client holds, and outside a grace period
+   * grant nothing new. For a lease, the value is the number of grants; a return ends them all.
+   */
+  public static final String REPLAY = "mortar.replay";
+
+  /**
+   * Ours, on a recall: some of the client's locks or leases on the file have been taken from it.
+   */
+  public static final String REVOKED = "mortar.revoked";
 
   /** Ours, on any fop: 16 bytes that every notification it causes carries, on whichever brick. */
   public static final String TRANSACTION = "mortar.transaction";

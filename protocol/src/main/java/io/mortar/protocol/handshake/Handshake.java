@@ -35,6 +35,12 @@ public final class Handshake {
    */
   public static final String KEEPS_DESCRIPTORS = "mortar.keeps-descriptors";
 
+  /**
+   * Ours: the client replays its locks and leases, and wants to hear when one is revoked. A brick
+   * that can do its part says so with the same key.
+   */
+  public static final String REPLAYS = "mortar.replays";
+
   private static final int OUR_OP_VERSION = 100000;
 
   private Handshake() {}

@@ -43,7 +43,8 @@ final class Directories {
   /**
    * The caller holds the name. The copy on its hashed subvolume comes first, and owns the xattrs.
    */
-  Reply make(Call mkdir, Subvolume hashed) {
+  Reply make(Call call, Subvolume hashed) {
+    Call mkdir = asOneTransaction(call);
     Reply reply = hashed.call(mkdir.with(mkdir.xdata().with(Keys.MDS, counter(0))));
     if (reply.body() instanceof Body.Entry made) {
       // What fails from here on is made good by the next lookup, or the first name in it.
@@ -67,7 +68,8 @@ final class Directories {
           requireEmpty(directory);
           layouts.forget(directory.gfid());
           Subvolume last = survey.on(hashed).orElse(directory).child();
-          Children.requireDoneOrAbsent(Children.ask(others(last), _ -> rmdir));
+          Call first = asOneTransaction(rmdir);
+          Children.requireDoneOrAbsent(Children.ask(others(last), _ -> first));
           return last.call(rmdir);
         });
   }
@@ -77,15 +79,13 @@ final class Directories {
     target.data().ifPresent(this::requireEmpty);
     LinkFiles.removeAll(target, rename.newName());
     Subvolume first = source.on(newHashed).orElse(source.requireData()).child();
-    Reply reply = first.call(call);
+    Call early = asOneTransaction(call);
+    Reply reply = first.call(early);
     reply.expect(Body.class);
-    Map<Subvolume, Reply> rest =
-        Children.ask(
-            source.copies().stream()
-                .map(Copy::child)
-                .filter(child -> !child.equals(first))
-                .toList(),
-            _ -> call);
+    List<Subvolume> others =
+        source.copies().stream().map(Copy::child).filter(child -> !child.equals(first)).toList();
+    Map<Subvolume, Reply> rest = Children.ask(others.stream().skip(1).toList(), _ -> early);
+    others.stream().limit(1).forEach(last -> rest.put(last, last.call(call)));
     Optional<Reply> failure = rest.values().stream().filter(each -> !each.ok()).findFirst();
     if (failure.isPresent()) {
       rest.put(first, reply);
@@ -100,7 +100,8 @@ final class Directories {
    * Changes attributes or xattrs, on the owning copy first. Its counter stays raised until all
    * copies agree, which tells stock clients to copy the xattrs again.
    */
-  Reply change(Call call, Copy directory) {
+  Reply change(Call request, Copy directory) {
+    Call call = asOneTransaction(request);
     Subvolume owner = directory.child();
     boolean counted = !(call.fop() instanceof Fop.Setattr) && directory.xattrs().has(Keys.MDS);
     if (counted) {
@@ -168,6 +169,14 @@ final class Directories {
     listing
         .links()
         .forEach(link -> LinkFiles.remove(link.child(), new Name(directory.gfid(), link.name())));
+  }
+
+  /**
+   * Other clients pass on only the first notification of a transaction. The last step of a removal
+   * or a rename is left out of it, since only then is the old name gone from a listing.
+   */
+  private static Call asOneTransaction(Call call) {
+    return call.with(call.xdata().with(Keys.TRANSACTION, Gfid.random().bytes()));
   }
 
   private List<Subvolume> others(Subvolume one) {

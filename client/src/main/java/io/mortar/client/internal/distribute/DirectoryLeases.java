@@ -4,11 +4,14 @@ import io.mortar.client.internal.stack.Call;
 import io.mortar.client.internal.stack.Subvolume;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.LeaseId;
 import io.mortar.protocol.fop.LeaseSpec;
 import io.mortar.protocol.fop.LeaseType;
 import io.mortar.protocol.fop.Reply;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,6 +28,12 @@ final class DirectoryLeases {
     LeaseSpec lease = fop.lease();
     var held = new Held(fop.file(), lease.type(), lease.id());
     boolean taking = lease.command() == LeaseSpec.Command.SET;
+    if (call.xdata().has(Keys.REPLAY)) {
+      if (!taking) {
+        counts.remove(held);
+      }
+      return weakest(children.get().askAll(call)).orElse(Reply.of(new Body.Leased(lease)));
+    }
     // Counted first, so that a subvolume which joins during the call finds it.
     if (taking) {
       counts.merge(held, 1, Integer::sum);
@@ -35,7 +44,7 @@ final class DirectoryLeases {
       Children.requireDoneOrAbsent(replies);
       return Reply.of(new Body.Leased(lease));
     }
-    Optional<Reply> refusal = replies.values().stream().filter(reply -> !reply.ok()).findFirst();
+    Optional<Reply> refusal = weakest(replies);
     if (refusal.isPresent()) {
       uncount(held);
       replies.values().removeIf(reply -> !reply.ok());
@@ -47,6 +56,15 @@ final class DirectoryLeases {
 
   List<Gfid> directories() {
     return counts.keySet().stream().map(Held::directory).distinct().toList();
+  }
+
+  /** A refusal, if there is one; rather one that leaves the outcome open than a final one. */
+  private static Optional<Reply> weakest(Map<Subvolume, Reply> replies) {
+    return replies.values().stream()
+        .filter(reply -> !reply.ok())
+        .max(
+            Comparator.comparing(
+                reply -> reply.failedWith(Errno.ENOTCONN) || reply.failedWith(Errno.ERESTART)));
   }
 
   private void uncount(Held held) {

@@ -85,7 +85,8 @@ public final class Distribute implements Layer {
       case Fop.Getxattr get when RealNames.isAskedBy(get) ->
           RealNames.find(call, get, children, finder);
       case Fop.OnFile onFile -> onFile(call, onFile.file());
-      case Fop.Statfs _, Fop.Ipc _ -> Reply.error(Errno.EOPNOTSUPP);
+      case Fop.Statfs _ -> space(call);
+      case Fop.Ipc _ -> Reply.error(Errno.EOPNOTSUPP);
     };
   }
 
@@ -102,6 +103,9 @@ public final class Distribute implements Layer {
 
   private Reply onFile(Call call, Gfid file) {
     Copy home = finder.home(file);
+    if (home.file().isDirectory() && call.fop() instanceof Fop.Stat) {
+      return Reply.of(new Body.Attributes(finder.discover(file)));
+    }
     if (home.file().isDirectory() && call.fop() instanceof Fop.Lease lease) {
       return directoryLeases.call(call, lease, () -> children);
     }
@@ -144,6 +148,14 @@ public final class Distribute implements Layer {
                 new DirectoryEntry(
                     name, file.gfid().low(), 0, file.type() >> 12, file, Dict.EMPTY)));
     return Reply.of(new Body.Listing(entries));
+  }
+
+  private Reply space(Call call) {
+    return Reply.of(
+        Spaces.sum(
+            children.askAll(call).values().stream()
+                .map(reply -> reply.expect(Body.Space.class))
+                .toList()));
   }
 
   private static Reply found(Iatt file) {

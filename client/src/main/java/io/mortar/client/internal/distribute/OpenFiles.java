@@ -1,5 +1,6 @@
 package io.mortar.client.internal.distribute;
 
+import io.mortar.client.internal.recovery.Stamp;
 import io.mortar.client.internal.stack.Call;
 import io.mortar.client.internal.stack.Subvolume;
 import io.mortar.protocol.Gfid;
@@ -12,6 +13,7 @@ import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -28,7 +30,8 @@ final class OpenFiles {
   private static final Logger LOG = LoggerFactory.getLogger(OpenFiles.class);
   private static final int ATTEMPTS_MAX = 4;
 
-  private record Binding(Subvolume child, long fd) {}
+  /** {@code followedNanos} is when it took the place of another. */
+  private record Binding(Subvolume child, long fd, OptionalLong followedNanos) {}
 
   private final Supplier<Children> children;
   private final Finder finder;
@@ -43,7 +46,9 @@ final class OpenFiles {
   /** Records a successful open or create, and returns the descriptor for the layers above. */
   long add(Call open, Gfid file, Subvolume child, long fd) {
     long number = numbers.getAndIncrement();
-    handles.put(number, new Handle(file, open.reopening(file), new Binding(child, fd)));
+    handles.put(
+        number,
+        new Handle(file, open.reopening(file), new Binding(child, fd, OptionalLong.empty())));
     return number;
   }
 
@@ -76,6 +81,9 @@ final class OpenFiles {
     Reply call(Call call) {
       for (int attempt = 1; ; attempt++) {
         Binding used = binding;
+        if (used.followedNanos().stream().anyMatch(nanos -> Stamp.predates(call, nanos))) {
+          return Reply.error(Errno.ERESTART);
+        }
         Reply reply = used.child().call(call.withFd(used.fd()));
         if (attempt == ATTEMPTS_MAX || !shouldRepeat(call, reply, used)) {
           return Moves.mirror(call, reply, used.child(), children.get());
@@ -121,7 +129,7 @@ final class OpenFiles {
         if (locks.join().body() instanceof Body.Xattrs(Dict info) && info.has(Keys.LOCK_INFO)) {
           home.call(reopen.with(new Fop.Setxattr(file, fd, info, 0)));
         }
-        binding = new Binding(home, fd);
+        binding = new Binding(home, fd, OptionalLong.of(System.nanoTime()));
         release(old);
         return true;
       } catch (FopException e) {

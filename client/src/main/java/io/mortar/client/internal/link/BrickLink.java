@@ -7,6 +7,7 @@ import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.handshake.BrickConnection;
 import io.mortar.protocol.handshake.ClientUid;
@@ -38,9 +39,10 @@ public final class BrickLink implements Subvolume, AutoCloseable {
   private volatile Translator translator;
 
   /** Incomplete while calls should wait, and empty while they should fail. */
-  private volatile CompletableFuture<Optional<BrickConnection>> current = new CompletableFuture<>();
+  private volatile CompletableFuture<Optional<Attachment>> current = new CompletableFuture<>();
 
   private volatile boolean retired;
+  private volatile boolean shutOut;
   private int attachments;
 
   public BrickLink(Endpoint endpoint, Translator translator, int graph) {
@@ -74,7 +76,7 @@ public final class BrickLink implements Subvolume, AutoCloseable {
   public CompletableFuture<Reply> send(Call call) {
     endpoint.roundTrips().count(call.fop());
     return current.thenCompose(
-        connection -> connection.map(open -> files.send(open, call)).orElseGet(() -> refuse(call)));
+        connection -> connection.map(open -> send(open, call)).orElseGet(() -> refuse(call)));
   }
 
   /** The brick will not be back: an open connection serves on, but no call waits for another. */
@@ -89,11 +91,19 @@ public final class BrickLink implements Subvolume, AutoCloseable {
     redial.close();
   }
 
+  private CompletableFuture<Reply> send(Attachment open, Call call) {
+    return open.refusal(call)
+        .map(CompletableFuture::completedFuture)
+        .orElseGet(() -> files.send(open.connection(), open.onTheWire(call)));
+  }
+
   private CompletableFuture<Reply> refuse(Call call) {
     if (call.fop() instanceof Fop.Release) {
       files.forget(call.fd());
     }
-    return CompletableFuture.completedFuture(Reply.error(Errno.ENOTCONN));
+    // A brick that turns the client away has freed all that it had.
+    boolean lost = shutOut && (call.fd() >= 0 || call.xdata().has(Keys.REPLAY));
+    return CompletableFuture.completedFuture(Reply.error(lost ? Errno.EBADFD : Errno.ENOTCONN));
   }
 
   private void serve() throws IOException, InterruptedException {
@@ -102,12 +112,14 @@ public final class BrickLink implements Subvolume, AutoCloseable {
             translator.text("remote-host"),
             port(),
             callback -> Event.of(callback).ifPresent(endpoint.events()))) {
-      attach(rpc);
+      boolean mortar = attach(rpc).has(Handshake.REPLAYS);
+      shutOut = false;
       var connection = new BrickConnection(rpc);
       files.reopen(connection);
       endpoint.events().accept(new Event.BrickUp(this, attachments > 1));
-      if (!current.complete(Optional.of(connection))) {
-        current = CompletableFuture.completedFuture(Optional.of(connection));
+      var ready = Optional.of(new Attachment(connection, mortar, System.nanoTime()));
+      if (!current.complete(ready)) {
+        current = CompletableFuture.completedFuture(ready);
       }
       var ended = new CountDownLatch(1);
       rpc.whenClosed()
@@ -115,7 +127,7 @@ public final class BrickLink implements Subvolume, AutoCloseable {
               () -> {
                 endpoint.events().accept(new Event.BrickDown(this));
                 current =
-                    new CompletableFuture<Optional<BrickConnection>>()
+                    new CompletableFuture<Optional<Attachment>>()
                         .completeOnTimeout(
                             Optional.empty(), RESTART_TIME.toMillis(), TimeUnit.MILLISECONDS);
                 if (retired) {
@@ -125,8 +137,7 @@ public final class BrickLink implements Subvolume, AutoCloseable {
               });
       pingUntil(ended, rpc);
     } catch (IOException e) {
-      boolean shutOut =
-          e.getCause() instanceof FopException refusal && refusal.errno() == Errno.EACCES;
+      shutOut |= e.getCause() instanceof FopException refusal && refusal.errno() == Errno.EACCES;
       if (attachments == 0 || shutOut) {
         current.complete(Optional.empty());
       }
@@ -134,14 +145,16 @@ public final class BrickLink implements Subvolume, AutoCloseable {
     }
   }
 
-  private void attach(RpcClient rpc) throws IOException {
-    Dict options = Dict.EMPTY.with(Handshake.KEEPS_DESCRIPTORS, 1);
+  private Dict attach(RpcClient rpc) throws IOException {
+    Dict options = Dict.EMPTY.with(Handshake.KEEPS_DESCRIPTORS, 1).with(Handshake.REPLAYS, 1);
     for (var option : translator.options().entrySet()) {
       options = options.with(option.getKey(), option.getValue());
     }
     ClientUid uid = endpoint.uid(graph, name(), attachments);
-    Endpoint.await(Handshake.attach(rpc, translator.text(Handshake.BRICK_PATH), uid, options));
+    Dict answer =
+        Endpoint.await(Handshake.attach(rpc, translator.text(Handshake.BRICK_PATH), uid, options));
     attachments++;
+    return answer;
   }
 
   /** TCP's keepalive finds a dead host; only a ping finds a process that hangs. */

@@ -1,4 +1,4 @@
-package io.mortar.client;
+package io.mortar.client.internal;
 
 import io.mortar.protocol.Bytes;
 import java.io.ByteArrayOutputStream;
@@ -8,12 +8,12 @@ import java.nio.charset.CharsetDecoder;
 import java.nio.charset.StandardCharsets;
 
 /** Names are bytes. As text they are UTF-8, with U+DC80 to U+DCFF for each byte that is not. */
-final class PathText {
+public final class PathText {
   private static final int STRAY_BYTES = 0xdc00;
 
   private PathText() {}
 
-  static String decode(Bytes name) {
+  public static String decode(Bytes name) {
     CharsetDecoder decoder = StandardCharsets.UTF_8.newDecoder();
     ByteBuffer in = ByteBuffer.wrap(name.array());
     CharBuffer out = CharBuffer.allocate(name.length());
@@ -23,7 +23,7 @@ final class PathText {
     return out.flip().toString();
   }
 
-  static Bytes encode(String text) {
+  public static Bytes encode(String text) {
     var out = new ByteArrayOutputStream();
     text.codePoints()
         .forEach(

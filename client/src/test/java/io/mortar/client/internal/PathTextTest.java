@@ -1,4 +1,4 @@
-package io.mortar.client;
+package io.mortar.client.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
