@@ -16,6 +16,7 @@
     <module>brick-agent</module>
     <module>glusterd</module>
     <module>cli</module>
+    <module>packaging</module>
     <module>benchmarks</module>
     <module>e2e</module>
   </modules>

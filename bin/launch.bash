@@ -1,11 +1,14 @@
 #!/usr/bin/env bash
-# What the launchers share. They set `home` to the top of the checkout and source this file.
+# What the launchers share. They set `home` to the top of the checkout or installation, and source this file.
 : "${home:?}"
 
 # Java takes the encoding of arguments and file names from the locale, and Mortar's is UTF-8.
 export LC_ALL=C.UTF-8
 
-java=$("$home/bin/find-java") || exit 1
+# shellcheck source=bin/find-java
+source "$home/bin/find-java"
+
+is_installed() { [[ -d $home/lib/cli ]]; }
 
 # Exists from the start of a first build to its success, so that half a build is never run.
 unfinished=$home/target/build.unfinished
@@ -20,7 +23,7 @@ is_built() {
 
 # Builds the checkout if one of the named modules has never been built.
 build_once() {
-  is_built "$@" && return
+  is_installed || is_built "$@" && return
   (
     mkdir -p "$home/target" && exec 9>"$home/target/build.lock" && flock 9 || exit 1
     is_built "$@" && exit
@@ -30,7 +33,7 @@ build_once() {
     fi
     echo "mortar: building on first use; this takes a minute or two."
     touch "$unfinished"
-    if ! (cd "$home" && JAVA_HOME=${java%/bin/java} MAVEN_OPTS="$quiet_jvm -Djansi.noreset=true ${MAVEN_OPTS:-}" \
+    if ! (cd "$home" && JAVA_HOME=${java%/bin/java} MAVEN_OPTS="${quiet_jvm[*]} -Djansi.noreset=true ${MAVEN_OPTS:-}" \
       mvn -B -q -Dquick -DskipTests package 9>&-); then
       echo "mortar: the build failed. Fix what Maven reports above and run this command again."
       exit 1
@@ -39,14 +42,17 @@ build_once() {
   ) </dev/null >&2 || exit 1
 }
 
-quiet_jvm="--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow"
+quiet_jvm=(--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow)
 
 # Sets `jars` to a module's class path, and `jvm` to the start of a command that runs with it.
 prepare() {
-  jars=("$home/$1/target/mortar-$1.jar" "$home/$1"/target/lib/*.jar)
-  read -ra jvm <<<"$quiet_jvm -XX:+ExitOnOutOfMemoryError"
+  if is_installed; then
+    jars=("$home/lib/$1"/*.jar)
+  else
+    jars=("$home/$1/target/mortar-$1.jar" "$home/$1"/target/lib/*.jar)
+  fi
   local IFS=:
-  jvm=("$java" "${jvm[@]}" -cp "${jars[*]}")
+  jvm=("$java" "${quiet_jvm[@]}" -XX:+ExitOnOutOfMemoryError -cp "${jars[*]}")
 }
 
 # A start-up cache serves only the flags that it was made with, so both take them from here.
@@ -54,4 +60,19 @@ prepare_cli() {
   prepare cli
   jvm+=(-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:-UsePerfData -Xms32m
     -Djdk.reflect.useNativeAccessorOnly=true -Xlog:disable)
+}
+
+caches=$home/cli/target/startup
+is_installed && caches=$home/lib/startup
+
+# Sets `cache` to a start-up cache for `jars`. The JVM would run a stale one's old code without a word.
+find_cache() {
+  local file
+  for cache in "$caches"/*.aot; do
+    for file in "$java" "${jars[@]}"; do
+      [[ $cache -nt $file ]] || continue 2
+    done
+    return 0
+  done
+  return 1
 }

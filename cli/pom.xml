@@ -59,7 +59,7 @@
               <goal>exec</goal>
             </goals>
             <configuration>
-              <executable>${project.basedir}/make-startup-cache</executable>
+              <executable>${project.basedir}/../bin/make-startup-cache</executable>
             </configuration>
           </execution>
         </executions>

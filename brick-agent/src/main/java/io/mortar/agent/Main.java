@@ -1,6 +1,7 @@
 package io.mortar.agent;
 
 import io.mortar.protocol.Json;
+import io.mortar.protocol.RotatingLog;
 import io.mortar.protocol.StateFiles;
 import io.mortar.protocol.handshake.Handshake;
 import java.io.IOException;
@@ -15,7 +16,7 @@ import java.util.Set;
 /** Starts {@code mortar-agent}. A bad start is one line on standard error and exit status 1. */
 public final class Main {
   private static final String USAGE =
-      "usage: mortar-agent --state-dir DIR [--host ADDRESS] [--port N]";
+      "usage: mortar-agent --state-dir DIR [--host ADDRESS] [--port N] [--log FILE]";
   private static final int PORT_MAX = 65_535;
 
   private Main() {}
@@ -33,6 +34,9 @@ public final class Main {
   }
 
   private static void serve(Map<String, String> flags) throws IOException, InterruptedException {
+    if (flags.containsKey("--log")) {
+      RotatingLog.install(Path.of(flags.get("--log")));
+    }
     var files = new StateFiles(Path.of(flags.getOrDefault("--state-dir", "")).toAbsolutePath());
     int port = port(flags.getOrDefault("--port", String.valueOf(Handshake.VOLFILE_PORT)));
     Files.createDirectories(
@@ -61,7 +65,7 @@ public final class Main {
     }
     if (flags.size() * 2 != arguments.length
         || !flags.containsKey("--state-dir")
-        || !Set.of("--state-dir", "--host", "--port").containsAll(flags.keySet())) {
+        || !Set.of("--state-dir", "--host", "--port", "--log").containsAll(flags.keySet())) {
       throw new IllegalArgumentException(USAGE);
     }
     return flags;

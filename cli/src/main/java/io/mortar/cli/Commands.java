@@ -13,6 +13,8 @@ import io.mortar.cli.holding.LockCommands;
 import io.mortar.cli.holding.WatchCommand;
 import io.mortar.cli.node.NodeCommands;
 import io.mortar.cli.script.Script;
+import io.mortar.cli.store.BackupCommands;
+import io.mortar.cli.store.HistoryCommand;
 import io.mortar.cli.task.TaskCommands;
 import io.mortar.cli.volume.MissingFeatures;
 import io.mortar.cli.volume.OptionCommands;
@@ -38,6 +40,8 @@ public final class Commands {
               Group.of("volume", () -> LockCommands.all()),
               Group.of("volume", () -> ClientCommands.all()),
               Group.of("volume", () -> WatchCommand.all()),
+              Group.of("volume", () -> HistoryCommand.all()),
+              Group.of("backup restore", () -> BackupCommands.all()),
               Group.of("peer pool", () -> PoolCommands.all()),
               Group.of("fs", () -> FsCommands.all()),
               Group.of("doctor", () -> List.of(Doctor.command())),

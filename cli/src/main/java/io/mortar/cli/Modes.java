@@ -5,6 +5,7 @@ import io.mortar.cli.command.Dispatcher;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.GlobalFlags;
 import io.mortar.cli.command.ScriptFlags;
+import io.mortar.cli.node.Remote;
 import io.mortar.cli.script.Script;
 import io.mortar.cli.shell.Shell;
 import java.io.IOException;
@@ -17,11 +18,12 @@ final class Modes {
   private Modes() {}
 
   /** {@code typed} tells whether {@code input} is a terminal. Returns the exit status. */
-  static int run(Context base, List<String> arguments, InputStream input, boolean typed) {
+  static int run(Context base, List<String> given, InputStream input, boolean typed) {
     Context context = base;
     try {
-      GlobalFlags flags = GlobalFlags.of(arguments);
-      context = base.with(flags);
+      context = base.with(GlobalFlags.of(given));
+List<String> arguments = Remote.takeFlags(given, base.variables());
+GlobalFlags flags = GlobalFlags.of(arguments);
       Optional<ScriptFlags> script = flags.help() ? Optional.empty() : ScriptFlags.of(flags.rest());
       if (script.isEmpty()) {
         Dispatcher.run(context, arguments);

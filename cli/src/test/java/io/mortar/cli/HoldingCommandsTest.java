@@ -38,7 +38,7 @@ class HoldingCommandsTest extends AgainstDaemon {
 
   @Test
   void lockListSaysWhoWaitsForWhomAndWhatItLacks() {
-    daemon.on(Routes.LOCKS, new Holdings.Locks(List.of(WAITER), 2, List.of("h:/b2")));
+    daemon.on(Routes.LOCKS, new Holdings.Locks(List.of(WAITER), 2, List.of("h:/b2"), 1L));
 
     Run run = mortar("volume lock v list /f --limit 1");
 
@@ -50,7 +50,8 @@ class HoldingCommandsTest extends AgainstDaemon {
               waits for web pid 10 (c1)
             """);
     assertThat(run.err()).contains("Showing 1 of 2", "h:/b2 is offline");
-    assertThat(daemon.requests()).containsExactly("GET /v1/volumes/v/locks?path=/f&limit=1");
+    assertThat(daemon.requests())
+        .containsExactly("GET /v1/volumes/v/locks?path=/f&after=0&limit=1");
   }
 
   @Test
@@ -70,7 +71,8 @@ class HoldingCommandsTest extends AgainstDaemon {
                     41_000L,
                     List.of(new LeaseInfo.Blocked("open", DB, 19_000)))),
             1,
-            List.of());
+            List.of(),
+            null);
     daemon.on(Routes.LEASES, leases);
 
     assertThat(
@@ -85,7 +87,7 @@ class HoldingCommandsTest extends AgainstDaemon {
 
   @Test
   void clearLocksTakesGlustersWords() {
-    daemon.on(Routes.CLEAR_LOCKS, new Holdings.Locks(List.of(WAITER), 1, List.of()));
+    daemon.on(Routes.CLEAR_LOCKS, new Holdings.Locks(List.of(WAITER), 1, List.of(), null));
 
     assertThat(mortar("volume clear-locks v /f kind blocked posix 0,5-10").out())
         .isEqualTo(
@@ -107,7 +109,8 @@ class HoldingCommandsTest extends AgainstDaemon {
             List.of(
                 new ClientInfo("h:/b1", WEB, connections, 1, 2, 3, 4, 5, 6, 1000),
                 new ClientInfo("h:/b2", WEB, connections, 10, 20, 30, 40, 50, 60, 9000)),
-            List.of()));
+            List.of(),
+            null));
 
     assertThat(mortar("volume client v list").out().lines().skip(1))
         .singleElement()
@@ -146,7 +149,7 @@ class HoldingCommandsTest extends AgainstDaemon {
   @Test
   void aChangeThatMissedABrickSaysWhatItDidAndFails() {
     List<String> offline = List.of("h:/b2");
-    daemon.on(Routes.CLEAR_LOCKS, new Holdings.Locks(List.of(WAITER), 1, offline));
+    daemon.on(Routes.CLEAR_LOCKS, new Holdings.Locks(List.of(WAITER), 1, offline, null));
     daemon.on(Routes.REVOKE_LEASES, new Holdings.Ended(1, offline));
     daemon.on(Routes.EVICT, new Holdings.Evicted("c1", 1, offline));
     for (String command : List.of("lock v clear", "lease v revoke", "client v evict c1")) {

@@ -1,5 +1,6 @@
 package io.mortar.glusterd;
 
+import io.mortar.glusterd.backup.BackupService;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
@@ -11,6 +12,8 @@ import io.mortar.glusterd.rebalance.BrickRemoval;
 import io.mortar.glusterd.rebalance.Migration;
 import io.mortar.glusterd.rebalance.Runs;
 import io.mortar.glusterd.rebalance.TaskService;
+import io.mortar.glusterd.rest.Access;
+import io.mortar.glusterd.rest.Connectors;
 import io.mortar.glusterd.rest.Endpoints;
 import io.mortar.glusterd.rest.RestServer;
 import io.mortar.glusterd.store.Database;
@@ -56,7 +59,8 @@ final class Daemon implements AutoCloseable {
   private void startParts(Settings settings) throws IOException {
     StateFiles files = claim(settings.stateDirectory());
     String clusterToken = StateFiles.token(files.clusterToken());
-    String apiToken = StateFiles.token(files.apiToken());
+    var access =
+        new Access(StateFiles.token(files.apiToken()), StateFiles.token(files.monitorToken()));
     Database database = own(Database.open(files.root()));
     var log = new ClusterLog(database);
     EventLoopGroup loops = Transport.loops("network", 1);
@@ -67,20 +71,25 @@ final class Daemon implements AutoCloseable {
     var removal = new BrickRemoval(agents, dialler, runs);
     removal.start();
     var tasks = new TaskService(agents, dialler, runs);
+    var pool = new Pool(log, agents, loops, clusterToken);
     var endpoints =
         new Endpoints(
             new Endpoints.Services(
                 agents,
-                new Pool(log, agents, loops, clusterToken),
+                pool,
                 new VolumeService(log, agents),
                 new HoldingService(log, agents),
                 new Watches(log, agents),
                 tasks,
                 removal,
                 new Migration(agents, dialler),
+                log.history(),
+                new BackupService(log, agents, pool, files, clusterToken),
                 Monitor.of(files, database, log, agents, tasks)));
     RestServer server =
-        own(RestServer.start(settings.host(), settings.port(), apiToken, endpoints));
+        own(
+            RestServer.start(
+                Connectors.of(files, settings.host(), settings.port()), access, endpoints));
     agents.start();
     runs.start();
     StateFiles.replace(

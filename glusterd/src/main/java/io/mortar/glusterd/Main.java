@@ -2,6 +2,7 @@ package io.mortar.glusterd;
 
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Bytes;
+import io.mortar.protocol.RotatingLog;
 import java.io.IOException;
 import java.util.List;
 
@@ -11,7 +12,11 @@ public final class Main {
 
   public static void main(String[] arguments) {
     try {
-      Daemon daemon = Daemon.start(Settings.parse(List.of(arguments)));
+      Settings settings = Settings.parse(List.of(arguments));
+      if (settings.log() != null) {
+        RotatingLog.install(settings.log());
+      }
+      Daemon daemon = Daemon.start(settings);
       Runtime.getRuntime().addShutdownHook(new Thread(daemon::close, "shutdown"));
     } catch (IllegalArgumentException e) {
       fail(e.getMessage() + " " + Settings.USAGE);

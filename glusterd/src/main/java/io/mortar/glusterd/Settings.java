@@ -6,12 +6,14 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The command line of mortard. */
-record Settings(Path stateDirectory, String host, int port) {
-  static final String USAGE = "Usage: mortard --state-dir DIR [--listen ADDRESS] [--port N]";
+record Settings(Path stateDirectory, String host, int port, @Nullable Path log) {
+  static final String USAGE =
+      "Usage: mortard --state-dir DIR [--listen ADDRESS] [--port N] [--log FILE]";
 
-  private static final Set<String> FLAGS = Set.of("--state-dir", "--listen", "--port");
+  private static final Set<String> FLAGS = Set.of("--state-dir", "--listen", "--port", "--log");
 
   /** Throws {@link IllegalArgumentException} with what is wrong. */
   static Settings parse(List<String> words) {
@@ -32,6 +34,9 @@ record Settings(Path stateDirectory, String host, int port) {
       throw new IllegalArgumentException("--port takes 0 to 65535.");
     }
     return new Settings(
-        Path.of(directory), given.getOrDefault("--listen", "127.0.0.1"), Integer.parseInt(port));
+        Path.of(directory),
+        given.getOrDefault("--listen", "127.0.0.1"),
+        Integer.parseInt(port),
+        given.containsKey("--log") ? Path.of(given.get("--log")) : null);
   }
 }

@@ -38,7 +38,7 @@ abstract class DaemonFixture {
   }
 
   void startDaemon() throws IOException {
-    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0));
+    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null));
     await().until(() -> api.call(Routes.HEALTH, "").agentReady());
   }
 

@@ -83,6 +83,7 @@ final class FakeAgent implements AutoCloseable {
     }
     return switch (request) {
       case AgentRequest.Status _ -> status();
+      case AgentRequest.Served _ -> state;
       case AgentRequest.Apply apply -> {
         state = apply.state();
         yield status();

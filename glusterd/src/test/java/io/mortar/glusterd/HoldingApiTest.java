@@ -51,11 +51,11 @@ class HoldingApiTest extends DaemonFixture {
           throw new AgentRefusal("No brick has /f.");
         });
 
-    assertThat(api.call(Routes.LOCKS, "v", new Holdings.Query("/a b", 0)))
-        .isEqualTo(new Holdings.Locks(List.of(), 3, List.of("127.0.0.1:/b/2")));
+    assertThat(api.call(Routes.LOCKS, "v", new Holdings.Query("/a b", 0, 0)))
+        .isEqualTo(new Holdings.Locks(List.of(), 3, List.of("127.0.0.1:/b/2"), null));
     assertThat(agent.received(AgentRequest.ListLocks.class))
-        .containsExactly(new AgentRequest.ListLocks("v", "/a b", 10_000));
-    assertThat(api.refusal(Routes.LEASES, "v", new Holdings.Query("/f", 0)).line())
+        .containsExactly(new AgentRequest.ListLocks("v", "/a b", 0, 10_000));
+    assertThat(api.refusal(Routes.LEASES, "v", new Holdings.Query("/f", 0, 0)).line())
         .isEqualTo("No brick has /f.");
   }
 

@@ -164,7 +164,7 @@ class VolumeApiTest extends DaemonFixture {
     createAndStart("v", "/b/1");
     daemon.close();
     Files.delete(files.root().resolve("mortard.mv.db"));
-    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0));
+    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null));
 
     assertThat(api.refusal(Routes.CREATE_VOLUME, "", volume("w", "/c")).code())
         .isEqualTo("NODE_AHEAD");

@@ -31,6 +31,20 @@ public record StateFiles(Path root) {
     return root.resolve("api.token");
   }
 
+  /** A secret with which the REST API can only be read. */
+  public Path monitorToken() {
+    return root.resolve("monitor.token");
+  }
+
+  /** What the REST API shows to other machines. */
+  public Path apiCertificate() {
+    return root.resolve("api.crt");
+  }
+
+  public Path apiKey() {
+    return root.resolve("api.key");
+  }
+
   /** The secret that the daemon and the agents show each other. */
   public Path clusterToken() {
     return root.resolve("cluster.token");

@@ -67,6 +67,7 @@ public final class Control implements VolfileHandler.ControlService {
   private Object answer(AgentRequest<?> request) throws IOException, InterruptedException {
     return switch (request) {
       case AgentRequest.Status _ -> node.status();
+      case AgentRequest.Served _ -> node.applied();
       case AgentRequest.Apply apply -> {
         node.apply(apply.state());
         yield node.status();
@@ -87,10 +88,12 @@ public final class Control implements VolfileHandler.ControlService {
       case AgentRequest.ListAncestors list ->
           AncestorSearch.of(
               volume(list.volume()).brick(list.subvolume()).parts().disk(), list.files());
-      case AgentRequest.ListLocks list -> volume(list.volume()).locks(list.path(), list.limit());
+      case AgentRequest.ListLocks list ->
+          volume(list.volume()).locks(list.path(), list.after(), list.limit());
       case AgentRequest.ClearLocks clear ->
           volume(clear.volume()).clearLocks(clear.path(), clear.filter());
-      case AgentRequest.ListLeases list -> volume(list.volume()).leases(list.path(), list.limit());
+      case AgentRequest.ListLeases list ->
+          volume(list.volume()).leases(list.path(), list.after(), list.limit());
       case AgentRequest.EndLeases end ->
           volume(end.volume()).endLeases(end.path(), end.client(), end.revoke());
       case AgentRequest.ListClients list -> volume(list.volume()).clients();

@@ -36,8 +36,8 @@ record Statedump(
               now.toString(),
               brick.warnings(),
               admin.clients().rows(),
-              admin.locks(null, VolumeAdmin.ROWS_MAX),
-              admin.leases(null, VolumeAdmin.ROWS_MAX));
+              admin.locks(null, 0, VolumeAdmin.ROWS_MAX),
+              admin.leases(null, 0, VolumeAdmin.ROWS_MAX));
       Path file = directory.resolve(brick.self() + "." + now.toEpochMilli() + ".json");
       StateFiles.replace(
           file, Json.MAPPER.writerWithDefaultPrettyPrinter().writeValueAsBytes(dump));

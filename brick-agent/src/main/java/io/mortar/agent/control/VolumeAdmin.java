@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -61,18 +62,35 @@ final class VolumeAdmin {
                         + "` says why."));
   }
 
-  AgentRequest.Locks locks(@Nullable String path, int limit) {
-    return locks(path, limit, (layer, file) -> layer.list(file, Math.min(limit, ROWS_MAX)));
+  AgentRequest.Locks locks(@Nullable String path, long after, int limit) {
+    var skipped = new AtomicLong(after);
+    return locks(
+        path,
+        limit,
+        (layer, file) -> {
+          AgentRequest.Locks part =
+              layer.list(file, Math.max(0, skipped.get()), Math.min(limit, ROWS_MAX));
+          skipped.addAndGet(-part.total());
+          return part;
+        });
   }
 
   AgentRequest.Locks clearLocks(@Nullable String path, LockFilter filter) {
     return locks(path, ROWS_MAX, (layer, file) -> layer.clear(file, filter));
   }
 
-  AgentRequest.Leases leases(@Nullable String path, int limit) {
+  AgentRequest.Leases leases(@Nullable String path, long after, int limit) {
+    var skipped = new AtomicLong(after);
     List<AgentRequest.Leases> parts =
         onEach(
-            LeasesLayer.class, path, (layer, file) -> layer.list(file, Math.min(limit, ROWS_MAX)));
+            LeasesLayer.class,
+            path,
+            (layer, file) -> {
+              AgentRequest.Leases part =
+                  layer.list(file, Math.max(0, skipped.get()), Math.min(limit, ROWS_MAX));
+              skipped.addAndGet(-part.total());
+              return part;
+            });
     List<LeaseInfo> rows =
         parts.stream()
             .flatMap(part -> part.rows().stream())

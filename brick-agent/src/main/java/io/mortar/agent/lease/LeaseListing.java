@@ -26,10 +26,14 @@ final class LeaseListing {
     this.admission = admission;
   }
 
-  AgentRequest.Leases list(@Nullable Gfid file, int limit) {
+  AgentRequest.Leases list(@Nullable Gfid file, long after, int limit) {
     Stream<Lease> leases = file == null ? state.index.live() : state.index.liveOn(file);
     long total = file == null ? state.index.liveCount() : state.index.liveOn(file).count();
-    return new AgentRequest.Leases(leases.limit(Math.max(0, limit)).map(this::row).toList(), total);
+    return new AgentRequest.Leases(
+        after >= total
+            ? List.of()
+            : leases.skip(after).limit(Math.max(0, limit)).map(this::row).toList(),
+        total);
   }
 
   private LeaseInfo row(Lease lease) {

@@ -72,8 +72,8 @@ public final class LeasesLayer extends Layer implements StateKeeper {
   }
 
   /** The leases on one file or on all, recalled ones first. The rows have no path. */
-  public AgentRequest.Leases list(@Nullable Gfid file, int limit) {
-    return listing.list(file, limit);
+  public AgentRequest.Leases list(@Nullable Gfid file, long after, int limit) {
+    return listing.list(file, after, limit);
   }
 
   /** Recalls or revokes the leases on a file, of a client, or all; completes with their number. */

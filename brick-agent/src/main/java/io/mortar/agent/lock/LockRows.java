@@ -8,19 +8,20 @@ import io.mortar.protocol.agent.LockInfo;
 import io.mortar.protocol.fop.Fop;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Function;
 
-/** Collects locks and waiters as an administrator sees them: the first few, and a count of all. */
+/** Collects locks and waiters as an administrator sees them: one page, and a count of all. */
 final class LockRows {
   private final BrickContext brick;
+  private final long after;
   private final int limit;
   private final List<LockInfo> rows = new ArrayList<>();
   private long total;
 
-  LockRows(BrickContext brick, int limit) {
+  LockRows(BrickContext brick, long after, int limit) {
+    this.after = after;
     this.brick = brick;
     this.limit = limit;
   }
@@ -53,10 +54,14 @@ final class LockRows {
   }
 
   private <L extends Lock> void add(Collection<L> locks, Function<L, LockInfo> row) {
-    total += locks.size();
-    for (Iterator<L> each = locks.iterator(); rows.size() < limit && each.hasNext(); ) {
-      rows.add(row.apply(each.next()));
+    if (rows.size() < limit && total + locks.size() > after) {
+      locks.stream()
+          .skip(Math.max(0, after - total))
+          .limit(limit - rows.size())
+          .map(row)
+          .forEach(rows::add);
     }
+    total += locks.size();
   }
 
   private LockInfo row(Lock lock, boolean granted, List<Lock> obstacles) {

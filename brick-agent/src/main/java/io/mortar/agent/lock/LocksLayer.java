@@ -99,8 +99,8 @@ public final class LocksLayer extends Layer implements StateKeeper {
   }
 
   /** The locks and waiters of one file or of all, without their paths. */
-  public AgentRequest.Locks list(@Nullable Gfid file, int limit) {
-    var rows = new LockRows(brick, limit);
+  public AgentRequest.Locks list(@Nullable Gfid file, long after, int limit) {
+    var rows = new LockRows(brick, after, limit);
     for (LockTable table : tables(file)) {
       table.owners().forEach(owner -> rows.addGranted(owner.locks));
       rows.addWaiting(table.requests());
@@ -114,7 +114,7 @@ public final class LocksLayer extends Layer implements StateKeeper {
    * @throws FopException if the filter's range is not one; nothing is cleared then
    */
   public AgentRequest.Locks clear(@Nullable Gfid file, LockFilter filter) {
-    var rows = new LockRows(brick, CLEARED_ROWS_MAX);
+    var rows = new LockRows(brick, 0, CLEARED_ROWS_MAX);
     for (LockTable table : tables(file)) {
       if (turns.isMetaLocked(table.file)) {
         continue;

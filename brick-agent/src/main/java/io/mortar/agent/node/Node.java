@@ -87,6 +87,10 @@ public final class Node implements AutoCloseable {
     dismiss(Brick::hasNoClients);
   }
 
+  public DesiredState applied() {
+    return applied;
+  }
+
   public AgentStatus status() {
     DesiredState state = applied;
     List<AgentStatus.Brick> bricks =

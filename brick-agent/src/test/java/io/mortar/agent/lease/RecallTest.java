@@ -132,12 +132,12 @@ class RecallTest extends LeaseExamples {
     b.does(Op.TRUNCATE);
     b.does(Op.RENAME_PARENT);
     rig.advance(Duration.ofSeconds(5));
-    AgentRequest.Leases listed = rig.layer.list(null, 1);
+    AgentRequest.Leases listed = rig.layer.list(null, 0, 1);
     assertThat(listed.total()).isEqualTo(2);
     assertThat(listed.rows().getFirst().blocked())
         .map(LeaseInfo.Blocked::fop, fop -> fop.holder().client(), LeaseInfo.Blocked::ageMillis)
         .containsExactly(tuple("truncate", "b", 5000L), tuple("rename", "b", 5000L));
-    assertThat(rig.layer.list(OTHER_FILE, 9).rows())
+    assertThat(rig.layer.list(OTHER_FILE, 0, 9).rows())
         .map(LeaseInfo::file)
         .containsExactly(OTHER_FILE);
   }
@@ -178,7 +178,7 @@ class RecallTest extends LeaseExamples {
 
     assertThat(freed).isNotDone();
     assertThat(List.of(blocked, later)).noneMatch(Rig.Answer::waits);
-    assertThat(rig.layer.list(null, 1).total()).isZero();
+    assertThat(rig.layer.list(null, 0, 1).total()).isZero();
     rig.settle();
     assertThat(freed).isCompleted();
     assertThat(rig.layer.files()).isEmpty();

@@ -224,7 +224,7 @@ final class Rig extends FakeBrick {
   }
 
   List<LeaseInfo> rows() {
-    return layer.list(null, Integer.MAX_VALUE).rows();
+    return layer.list(null, 0, Integer.MAX_VALUE).rows();
   }
 
   /** As {@code a shared x2}. */

@@ -43,9 +43,13 @@ class LockAdministrationTest {
                     + " "
                     + row.waitsFor().stream().map(Holder::client).toList())
         .containsExactly("a 2000 []", "b 0 [a]", "c 0 [b]");
-    assertThat(rig.layer.list(FILE, 1).rows()).hasSize(1);
-    assertThat(rig.layer.list(FILE, 1).total()).isEqualTo(3);
-    assertThat(rig.layer.list(Gfid.ROOT, 1).total()).isZero();
+    List<LockInfo> all = rig.layer.list(FILE, 0, 9).rows();
+    for (int after = 0; after <= all.size(); after++) {
+      assertThat(rig.layer.list(FILE, after, 2).rows())
+          .isEqualTo(all.subList(after, Math.min(after + 2, all.size())));
+    }
+    assertThat(rig.layer.list(FILE, 0, 1).total()).isEqualTo(3);
+    assertThat(rig.layer.list(Gfid.ROOT, 0, 1).total()).isZero();
   }
 
   @Test

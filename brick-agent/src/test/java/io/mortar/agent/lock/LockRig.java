@@ -165,7 +165,7 @@ final class LockRig {
   }
 
   List<LockInfo> rows() {
-    return layer.list(null, Integer.MAX_VALUE).rows();
+    return layer.list(null, 0, Integer.MAX_VALUE).rows();
   }
 
   /** The granted locks, each as "client W start+length". */

@@ -113,7 +113,7 @@ public final class WiredBrick extends FakeBrick {
   }
 
   public List<Long> lockedBytes() {
-    return locks.list(null, 1000).rows().stream().map(LockInfo::start).sorted().toList();
+    return locks.list(null, 0, 1000).rows().stream().map(LockInfo::start).sorted().toList();
   }
 
   private void disk(Call call, Consumer<Reply> done) {

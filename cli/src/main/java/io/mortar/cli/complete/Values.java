@@ -4,6 +4,7 @@ import io.mortar.cli.command.Option;
 import io.mortar.cli.command.Trail;
 import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Units;
+import io.mortar.protocol.api.Holdings;
 import io.mortar.protocol.api.NodeInfo;
 import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.Routes;
@@ -119,7 +120,7 @@ final class Values {
   }
 
   private List<Choice> clients(String volume) throws IOException {
-    return daemon.call(Routes.CLIENTS, volume).rows().stream()
+    return daemon.call(Routes.CLIENTS, volume, Holdings.Page.ALL).rows().stream()
         .map(
             row ->
                 new Choice(

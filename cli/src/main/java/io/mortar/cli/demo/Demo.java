@@ -5,6 +5,7 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.node.LocalNode;
+import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.script.Script;
 import java.io.IOException;
@@ -35,6 +36,7 @@ public final class Demo {
     var narrator = new Narrator(context);
     try (var cluster = new ScratchCluster(context.output());
         Context inside = context.inStateDirectory(cluster.state())) {
+      Remote.forget(inside);
       narrator.show("# Starting a daemon and an agent of their own. DIR is " + cluster.root());
       cluster.start();
       inside.variables().put("DIR", cluster.root().toString());

@@ -58,7 +58,7 @@ final class Expectations {
   private static Report holding(Step step) throws IOException {
     String client = step.volume().clientId();
     String volume = step.session().volumeName();
-    var query = new Holdings.Query("<gfid:" + step.session().idOf(step.path()) + ">", 0);
+    var query = new Holdings.Query("<gfid:" + step.session().idOf(step.path()) + ">", 0, 0);
     Daemon daemon = Daemon.of(step.context());
     boolean lock = step.arguments().has("lock");
     Stream<String> listed =

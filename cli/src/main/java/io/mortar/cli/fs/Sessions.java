@@ -6,6 +6,7 @@ import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.node.Endpoint;
+import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Report;
 import io.mortar.client.Volume;
 import java.io.IOException;
@@ -61,7 +62,9 @@ final class Sessions implements AutoCloseable {
 
   /** A client of a volume of this node, which the caller closes. */
   static Session local(Context context, String volume) throws IOException {
-    // The port in a dead agent's file may be another cluster's by now.
+    Optional<Remote> elsewhere = Remote.of(context);
+if (elsewhere.isPresent()) { return remote(elsewhere.get().host(), volume); }
+// The port in a dead agent's file may be another cluster's by now.
     Endpoint agent =
         Endpoint.read(context.state().agentEndpoint())
             .filter(endpoint -> ProcessHandle.of(endpoint.pid()).isPresent())

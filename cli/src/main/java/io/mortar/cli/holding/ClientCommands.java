@@ -44,7 +44,7 @@ public final class ClientCommands {
   }
 
   private static void list(Context context, Arguments arguments) throws IOException {
-    Holdings.Clients all = Daemon.of(context).call(Routes.CLIENTS, arguments.get("VOL"));
+    Holdings.Clients all = Daemon.of(context).call(Routes.CLIENTS, arguments.get("VOL"), Holdings.Page.ALL);
     Optional<String> wanted = arguments.find("UUID");
     List<ClientInfo> rows =
         all.rows().stream()
@@ -89,7 +89,7 @@ public final class ClientCommands {
     context.print(
         Report.of(
             "volClients",
-            new Holdings.Clients(rows, all.offline()),
+            new Holdings.Clients(rows, all.offline(), null),
             table.linesOr("No clients.", context.output().columns())));
     Listings.remarkOnOffline(context, all.offline());
   }

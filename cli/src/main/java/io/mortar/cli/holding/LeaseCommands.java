@@ -25,7 +25,7 @@ public final class LeaseCommands {
                 "Lists leases, their pending recalls and the requests that wait.",
                 LeaseCommands::list)
             .example("volume lease media list")
-            .with(Listings.LIMIT),
+            .with(Listings.LIMIT, Listings.AFTER),
         Command.of(
                 "volume lease VOL recall [PATH]",
                 "Asks holders to return their leases.",
@@ -69,7 +69,7 @@ public final class LeaseCommands {
     }
     context.print(
         Report.of("volLeases", leases, table.linesOr("No leases.", context.output().columns())));
-    Listings.remarkOnGaps(context, leases.rows().size(), leases.total(), leases.offline());
+    Listings.remarkOnGaps(context, leases.rows().size(), leases.total(), leases.next(), leases.offline());
   }
 
   private static void revoke(Context context, Arguments arguments) throws IOException {

@@ -8,19 +8,21 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.Holder;
 import io.mortar.protocol.api.Holdings;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** What the lists of leases, locks and clients have in common. */
 final class Listings {
-  static final Option LIMIT =
-      new Option("--limit", "N", "Show up to N rows instead of 10000; at most 20000.");
+  static final Option LIMIT = new Option("--limit", "N", "Show up to N rows; at most 10000.");
+  static final Option AFTER = new Option("--after", "N", "Leave out the first N rows.");
   static final Option CLIENT = new Option("--client", "UUID", "Only those of this client.");
-  private static final int LIMIT_MAX = 20_000;
+  private static final int LIMIT_MAX = 10_000;
 
   private Listings() {}
 
   static Holdings.Query query(Arguments arguments) {
     return new Holdings.Query(
         arguments.find("PATH").orElse(null),
+        arguments.number(AFTER.name(), 0, Long.MAX_VALUE).orElse(0L),
         arguments.number(LIMIT.name(), 1, LIMIT_MAX).orElse(0L).intValue());
   }
 
@@ -40,9 +42,19 @@ final class Listings {
         + arguments.find(CLIENT.name()).map(client -> " of client " + client).orElse("");
   }
 
-  static void remarkOnGaps(Context context, int shown, long total, List<String> offline) {
-    if (total > shown) {
-      context.output().remark("Showing " + shown + " of " + total + "; name a PATH to see fewer.");
+  static void remarkOnGaps(
+      Context context, int shown, long total, @Nullable Long next, List<String> offline) {
+    if (next != null) {
+      context
+          .output()
+          .remark(
+              "Showing "
+                  + shown
+                  + " of "
+                  + total
+                  + "; name a PATH, or go on with --after "
+                  + next
+                  + ".");
     }
     remarkOnOffline(context, offline);
   }

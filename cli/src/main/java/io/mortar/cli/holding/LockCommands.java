@@ -38,7 +38,7 @@ public final class LockCommands {
                 "Lists locks, their waiters and whom these wait for.",
                 LockCommands::list)
             .example("volume lock media list /ledger.db")
-            .with(Listings.LIMIT),
+            .with(Listings.LIMIT, Listings.AFTER),
         Command.of(
                 "volume lock VOL clear [PATH]",
                 "Releases applications' granted locks, so that waiters go on.",
@@ -63,7 +63,7 @@ public final class LockCommands {
     context.print(
         Report.of(
             "volLocks", locks, table(locks).linesOr("No locks.", context.output().columns())));
-    Listings.remarkOnGaps(context, locks.rows().size(), locks.total(), locks.offline());
+    Listings.remarkOnGaps(context, locks.rows().size(), locks.total(), locks.next(), locks.offline());
   }
 
   private static void clear(Context context, Arguments arguments) throws IOException {

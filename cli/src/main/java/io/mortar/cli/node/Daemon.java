@@ -14,19 +14,19 @@ import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.net.ConnectException;
 import java.net.HttpURLConnection;
-import java.net.Proxy;
+import java.net.NoRouteToHostException;
 import java.net.SocketTimeoutException;
-import java.net.URI;
 import java.net.URLEncoder;
+import java.net.UnknownHostException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.function.Consumer;
+import javax.net.ssl.SSLHandshakeException;
+import org.jspecify.annotations.Nullable;
 
 /** Calls the daemon's REST API. Each call finds the daemon anew, so a shell outlives a restart. */
 public final class Daemon {
@@ -34,23 +34,28 @@ public final class Daemon {
   private static final Duration ANSWER_PATIENCE = Duration.ofMinutes(2);
 
   private final StateFiles state;
+  private final @Nullable Remote remote;
+  private final String user;
   private final Duration patience;
 
-  public Daemon(StateFiles state) {
-    this(state, ANSWER_PATIENCE);
+  Daemon(StateFiles state) {
+    this(state, null, "", ANSWER_PATIENCE);
   }
 
-  private Daemon(StateFiles state, Duration patience) {
+  private Daemon(StateFiles state, @Nullable Remote remote, String user, Duration patience) {
     this.state = state;
+    this.remote = remote;
+    this.user = user;
     this.patience = patience;
   }
 
   public static Daemon of(Context context) {
-    return new Daemon(context.state());
+    String user = context.variables().getOrDefault("SUDO_USER", System.getProperty("user.name"));
+    return new Daemon(context.state(), Remote.of(context).orElse(null), user, ANSWER_PATIENCE);
   }
 
   public Daemon waitingUpTo(Duration time) {
-    return new Daemon(state, time);
+    return new Daemon(state, remote, user, time);
   }
 
   /** For a request that walks a volume or copies a file before it is answered. */
@@ -110,22 +115,16 @@ public final class Daemon {
       // Such a name would change the meaning of the URL, and no volume has one.
       throw new Failure("NO_SUCH_VOLUME", "Volume " + volume + " does not exist");
     }
-    Service daemon = Service.daemon(state);
-    Optional<Endpoint> endpoint = Endpoint.read(daemon.endpointFile());
-    // A dead daemon's port may be another program's by now, which must not see the token.
-    if (endpoint.isEmpty() || !daemon.isRunning()) {
-      throw notRunning();
-    }
-    String query = route.method() == Route.Method.POST ? "" : query(request);
-    URI uri =
-        URI.create("http://" + endpoint.get().reachable().address() + route.path(volume) + query);
-    var http = (HttpURLConnection) uri.toURL().openConnection(Proxy.NO_PROXY);
+    Server server =
+        remote == null ? Server.local(state).orElseThrow(this::notRunning) : Server.remote(remote);
+    HttpURLConnection http =
+        server.open(
+            route.path(volume) + (route.method() == Route.Method.POST ? "" : query(request)));
     http.setRequestMethod(route.method().name());
     http.setInstanceFollowRedirects(false);
     http.setConnectTimeout((int) CONNECT_PATIENCE.toMillis());
     http.setReadTimeout((int) patience.toMillis());
-    http.setRequestProperty(
-        "Authorization", "Bearer " + Files.readString(state.apiToken()).strip());
+    http.setRequestProperty("Mortar-User", URLEncoder.encode(user, StandardCharsets.UTF_8));
     return http;
   }
 
@@ -148,9 +147,13 @@ public final class Daemon {
     if (status == HttpURLConnection.HTTP_UNAUTHORIZED) {
       throw new Failure(
           "UNAUTHORIZED",
-          "The daemon refuses the token in "
-              + state.apiToken()
-              + "; restore that file, or restart the daemon.");
+          remote == null
+              ? "The daemon refuses the token in "
+                  + state.apiToken()
+                  + "; restore that file, or restart the daemon."
+              : "The daemon refuses the token in "
+                  + remote.tokenFile()
+                  + "; copy it again from that daemon's state directory.");
     }
     try (InputStream in =
         Objects.requireNonNullElse(http.getErrorStream(), InputStream.nullInputStream())) {
@@ -181,8 +184,19 @@ public final class Daemon {
   }
 
   private Failure unreachable(Route<?, ?> route, IOException cause) {
-    if (cause instanceof ConnectException) {
+    if (cause instanceof ConnectException
+        || cause instanceof NoRouteToHostException
+        || cause instanceof UnknownHostException) {
       return notRunning();
+    }
+    if (remote != null && cause instanceof SSLHandshakeException) {
+      return new Failure(
+          "UNTRUSTED",
+          "Cannot verify "
+              + remote.server()
+              + " ("
+              + cause.getMessage()
+              + "). Give --ca-file a copy of its api.crt, and name it as that certificate does.");
     }
     String what =
         cause instanceof SocketTimeoutException
@@ -190,14 +204,23 @@ public final class Daemon {
             : "The connection to the daemon broke (" + cause.getMessage() + ")";
     String doubt =
         route.method() == Route.Method.GET ? "" : ", so the change may or may not be made";
-    return new Failure("UNREACHABLE", what + doubt + "; see " + Service.daemon(state).log());
+    return new Failure(
+        "UNREACHABLE",
+        what + doubt + "; see " + (remote == null ? Service.daemon(state).log() : "its log."));
   }
 
   private Failure notRunning() {
+    if (remote != null) {
+      return new Failure(
+          "UNREACHABLE",
+          "Connection failed. No daemon answers at "
+              + remote.server()
+              + "; start it there with 'mortar up --api-host ADDRESS'.");
+    }
     return new Failure(
         "UNREACHABLE",
         "Connection failed. No daemon runs for "
             + state.root()
-            + "; start it with 'mortar up', or on a joined node run this where the daemon is.");
+            + "; start it with 'mortar up', or on a joined node name the daemon with --server.");
   }
 }

@@ -91,6 +91,11 @@ public final class LocalNode {
     }
   }
 
+  /** False where a service manager runs the processes, and knows their addresses. */
+  public boolean wasStartedByUp() {
+    return Files.exists(Settings.file(state));
+  }
+
   /** Stops the daemon first, so that it does not take the agent's end for a fault. */
   public List<Stopped> down() throws IOException, InterruptedException {
     if (!Files.isDirectory(state.root())) {

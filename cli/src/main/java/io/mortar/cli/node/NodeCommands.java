@@ -43,6 +43,7 @@ public final class NodeCommands {
 
   private static void up(Context context, Arguments arguments)
       throws IOException, InterruptedException {
+    Remote.refuse(context);
     List<LocalNode.Running> running =
         new LocalNode(context.state())
             .up(
@@ -58,6 +59,7 @@ public final class NodeCommands {
 
   private static void down(Context context, Arguments arguments)
       throws IOException, InterruptedException {
+    Remote.refuse(context);
     List<LocalNode.Stopped> stopped = new LocalNode(context.state()).down();
     List<String> lines =
         stopped.stream()

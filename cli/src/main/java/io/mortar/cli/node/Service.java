@@ -88,7 +88,9 @@ record Service(String name, String hostFlag, StateFiles state, Path pidFile, Pat
             hostFlag,
             String.valueOf(listen.host()),
             "--port",
-            String.valueOf(listen.port()))
+            String.valueOf(listen.port()),
+            "--log",
+            log().toString())
         .directory(new File("/"))
         .redirectInput(new File("/dev/null"))
         .redirectOutput(Redirect.appendTo(log().toFile()))
@@ -103,7 +105,9 @@ record Service(String name, String hostFlag, StateFiles state, Path pidFile, Pat
   /** The last line logged after {@code offset}, stack frames aside. */
   Optional<String> lastWords(long offset) throws IOException {
     try (InputStream in = Files.newInputStream(log())) {
-      in.skipNBytes(Math.max(offset, logLength() - LOG_TAIL_BYTES));
+      long length = logLength();
+      // It is shorter than it was if it has been rotated since.
+      in.skipNBytes(Math.max(offset > length ? 0 : offset, length - LOG_TAIL_BYTES));
       return new String(in.readNBytes(LOG_TAIL_BYTES), StandardCharsets.UTF_8)
           .lines()
           .filter(line -> !line.isBlank() && !line.startsWith("\t"))

@@ -53,7 +53,7 @@ record Settings(int version, Listen agent, Listen daemon, boolean joined) {
     StateFiles.replace(file(state), Model.toJson(this));
   }
 
-  private static Path file(StateFiles state) {
+  static Path file(StateFiles state) {
     return state.root().resolve("up.json");
   }
 }

@@ -4,6 +4,7 @@ import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
+import io.mortar.cli.command.Option;
 import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Report;
 import io.mortar.protocol.api.Options;
@@ -27,6 +28,8 @@ public final class OptionCommands {
                 "volume set VOL KEY VALUE [PAIR...]",
                 "Sets one option or several, all or none; the key 'group' sets a group.",
                 OptionCommands::set)
+            .with(
+                Option.flag("--dry-run", "Show how the volfiles would change, and change nothing."))
             .example(
                 "volume set media features.leases on performance.open-behind off",
                 "volume set media nl-cache-limit 20 MiB",
@@ -66,6 +69,16 @@ public final class OptionCommands {
   }
 
   private static void set(Context context, Arguments arguments) throws IOException {
+    if (arguments.has("--dry-run")) {
+      context.print(
+          OptionReports.plan(
+              Daemon.of(context)
+                  .call(
+                      Routes.PLAN_OPTIONS,
+                      arguments.get("VOL"),
+                      new Options.Change(settings(arguments)))));
+      return;
+    }
     VolumeInfo volume =
         Daemon.of(context)
             .call(

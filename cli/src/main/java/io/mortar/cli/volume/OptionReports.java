@@ -3,7 +3,9 @@ package io.mortar.cli.volume;
 import io.mortar.cli.output.Element;
 import io.mortar.cli.output.Paragraph;
 import io.mortar.cli.output.Report;
+import io.mortar.cli.output.Units;
 import io.mortar.protocol.api.Options;
+import io.mortar.protocol.api.VolfileChanges;
 import io.mortar.protocol.text.Amounts;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,6 +33,22 @@ final class OptionReports {
           "performance.nl-cache-limit");
 
   private OptionReports() {}
+
+  static Report plan(VolfileChanges changes) {
+    List<String> lines = new ArrayList<>();
+    for (VolfileChanges.Diff diff : changes.volfiles()) {
+      lines.addAll(diff.lines());
+      if (diff.bricks().size() > 1) {
+        lines.add(
+            "The same goes for " + Units.count(diff.bricks().size() - 1, "other brick") + ".");
+      }
+    }
+    lines.add(
+        lines.isEmpty()
+            ? "volume set: dry run; no volfile would change"
+            : "volume set: dry run; nothing was changed");
+    return Report.of("volSetPlan", changes, lines);
+  }
 
   static Report values(Options.Values values) {
     return new Report(

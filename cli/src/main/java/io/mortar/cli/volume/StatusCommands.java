@@ -5,6 +5,7 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.node.Daemon;
+import io.mortar.protocol.api.Holdings;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.VolumeInfo;
 import io.mortar.protocol.api.VolumeStatus;
@@ -43,7 +44,8 @@ public final class StatusCommands {
     for (VolumeStatus status : statuses(context, arguments)) {
       volumes.add(
           ConnectionReport.Volume.of(
-              status, Daemon.of(context).call(Routes.CLIENTS, status.name()).rows()));
+              status,
+              Daemon.of(context).call(Routes.CLIENTS, status.name(), Holdings.Page.ALL).rows()));
     }
     context.print(ConnectionReport.of(volumes));
   }

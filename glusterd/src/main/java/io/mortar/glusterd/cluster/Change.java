@@ -11,4 +11,7 @@ public sealed interface Change {
   record PutVolume(Volume volume) implements Change {}
 
   record DeleteVolume(String name) implements Change {}
+
+  /** Puts the next revision past one that agents have from a lost store. */
+  record Overtake(long revision) implements Change {}
 }

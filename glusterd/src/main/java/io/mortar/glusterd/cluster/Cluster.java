@@ -55,14 +55,16 @@ public record Cluster(long revision, Map<UUID, Node> nodes, Map<String, Volume> 
   public Cluster apply(List<Change> command) {
     Map<UUID, Node> newNodes = new HashMap<>(nodes);
     Map<String, Volume> newVolumes = new HashMap<>(volumes);
+    long last = revision;
     for (Change change : command) {
       switch (change) {
         case Change.PutNode(Node node) -> newNodes.put(node.id(), node);
         case Change.DeleteNode(UUID id) -> newNodes.remove(id);
         case Change.PutVolume(Volume volume) -> newVolumes.put(volume.name(), volume);
         case Change.DeleteVolume(String name) -> newVolumes.remove(name);
+        case Change.Overtake(long known) -> last = Math.max(last, known);
       }
     }
-    return new Cluster(revision + 1, newNodes, newVolumes);
+    return new Cluster(last + 1, newNodes, newVolumes);
   }
 }

@@ -2,6 +2,7 @@ package io.mortar.glusterd.cluster;
 
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.store.Database;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.ReentrantLock;
@@ -16,6 +17,7 @@ public final class ClusterLog {
   private final ReentrantLock writer = new ReentrantLock(true);
   private final List<Runnable> followers = new CopyOnWriteArrayList<>();
   private final ClusterTables tables;
+  private final HistoryTable history;
   private volatile Cluster current;
 
   /** A commit failed, and may or may not have reached the disk. */
@@ -23,7 +25,12 @@ public final class ClusterLog {
 
   public ClusterLog(Database database) {
     tables = new ClusterTables(database);
+    history = new HistoryTable(database, InstantSource.system());
     current = tables.load();
+  }
+
+  public HistoryTable history() {
+    return history;
   }
 
   public Cluster current() {
@@ -57,7 +64,7 @@ public final class ClusterLog {
       if (!command.isEmpty()) {
         Cluster next = current.apply(command);
         inDoubt = true;
-        tables.write(next.revision(), command);
+        tables.write(next.revision(), command, history.entries(Differences.between(current, next)));
         inDoubt = false;
         current = next;
       }

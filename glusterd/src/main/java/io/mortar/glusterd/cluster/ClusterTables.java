@@ -1,6 +1,7 @@
 package io.mortar.glusterd.cluster;
 
 import io.mortar.glusterd.store.Database;
+import io.mortar.protocol.api.History;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.VolumeInfo;
 import java.sql.ResultSet;
@@ -33,7 +34,7 @@ final class ClusterTables {
                     .collect(Collectors.toMap(Volume::name, volume -> volume))));
   }
 
-  void write(long revision, List<Change> command) {
+  void write(long revision, List<Change> command, List<History.Entry> history) {
     database.write(
         sql -> {
           for (Change change : command) {
@@ -48,8 +49,10 @@ final class ClusterTables {
               case Change.DeleteNode(UUID id) -> sql.execute("DELETE FROM node WHERE id = ?", id);
               case Change.PutVolume(Volume volume) -> put(sql, volume);
               case Change.DeleteVolume(String name) -> delete(sql, name);
+              case Change.Overtake _ -> {}
             }
           }
+          HistoryTable.append(sql, history);
           return sql.execute("UPDATE cluster SET revision = ?", revision);
         });
   }

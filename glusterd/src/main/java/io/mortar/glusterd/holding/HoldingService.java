@@ -6,17 +6,25 @@ import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.node.AgentLink;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.node.Answers;
+import io.mortar.glusterd.refusal.Pages;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.AgentStatus;
+import io.mortar.protocol.agent.ClientInfo;
+import io.mortar.protocol.agent.LeaseInfo;
 import io.mortar.protocol.api.Holdings;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
+import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.ToLongFunction;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -26,8 +34,7 @@ public final class HoldingService {
 
   private static final Logger LOG = LoggerFactory.getLogger(HoldingService.class);
   private static final Pattern CLIENT_ID = Pattern.compile("\\p{Graph}{1,256}");
-  private static final int ROWS_DEFAULT = 10_000;
-  private static final int ROWS_MAX = 20_000;
+  private static final int ROWS_MAX = 10_000;
 
   private final ClusterLog log;
   private final Agents agents;
@@ -38,43 +45,62 @@ public final class HoldingService {
   }
 
   public Holdings.Locks locks(String name, Holdings.Query query) {
-    int limit = limit(query);
+    int limit = Pages.limit(query.limit(), ROWS_MAX, ROWS_MAX);
     Answers<AgentRequest.Locks> answers =
-        ask(name, new AgentRequest.ListLocks(name, query.path(), limit));
-    return merged(answers.fromReachable(), limit, offline(name, answers));
+        askPage(
+            name,
+            query.after(),
+            limit,
+            (after, most) -> new AgentRequest.ListLocks(name, query.path(), after, most),
+            AgentRequest.Locks::total);
+    Holdings.Locks page = merged(answers.fromReachable(), limit, offline(name, answers));
+    return new Holdings.Locks(
+        page.rows(),
+        page.total(),
+        page.offline(),
+        Pages.next(query.after(), page.rows().size(), page.total()));
   }
 
   public Holdings.Locks clearLocks(String name, Holdings.ClearLocks request) {
     Answers<AgentRequest.Locks> answers =
         ask(name, new AgentRequest.ClearLocks(name, request.path(), request.filter()));
     Holdings.Locks cleared = merged(answers.fromReachable(), ROWS_MAX, offline(name, answers));
-    LOG.info("Cleared {} locks of volume {}", cleared.total(), name);
+    log.history().note(name, "cleared " + cleared.total() + " locks" + on(request.path()));
     return cleared;
   }
 
   public Holdings.Leases leases(String name, Holdings.Query query) {
-    int limit = limit(query);
+    int limit = Pages.limit(query.limit(), ROWS_MAX, ROWS_MAX);
     Answers<AgentRequest.Leases> answers =
-        ask(name, new AgentRequest.ListLeases(name, query.path(), limit));
+        askPage(
+            name,
+            query.after(),
+            limit,
+            (after, most) -> new AgentRequest.ListLeases(name, query.path(), after, most),
+            AgentRequest.Leases::total);
     Collection<AgentRequest.Leases> parts = answers.fromReachable();
+    List<LeaseInfo> rows = rows(parts, AgentRequest.Leases::rows).limit(limit).toList();
+    long total = parts.stream().mapToLong(AgentRequest.Leases::total).sum();
     return new Holdings.Leases(
-        rows(parts, AgentRequest.Leases::rows).limit(limit).toList(),
-        parts.stream().mapToLong(AgentRequest.Leases::total).sum(),
-        offline(name, answers));
+        rows, total, offline(name, answers), Pages.next(query.after(), rows.size(), total));
   }
 
   public Holdings.Ended endLeases(String name, Holdings.EndLeases request, boolean revoke) {
     Answers<AgentRequest.Count> answers =
         ask(name, new AgentRequest.EndLeases(name, request.path(), request.client(), revoke));
     long count = sum(answers.fromReachable());
-    LOG.info("{} {} leases of volume {}", revoke ? "Revoked" : "Recalled", count, name);
+    log.history()
+        .note(name, (revoke ? "revoked " : "recalled ") + count + " leases" + on(request.path()));
     return new Holdings.Ended(count, offline(name, answers));
   }
 
-  public Holdings.Clients clients(String name) {
+  public Holdings.Clients clients(String name, Holdings.Page page) {
+    int limit = Pages.limit(page.limit(), Integer.MAX_VALUE, Integer.MAX_VALUE);
     Answers<AgentRequest.Clients> answers = ask(name, new AgentRequest.ListClients(name));
+    List<ClientInfo> all = rows(answers.fromReachable(), AgentRequest.Clients::rows).toList();
+    List<ClientInfo> rows = all.stream().skip(Pages.position(page.after())).limit(limit).toList();
     return new Holdings.Clients(
-        rows(answers.fromReachable(), AgentRequest.Clients::rows).toList(), offline(name, answers));
+        rows, offline(name, answers), Pages.next(page.after(), rows.size(), all.size()));
   }
 
   /** Fences first, so that the client cannot take anything back while its state is freed. */
@@ -114,6 +140,30 @@ public final class HoldingService {
     return agents.onEach(log.current().volume(name).started().nodeIds(), link -> link.ask(request));
   }
 
+  /**
+   * The list runs node after node, so where a later page starts on each depends on their totals.
+   */
+  private <R> Answers<R> askPage(
+      String name,
+      long after,
+      int limit,
+      BiFunction<Long, Integer, AgentRequest<R>> request,
+      ToLongFunction<R> total) {
+    if (Pages.position(after) == 0) {
+      return ask(name, request.apply(0L, limit));
+    }
+    Answers<R> answers = ask(name, request.apply(0L, 0));
+    long skipped = after;
+    for (Map.Entry<UUID, R> node : answers.byNode().entrySet()) {
+      long rows = total.applyAsLong(node.getValue());
+      if (skipped < rows && skipped > -limit) {
+        node.setValue(agents.link(node.getKey()).ask(request.apply(Math.max(0, skipped), limit)));
+      }
+      skipped -= rows;
+    }
+    return answers;
+  }
+
   private List<String> offline(String name, Answers<?> answers) {
     Volume volume = log.current().volume(name);
     Set<String> online =
@@ -134,7 +184,8 @@ public final class HoldingService {
     return new Holdings.Locks(
         rows(parts, AgentRequest.Locks::rows).limit(limit).toList(),
         parts.stream().mapToLong(AgentRequest.Locks::total).sum(),
-        offline);
+        offline,
+        null);
   }
 
   private static <P, R> Stream<R> rows(Collection<P> parts, Function<P, List<R>> rows) {
@@ -145,13 +196,7 @@ public final class HoldingService {
     return counts.stream().mapToLong(AgentRequest.Count::count).sum();
   }
 
-  private static int limit(Holdings.Query query) {
-    if (query.limit() < 0 || query.limit() > ROWS_MAX) {
-      throw Refusal.invalid(
-          "INVALID_REQUEST",
-          "A list cannot have " + query.limit() + " rows.",
-          "Ask for at most " + ROWS_MAX + ", or name a path.");
-    }
-    return query.limit() == 0 ? ROWS_DEFAULT : query.limit();
+  private static String on(@Nullable String path) {
+    return path == null ? "" : " on " + path;
   }
 }

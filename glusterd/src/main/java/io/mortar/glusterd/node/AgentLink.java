@@ -187,7 +187,7 @@ public final class AgentLink implements AutoCloseable {
       throw Refusal.unavailable(
           "NODE_AHEAD",
           "The agent on " + node().host() + " has a newer configuration than the daemon's store.",
-          "Restore the newest mortard.mv.db.");
+          "Run 'mortar restore' with the newest backup.");
     }
   }
 

@@ -44,11 +44,7 @@ public final class Pool {
 
   public synchronized NodeInfo.Probed probe(NodeInfo.Probe request) {
     String host = checked(request.host());
-    int port = Objects.requireNonNullElse(request.port(), Handshake.VOLFILE_PORT);
-    if (port < 1 || port > PORT_MAX) {
-      throw Refusal.invalid(
-          "BAD_PORT", port + " is not a port.", "Give one from 1 to " + PORT_MAX + ".");
-    }
+    int port = checkedPort(Objects.requireNonNullElse(request.port(), Handshake.VOLFILE_PORT));
     agents.discover();
     Optional<Node> here =
         log.current()
@@ -144,7 +140,8 @@ public final class Pool {
             });
   }
 
-  private AgentStatus ask(String host, int port, AgentRequest<AgentStatus> request) {
+  /** On a connection of its own, so the agent need not be in the pool. */
+  public <R> R ask(String host, int port, AgentRequest<R> request) {
     CompletableFuture<RpcClient> connecting =
         RpcClient.connectPrivately(loops, host, port, token, _ -> {});
     try {
@@ -172,7 +169,15 @@ public final class Pool {
     }
   }
 
-  private static String checked(String host) {
+  public static int checkedPort(int port) {
+    if (port < 1 || port > PORT_MAX) {
+      throw Refusal.invalid(
+          "BAD_PORT", port + " is not a port.", "Give one from 1 to " + PORT_MAX + ".");
+    }
+    return port;
+  }
+
+  public static String checked(String host) {
     if (!HOST.matcher(host).matches()) {
       throw Refusal.invalid(
           "BAD_HOST",

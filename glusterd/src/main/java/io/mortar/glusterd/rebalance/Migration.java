@@ -44,8 +44,9 @@ public final class Migration {
       if (found.brick().equals(target)) {
         return new Tasks.Migrated(path, target.name(), target.name(), false, 0);
       }
-      return new Tasks.Migrated(
-          path, found.brick().name(), target.name(), true, move(bricks, found, target));
+      long bytes = move(bricks, found, target);
+      dialler.log().history().note(volume.name(), "moved " + path + " to " + target.name());
+      return new Tasks.Migrated(path, found.brick().name(), target.name(), true, bytes);
     }
   }
 

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.javalin.http.Context;
 import io.javalin.http.Handler;
+import io.mortar.glusterd.backup.BackupService;
+import io.mortar.glusterd.cluster.HistoryTable;
 import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
 import io.mortar.glusterd.monitor.Metrics;
@@ -45,6 +47,8 @@ public final class Endpoints {
       TaskService tasks,
       BrickRemoval removal,
       Migration migration,
+      HistoryTable history,
+      BackupService backups,
       Monitor monitor) {}
 
   public Endpoints(Services services) {
@@ -55,6 +59,9 @@ public final class Endpoints {
     global(Routes.PROBE_NODE, services.pool()::probe);
     global(Routes.DETACH_NODE, services.pool()::detach);
     global(Routes.OPTION_CATALOGUE, _ -> Catalogue.describe());
+    global(Routes.HISTORY, services.history()::page);
+    global(Routes.BACKUP, _ -> services.backups().take());
+    global(Routes.RESTORE, services.backups()::restore);
     serveVolumes(services.volumes());
     serveHoldings(services.holdings());
     serveTasks(Routes.REBALANCE, false, services.tasks());
@@ -69,7 +76,14 @@ public final class Endpoints {
   }
 
   Handler handlerOf(Route<?, ?> route) {
-    return requireNonNull(handlers.get(route));
+    Handler handler = requireNonNull(handlers.get(route));
+    return context ->
+        Access.actor(context)
+            .does(
+                () -> {
+                  handler.handle(context);
+                  return true;
+                });
   }
 
   void scrape(Context context) throws IOException {
@@ -100,6 +114,7 @@ public final class Endpoints {
     on(Routes.ADD_BRICKS, volumes::addBricks);
     on(Routes.GET_OPTIONS, (name, query) -> volumes.options(name, query.key()));
     on(Routes.SET_OPTIONS, (name, change) -> volumes.setOptions(name, change.settings()));
+    on(Routes.PLAN_OPTIONS, (name, change) -> volumes.planOptions(name, change.settings()));
     on(Routes.RESET_OPTIONS, (name, query) -> volumes.resetOptions(name, query.key()));
   }
 
@@ -109,7 +124,7 @@ public final class Endpoints {
     on(Routes.REVOKE_LEASES, (name, request) -> holdings.endLeases(name, request, true));
     on(Routes.LOCKS, holdings::locks);
     on(Routes.CLEAR_LOCKS, holdings::clearLocks);
-    on(Routes.CLIENTS, (name, _) -> holdings.clients(name));
+    on(Routes.CLIENTS, holdings::clients);
     on(Routes.EVICT, (name, request) -> holdings.evict(name, request.client()));
     on(Routes.STATEDUMP, (name, _) -> holdings.statedump(name));
   }

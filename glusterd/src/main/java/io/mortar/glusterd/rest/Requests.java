@@ -7,7 +7,9 @@ import com.fasterxml.jackson.databind.ObjectReader;
 import io.javalin.http.Context;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Json;
+import io.mortar.protocol.api.Backup;
 import io.mortar.protocol.api.Route;
+import io.mortar.protocol.api.Routes;
 import java.io.IOException;
 import java.lang.reflect.RecordComponent;
 import java.util.Collection;
@@ -35,7 +37,9 @@ final class Requests {
 
   static <Q> Q read(Route<Q, ?> route, Context context) throws IOException {
     byte[] json =
-        route.method() == Route.Method.POST ? body(context) : Json.write(context.queryParamMap());
+        route.method() == Route.Method.POST
+            ? body(context, route.equals(Routes.RESTORE) ? Backup.BYTES_MAX : BODY_BYTES_MAX)
+            : Json.write(context.queryParamMap());
     try {
       Q request = READER.readValue(json, route.request());
       checkPresent("The request", request);
@@ -55,18 +59,15 @@ final class Requests {
     }
   }
 
-  private static byte[] body(Context context) throws IOException {
-    if (context.req().getContentLengthLong() <= BODY_BYTES_MAX) {
-      byte[] body = context.req().getInputStream().readNBytes(BODY_BYTES_MAX + 1);
-      if (body.length <= BODY_BYTES_MAX) {
+  private static byte[] body(Context context, int bytesMax) throws IOException {
+    if (context.req().getContentLengthLong() <= bytesMax) {
+      byte[] body = context.req().getInputStream().readNBytes(bytesMax + 1);
+      if (body.length <= bytesMax) {
         return body.length == 0 ? Json.write(Map.of()) : body;
       }
     }
     throw new Refusal(
-        413,
-        "TOO_LARGE",
-        "The request is over " + BODY_BYTES_MAX + " bytes.",
-        "Send less at a time.");
+        413, "TOO_LARGE", "The request is over " + bytesMax + " bytes.", "Send less at a time.");
   }
 
   /** Holds JSON to the records' own word on what may be null. */

@@ -12,13 +12,12 @@ import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Json;
 import io.mortar.protocol.api.Route;
-import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.fop.FopException;
 import java.io.IOException;
-import java.security.MessageDigest;
 import java.util.Objects;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import static java.util.Objects.requireNonNull;
 
 /** Serves the API to those who have the token. */
 public final class RestServer implements AutoCloseable {
@@ -33,11 +32,11 @@ public final class RestServer implements AutoCloseable {
     this.server = server;
   }
 
-  public static RestServer start(String host, int port, String token, Endpoints endpoints)
+  public static RestServer start(Connectors where, Access access, Endpoints endpoints)
       throws IOException {
     try {
       return new RestServer(
-          Javalin.create(config -> configure(config, token, endpoints)).start(host, port));
+          Javalin.create(config -> configure(config, where, access, endpoints)).start());
     } catch (JavalinException e) {
       Throwable cause = e;
       while (cause.getCause() != null) {
@@ -45,9 +44,9 @@ public final class RestServer implements AutoCloseable {
       }
       throw new IOException(
           "Cannot listen on "
-              + host
+              + where.host()
               + ":"
-              + port
+              + where.port()
               + ": "
               + Objects.requireNonNullElse(cause.getMessage(), "unknown address")
               + ". Free that port, or choose another address or port.",
@@ -59,14 +58,17 @@ public final class RestServer implements AutoCloseable {
     return server.port();
   }
 
-  private static void configure(JavalinConfig config, String token, Endpoints endpoints) {
+  private static void configure(
+      JavalinConfig config, Connectors where, Access access, Endpoints endpoints) {
     config.startup.showJavalinBanner = false;
     config.startup.showOldJavalinVersionWarning = false;
     config.startup.startupWatcherEnabled = false;
     config.http.compressionStrategy = CompressionStrategy.NONE;
     config.http.prefer405over404 = true;
     config.jetty.modifyHttpConfiguration(http -> http.setRequestHeaderSize(HEADER_BYTES_MAX));
-    config.routes.before(context -> checkToken(context, token));
+    config.jetty.addConnector(where::open);
+    config.jetty.modifyServer(jetty -> jetty.setErrorHandler(new ProblemPages()));
+    config.routes.before(access::check);
     for (Route<?, ?> route : endpoints.routes()) {
       HandlerType method =
           switch (route.method()) {
@@ -77,6 +79,7 @@ public final class RestServer implements AutoCloseable {
       config.routes.addHttpHandler(method, route.template(), endpoints.handlerOf(route));
     }
     config.routes.get(Metrics.PATH, endpoints::scrape);
+config.routes.get("/v1/openapi.json", context -> context.contentType("application/json").result(requireNonNull(RestServer.class.getResourceAsStream("/openapi.json"))));
     config.routes.exception(Refusal.class, RestServer::refuse);
     config.routes.exception(
         FopException.class,
@@ -110,24 +113,10 @@ public final class RestServer implements AutoCloseable {
         });
   }
 
-  private static void checkToken(Context context, String token) {
-    String shown = Objects.requireNonNullElse(context.header("Authorization"), "");
-    if (!context.path().equals(Routes.HEALTH.template())
-        && !MessageDigest.isEqual(
-            Bytes.utf8("Bearer " + token).array(), Bytes.utf8(shown).array())) {
-      context.header("WWW-Authenticate", "Bearer");
-      throw new Refusal(
-          401,
-          "UNAUTHORIZED",
-          "The request lacks the API token.",
-          "Send the content of api.token, from the daemon's state directory, as a Bearer token.");
-    }
-  }
-
   private static void refuse(Refusal refusal, Context context) {
     context
         .status(refusal.problem().status())
-        .contentType("application/problem+json")
+        .contentType(ProblemPages.MEDIA_TYPE)
         .result(Json.write(refusal.problem()));
   }
 

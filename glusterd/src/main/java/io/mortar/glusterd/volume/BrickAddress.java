@@ -21,7 +21,7 @@ public record BrickAddress(String host, String path) {
   private static final Pattern HOST =
       Pattern.compile(LABEL + "(?:\\." + LABEL + ")*|\\p{XDigit}*:[\\p{XDigit}:.]+");
 
-  static BrickAddress parse(String text) {
+  public static BrickAddress parse(String text) {
     int colon = text.indexOf(":/");
     String host = text.substring(0, Math.max(colon, 0));
     if (host.length() > HOST_CHARS_MAX

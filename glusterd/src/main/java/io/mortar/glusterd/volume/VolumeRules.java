@@ -30,7 +30,7 @@ public final class VolumeRules {
 
   private VolumeRules() {}
 
-  static void checkName(String name) {
+  public static void checkName(String name) {
     if (!NAME.matcher(name).matches()) {
       throw Refusal.invalid(
           "INVALID_NAME",

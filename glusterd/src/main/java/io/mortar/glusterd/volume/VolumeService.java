@@ -15,9 +15,11 @@ import io.mortar.glusterd.option.OptionRules;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.volfile.BrickVolfile;
 import io.mortar.glusterd.volfile.ClientVolfile;
+import io.mortar.glusterd.volfile.VolfileDiffs;
 import io.mortar.protocol.agent.AgentStatus;
 import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.TaskStatus;
+import io.mortar.protocol.api.VolfileChanges;
 import io.mortar.protocol.api.VolumeInfo;
 import io.mortar.protocol.api.VolumeInfo.State;
 import io.mortar.protocol.api.VolumeStatus;
@@ -181,6 +183,14 @@ public final class VolumeService {
   public VolumeInfo setOptions(String name, List<Options.Setting> settings) {
     return changeOptions(name, options -> OptionRules.set(options, settings))
         .warningOf(OptionRules.keysOf(settings));
+  }
+
+  /** Refuses what {@link #setOptions} would, and changes nothing. */
+  public VolfileChanges planOptions(String name, List<Options.Setting> settings) {
+    Cluster cluster = log.current();
+    Volume volume = cluster.volume(name);
+    return VolfileDiffs.of(
+        cluster, volume, volume.withOptions(OptionRules.set(volume.options(), settings)));
   }
 
   public VolumeInfo resetOptions(String name, @Nullable String key) {

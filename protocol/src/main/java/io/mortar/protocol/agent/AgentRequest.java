@@ -20,6 +20,14 @@ public sealed interface AgentRequest<R> {
     }
   }
 
+  /** Asks for the state that the agent last applied. */
+  record Served() implements AgentRequest<DesiredState> {
+    @Override
+    public Class<DesiredState> answerType() {
+      return DesiredState.class;
+    }
+  }
+
   /** Answers once the state is on disk and every brick has applied it or has a problem. */
   record Apply(DesiredState state) implements AgentRequest<AgentStatus> {
     @Override
@@ -105,7 +113,8 @@ public sealed interface AgentRequest<R> {
   /** {@code path} has one character a byte. */
   record Ancestor(Gfid directory, Gfid parent, String path) {}
 
-  record ListLocks(String volume, @Nullable String path, int limit) implements AgentRequest<Locks> {
+  record ListLocks(String volume, @Nullable String path, long after, int limit)
+      implements AgentRequest<Locks> {
     @Override
     public Class<Locks> answerType() {
       return Locks.class;
@@ -124,7 +133,7 @@ public sealed interface AgentRequest<R> {
     }
   }
 
-  record ListLeases(String volume, @Nullable String path, int limit)
+  record ListLeases(String volume, @Nullable String path, long after, int limit)
       implements AgentRequest<Leases> {
     @Override
     public Class<Leases> answerType() {

@@ -11,46 +11,95 @@ import static io.mortar.protocol.api.Route.Method.POST;
 public final class Routes {
   private static final String VOLUME = "/v1/volumes/{volume}";
 
+
+  /** Says whether the daemon, its store and its nodes are well. */
   public static final Route<None, Health> HEALTH =
       new Route<>(GET, "/health", None.class, Health.class);
+
+  /** Lists the nodes of the pool. */
   public static final Route<None, NodeInfo.All> NODES =
       new Route<>(GET, "/v1/nodes", None.class, NodeInfo.All.class);
+
+  /** Adds a node whose agent has the cluster token. */
   public static final Route<NodeInfo.Probe, NodeInfo.Probed> PROBE_NODE =
       new Route<>(POST, "/v1/nodes", NodeInfo.Probe.class, NodeInfo.Probed.class);
+
+  /** Removes a node that has no bricks. */
   public static final Route<NodeInfo.Detach, NodeInfo> DETACH_NODE =
       new Route<>(POST, "/v1/nodes/detach", NodeInfo.Detach.class, NodeInfo.class);
+
+  /** Describes every volume option and group. */
   public static final Route<None, Options.Catalogue> OPTION_CATALOGUE =
       new Route<>(GET, "/v1/options", None.class, Options.Catalogue.class);
 
+
+  /** Lists who changed what, newest first. */
+  public static final Route<History.Query, History.Page> HISTORY =
+      new Route<>(GET, "/v1/history", History.Query.class, History.Page.class);
+
+  /** Takes a backup of the store. It is a POST because the answer is a secret. */
+  public static final Route<None, Backup> BACKUP =
+      new Route<>(POST, "/v1/backup", None.class, Backup.class);
+
+  /** Restores a backup of up to 64 MiB, or says what that would change. */
+  public static final Route<Backup.Restore, Backup.Restored> RESTORE =
+      new Route<>(POST, "/v1/restore", Backup.Restore.class, Backup.Restored.class);
+
+
+  /** Lists the volumes. */
   public static final Route<None, VolumeInfo.All> VOLUMES =
       new Route<>(GET, "/v1/volumes", None.class, VolumeInfo.All.class);
+
+  /** Creates a volume. */
   public static final Route<Volumes.Create, VolumeInfo> CREATE_VOLUME =
       new Route<>(POST, "/v1/volumes", Volumes.Create.class, VolumeInfo.class);
+
+  /** Describes a volume. */
   public static final Route<None, VolumeInfo> VOLUME_INFO =
       new Route<>(GET, VOLUME, None.class, VolumeInfo.class);
 
-  /** Answers with the volume as it was. */
+
+  /** Deletes a stopped volume, and answers with it as it was. The bricks keep their data. */
   public static final Route<None, VolumeInfo> DELETE_VOLUME =
       new Route<>(DELETE, VOLUME, None.class, VolumeInfo.class);
 
+
+  /** Starts a volume. If a brick stays offline it fails, and without force changes nothing. */
   public static final Route<Volumes.Start, VolumeInfo> START_VOLUME =
       new Route<>(POST, VOLUME + "/start", Volumes.Start.class, VolumeInfo.class);
+
+  /** Stops a volume. */
   public static final Route<None, VolumeInfo> STOP_VOLUME =
       new Route<>(POST, VOLUME + "/stop", None.class, VolumeInfo.class);
 
-  /** Refused for a volume that is not started. */
+
+  /** Shows the bricks and tasks of a started volume. A node that is silent for 2 s is offline. */
   public static final Route<None, VolumeStatus> VOLUME_STATUS =
       new Route<>(GET, VOLUME + "/status", None.class, VolumeStatus.class);
 
+
+  /** Prints the volfile of the clients or of a brick. */
   public static final Route<Volumes.VolfileQuery, Volumes.VolfileText> VOLFILE =
       new Route<>(GET, VOLUME + "/volfile", Volumes.VolfileQuery.class, Volumes.VolfileText.class);
+
+  /** Adds bricks. */
   public static final Route<Volumes.AddBricks, VolumeInfo> ADD_BRICKS =
       new Route<>(POST, VOLUME + "/bricks", Volumes.AddBricks.class, VolumeInfo.class);
 
+
+  /** Shows one option's value, or every one. */
   public static final Route<Options.Query, Options.Values> GET_OPTIONS =
       new Route<>(GET, VOLUME + "/options", Options.Query.class, Options.Values.class);
+
+  /** Sets options, all or none. */
   public static final Route<Options.Change, VolumeInfo> SET_OPTIONS =
       new Route<>(POST, VOLUME + "/options", Options.Change.class, VolumeInfo.class);
+
+  /** Shows how setting options would change the volfiles. */
+  public static final Route<Options.Change, VolfileChanges> PLAN_OPTIONS =
+      new Route<>(POST, VOLUME + "/options/plan", Options.Change.class, VolfileChanges.class);
+
+  /** Gives one option, or all, the default again. */
   public static final Route<Options.Query, VolumeInfo> RESET_OPTIONS =
       new Route<>(DELETE, VOLUME + "/options", Options.Query.class, VolumeInfo.class);
 
@@ -62,34 +111,53 @@ public final class Routes {
       new Route<>(
           GET, VOLUME + "/remove-brick/remaining", Tasks.Target.class, Tasks.Remaining.class);
 
+
+  /** Takes drained bricks out of the volume. */
   public static final Route<Tasks.Commit, VolumeInfo> COMMIT_REMOVE_BRICK =
       new Route<>(POST, VOLUME + "/remove-brick/commit", Tasks.Commit.class, VolumeInfo.class);
+
+  /** Moves one file, with its locks and leases. */
   public static final Route<Tasks.Migrate, Tasks.Migrated> MIGRATE =
       new Route<>(POST, VOLUME + "/migrate", Tasks.Migrate.class, Tasks.Migrated.class);
 
+
+  /** Lists leases. */
   public static final Route<Holdings.Query, Holdings.Leases> LEASES =
       new Route<>(GET, VOLUME + "/leases", Holdings.Query.class, Holdings.Leases.class);
+
+  /** Asks holders to return their leases. */
   public static final Route<Holdings.EndLeases, Holdings.Ended> RECALL_LEASES =
       new Route<>(POST, VOLUME + "/leases/recall", Holdings.EndLeases.class, Holdings.Ended.class);
+
+  /** Ends leases at once. */
   public static final Route<Holdings.EndLeases, Holdings.Ended> REVOKE_LEASES =
       new Route<>(POST, VOLUME + "/leases/revoke", Holdings.EndLeases.class, Holdings.Ended.class);
+
+  /** Lists locks and waiters. */
   public static final Route<Holdings.Query, Holdings.Locks> LOCKS =
       new Route<>(GET, VOLUME + "/locks", Holdings.Query.class, Holdings.Locks.class);
 
-  /** Serves {@code lock clear} and {@code clear-locks}; answers with what was cleared. */
+
+  /** Clears locks, and answers with those that were cleared. */
   public static final Route<Holdings.ClearLocks, Holdings.Locks> CLEAR_LOCKS =
       new Route<>(POST, VOLUME + "/locks/clear", Holdings.ClearLocks.class, Holdings.Locks.class);
 
-  /** Serves {@code client list} and {@code status VOLUME clients}. */
-  public static final Route<None, Holdings.Clients> CLIENTS =
-      new Route<>(GET, VOLUME + "/clients", None.class, Holdings.Clients.class);
 
+  /** Lists clients, with a row for each brick. */
+  public static final Route<Holdings.Page, Holdings.Clients> CLIENTS =
+      new Route<>(GET, VOLUME + "/clients", Holdings.Page.class, Holdings.Clients.class);
+
+
+  /** Frees a client's state and shuts it out. A volume keeps its last 1,024 evicted clients out. */
   public static final Route<Holdings.Evict, Holdings.Evicted> EVICT =
       new Route<>(POST, VOLUME + "/clients/evict", Holdings.Evict.class, Holdings.Evicted.class);
+
+  /** Writes each agent's state to a file on its node. */
   public static final Route<None, Holdings.Dumped> STATEDUMP =
       new Route<>(POST, VOLUME + "/statedump", None.class, Holdings.Dumped.class);
 
-  /** Streams one answer a line until the caller hangs up or the volume stops. */
+
+  /** Streams events, one a line, until the caller hangs up or the volume stops. */
   public static final Route<None, WatchLine> WATCH =
       new Route<>(GET, VOLUME + "/watch", None.class, WatchLine.class);
 

@@ -6,8 +6,14 @@ import static io.mortar.protocol.api.Route.Method.POST;
 /**
  * The routes that rebalance and remove-brick have in common.
  *
- * @param plan a dry run of {@code start}, which walks the volume before it answers
- * @param retry runs the ended task again on just its failed and skipped files
+ * @param start Starts the task.
+ * @param plan Walks the volume, and says what starting would move and whether it fits.
+ * @param status Shows the latest task's progress.
+ * @param pause Pauses the task.
+ * @param resume Goes on from where the task was paused, stopped or failed.
+ * @param stop Stops the task.
+ * @param failures Lists the files that failed or were skipped.
+ * @param retry Runs the ended task again on just its failed and skipped files.
  */
 public record TaskRoutes(
     Route<Tasks.Start, TaskStatus> start,

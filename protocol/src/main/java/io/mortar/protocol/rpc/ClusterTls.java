@@ -108,7 +108,9 @@ public final class ClusterTls {
           "self",
           keys.getPrivate(),
           new char[0],
-          new Certificate[] {SelfSigned.certificate(keys, proof(token, keys.getPublic()))});
+          new Certificate[] {
+            SelfSigned.certificate(keys, proof(token, keys.getPublic()), List.of(), List.of())
+          });
       KeyManagerFactory managers =
           KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
       managers.init(store, new char[0]);

@@ -3,19 +3,21 @@ package io.mortar.protocol.rpc;
 import io.mortar.protocol.Bytes;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
+import java.net.InetAddress;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
 import java.security.Signature;
 import java.security.cert.Certificate;
 import java.security.cert.CertificateFactory;
+import java.util.List;
 import java.util.stream.Stream;
 
 /**
  * The smallest X.509 certificate that carries an Ed25519 key and a name. The JDK has no public way
  * to make one.
  */
-final class SelfSigned {
-  static final String ALGORITHM = "Ed25519";
+public final class SelfSigned {
+  public static final String ALGORITHM = "Ed25519";
 
   private static final int INTEGER = 0x02;
   private static final int BIT_STRING = 0x03;
@@ -25,11 +27,19 @@ final class SelfSigned {
   private static final int GENERALIZED_TIME = 0x18;
   private static final int SEQUENCE = 0x30;
   private static final int SET = 0x31;
+  private static final int OCTET_STRING = 0x04;
+  private static final int VERSION = 0xa0;
+  private static final int EXTENSIONS = 0xa3;
+  private static final int DNS_NAME = 0x82;
+  private static final int IP_ADDRESS = 0x87;
   private static final int SHORT_LENGTH_MAX = 0x7f;
 
   private SelfSigned() {}
 
-  static Certificate certificate(KeyPair keys, String commonName) throws GeneralSecurityException {
+  /** {@code hosts} and {@code addresses} are those that a client may check it against. */
+  public static Certificate certificate(
+      KeyPair keys, String commonName, List<String> hosts, List<InetAddress> addresses)
+      throws GeneralSecurityException {
     byte[] ed25519 = der(SEQUENCE, der(OBJECT_ID, new byte[] {0x2b, 0x65, 0x70}));
     byte[] name =
         der(
@@ -48,12 +58,14 @@ final class SelfSigned {
     byte[] content =
         der(
             SEQUENCE,
+            der(VERSION, der(INTEGER, new byte[] {2})),
             der(INTEGER, new byte[] {1}),
             ed25519,
             name,
             always,
             name,
-            keys.getPublic().getEncoded());
+            keys.getPublic().getEncoded(),
+            alternativeNames(hosts, addresses));
     Signature signature = Signature.getInstance(ALGORITHM);
     signature.initSign(keys.getPrivate());
     signature.update(content);
@@ -61,6 +73,21 @@ final class SelfSigned {
         der(SEQUENCE, content, ed25519, der(BIT_STRING, new byte[] {0}, signature.sign()));
     return CertificateFactory.getInstance("X.509")
         .generateCertificate(new ByteArrayInputStream(encoded));
+  }
+
+  private static byte[] alternativeNames(List<String> hosts, List<InetAddress> addresses) {
+    byte[][] names =
+        Stream.concat(
+                hosts.stream().map(host -> der(DNS_NAME, Bytes.utf8(host).array())),
+                addresses.stream().distinct().map(address -> der(IP_ADDRESS, address.getAddress())))
+            .toArray(byte[][]::new);
+    if (names.length == 0) {
+      return new byte[0];
+    }
+    byte[] subjectAltName = der(OBJECT_ID, new byte[] {0x55, 0x1d, 0x11});
+    return der(
+        EXTENSIONS,
+        der(SEQUENCE, der(SEQUENCE, subjectAltName, der(OCTET_STRING, der(SEQUENCE, names)))));
   }
 
   private static byte[] der(int tag, byte[]... parts) {
