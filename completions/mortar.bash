@@ -15,6 +15,8 @@ _mortar() {
         up
         down
         volume
+        backup
+        restore
         peer
         pool
         fs
@@ -49,6 +51,7 @@ _mortar() {
         client
         statedump
         watch
+        history
       )
       ;;
     'peer')

@@ -10,6 +10,8 @@ function __mortar_choices
                 printf '%s\t%s\n' up 'Starts whichever of the daemon and the local agent is not running.'
                 printf '%s\t%s\n' down 'Stops the daemon and the local agent.'
                 printf '%s\t%s\n' volume 'Makes, tunes and inspects volumes.'
+                printf '%s\t%s\n' backup 'Saves the pool, volumes, options and history, with the cluster token; force replaces FILE.'
+                printf '%s\t%s\n' restore 'Brings back a backup\'s options, volumes and nodes; force passes over nodes that are away.'
                 printf '%s\t%s\n' peer 'Adds, shows and removes nodes.'
                 printf '%s\t%s\n' pool 'Lists all nodes.'
                 printf '%s\t%s\n' fs 'Reads, writes, locks and leases files as a client.'
@@ -42,6 +44,7 @@ function __mortar_choices
                 printf '%s\t%s\n' client 'Lists and evicts clients.'
                 printf '%s\t%s\n' statedump 'Has each brick write all of its state to a file.'
                 printf '%s\t%s\n' watch 'Streams recalls, purges, invalidations, moves and evictions.'
+                printf '%s\t%s\n' history 'Shows who changed what: on one volume, even a deleted one, or everywhere.'
                 return
             case 'peer'
                 printf '%s\t%s\n' probe 'Adds a node whose agent has the cluster token.'

@@ -22,8 +22,8 @@ final class Modes {
     Context context = base;
     try {
       context = base.with(GlobalFlags.of(given));
-List<String> arguments = Remote.takeFlags(given, base.variables());
-GlobalFlags flags = GlobalFlags.of(arguments);
+      List<String> arguments = Remote.takeFlags(given, base.variables());
+      GlobalFlags flags = GlobalFlags.of(arguments);
       Optional<ScriptFlags> script = flags.help() ? Optional.empty() : ScriptFlags.of(flags.rest());
       if (script.isEmpty()) {
         Dispatcher.run(context, arguments);

@@ -1,12 +1,13 @@
 package io.mortar.e2e;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class RestoreTest {
   @Test
@@ -14,7 +15,9 @@ class RestoreTest {
     try (var cluster = new Cluster()) {
       TestVolume volume = cluster.volume(2, "features.leases on");
       cluster.script(
-          "fs connect a " + volume.name() + "\nfs write a /kept 'the only copy'\nbackup saved.json");
+          "fs connect a "
+              + volume.name()
+              + "\nfs write a /kept 'the only copy'\nbackup saved.json");
       Path saved = cluster.root().resolve("saved.json");
       assertThat(Files.getPosixFilePermissions(saved))
           .isEqualTo(PosixFilePermissions.fromString("rw-------"));

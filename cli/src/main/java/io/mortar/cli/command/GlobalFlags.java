@@ -18,10 +18,17 @@ public record GlobalFlags(
           Option.flag("--xml", "Print XML, as gluster does."),
           Option.flag("--json", "Print JSON, one document on a line."),
           Option.flag("--mode=script", "Never ask for confirmation."),
-          new Option("--server", "HOST[:PORT]", "Manage that daemon, not this node's; or set MORTAR_SERVER."),
-new Option("--token-file", "FILE", "Its api.token or monitor.token; or set MORTAR_TOKEN_FILE."),
-new Option("--ca-file", "FILE", "Its api.crt, or the authority behind it; or set MORTAR_CA_FILE."),
-Option.flag("--help", "Show how a command is used."),
+          new Option(
+              "--server",
+              "HOST[:PORT]",
+              "Manage that daemon, not this node's; or set MORTAR_SERVER."),
+          new Option(
+              "--token-file", "FILE", "Its api.token or monitor.token; or set MORTAR_TOKEN_FILE."),
+          new Option(
+              "--ca-file",
+              "FILE",
+              "Its api.crt, or the authority behind it; or set MORTAR_CA_FILE."),
+          Option.flag("--help", "Show how a command is used."),
           Option.flag("--version", "Print the version."));
 
   public static GlobalFlags of(List<String> words) {

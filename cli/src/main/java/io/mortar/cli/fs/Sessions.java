@@ -63,8 +63,10 @@ final class Sessions implements AutoCloseable {
   /** A client of a volume of this node, which the caller closes. */
   static Session local(Context context, String volume) throws IOException {
     Optional<Remote> elsewhere = Remote.of(context);
-if (elsewhere.isPresent()) { return remote(elsewhere.get().host(), volume); }
-// The port in a dead agent's file may be another cluster's by now.
+    if (elsewhere.isPresent()) {
+      return remote(elsewhere.get().host(), volume);
+    }
+    // The port in a dead agent's file may be another cluster's by now.
     Endpoint agent =
         Endpoint.read(context.state().agentEndpoint())
             .filter(endpoint -> ProcessHandle.of(endpoint.pid()).isPresent())

@@ -44,7 +44,8 @@ public final class ClientCommands {
   }
 
   private static void list(Context context, Arguments arguments) throws IOException {
-    Holdings.Clients all = Daemon.of(context).call(Routes.CLIENTS, arguments.get("VOL"), Holdings.Page.ALL);
+    Holdings.Clients all =
+        Daemon.of(context).call(Routes.CLIENTS, arguments.get("VOL"), Holdings.Page.ALL);
     Optional<String> wanted = arguments.find("UUID");
     List<ClientInfo> rows =
         all.rows().stream()

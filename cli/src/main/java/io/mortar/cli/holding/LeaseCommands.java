@@ -69,7 +69,8 @@ public final class LeaseCommands {
     }
     context.print(
         Report.of("volLeases", leases, table.linesOr("No leases.", context.output().columns())));
-    Listings.remarkOnGaps(context, leases.rows().size(), leases.total(), leases.next(), leases.offline());
+    Listings.remarkOnGaps(
+        context, leases.rows().size(), leases.total(), leases.next(), leases.offline());
   }
 
   private static void revoke(Context context, Arguments arguments) throws IOException {

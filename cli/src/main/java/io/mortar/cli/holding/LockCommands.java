@@ -63,7 +63,8 @@ public final class LockCommands {
     context.print(
         Report.of(
             "volLocks", locks, table(locks).linesOr("No locks.", context.output().columns())));
-    Listings.remarkOnGaps(context, locks.rows().size(), locks.total(), locks.next(), locks.offline());
+    Listings.remarkOnGaps(
+        context, locks.rows().size(), locks.total(), locks.next(), locks.offline());
   }
 
   private static void clear(Context context, Arguments arguments) throws IOException {

@@ -1,5 +1,7 @@
 package io.mortar.glusterd.rest;
 
+import static java.util.Objects.requireNonNull;
+
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.JavalinConfig;
@@ -17,7 +19,6 @@ import java.io.IOException;
 import java.util.Objects;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import static java.util.Objects.requireNonNull;
 
 /** Serves the API to those who have the token. */
 public final class RestServer implements AutoCloseable {
@@ -79,7 +80,12 @@ public final class RestServer implements AutoCloseable {
       config.routes.addHttpHandler(method, route.template(), endpoints.handlerOf(route));
     }
     config.routes.get(Metrics.PATH, endpoints::scrape);
-config.routes.get("/v1/openapi.json", context -> context.contentType("application/json").result(requireNonNull(RestServer.class.getResourceAsStream("/openapi.json"))));
+    config.routes.get(
+        "/v1/openapi.json",
+        context ->
+            context
+                .contentType("application/json")
+                .result(requireNonNull(RestServer.class.getResourceAsStream("/openapi.json"))));
     config.routes.exception(Refusal.class, RestServer::refuse);
     config.routes.exception(
         FopException.class,

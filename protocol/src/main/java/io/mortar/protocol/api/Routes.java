@@ -11,7 +11,6 @@ import static io.mortar.protocol.api.Route.Method.POST;
 public final class Routes {
   private static final String VOLUME = "/v1/volumes/{volume}";
 
-
   /** Says whether the daemon, its store and its nodes are well. */
   public static final Route<None, Health> HEALTH =
       new Route<>(GET, "/health", None.class, Health.class);
@@ -32,7 +31,6 @@ public final class Routes {
   public static final Route<None, Options.Catalogue> OPTION_CATALOGUE =
       new Route<>(GET, "/v1/options", None.class, Options.Catalogue.class);
 
-
   /** Lists who changed what, newest first. */
   public static final Route<History.Query, History.Page> HISTORY =
       new Route<>(GET, "/v1/history", History.Query.class, History.Page.class);
@@ -44,7 +42,6 @@ public final class Routes {
   /** Restores a backup of up to 64 MiB, or says what that would change. */
   public static final Route<Backup.Restore, Backup.Restored> RESTORE =
       new Route<>(POST, "/v1/restore", Backup.Restore.class, Backup.Restored.class);
-
 
   /** Lists the volumes. */
   public static final Route<None, VolumeInfo.All> VOLUMES =
@@ -58,11 +55,9 @@ public final class Routes {
   public static final Route<None, VolumeInfo> VOLUME_INFO =
       new Route<>(GET, VOLUME, None.class, VolumeInfo.class);
 
-
   /** Deletes a stopped volume, and answers with it as it was. The bricks keep their data. */
   public static final Route<None, VolumeInfo> DELETE_VOLUME =
       new Route<>(DELETE, VOLUME, None.class, VolumeInfo.class);
-
 
   /** Starts a volume. If a brick stays offline it fails, and without force changes nothing. */
   public static final Route<Volumes.Start, VolumeInfo> START_VOLUME =
@@ -72,11 +67,9 @@ public final class Routes {
   public static final Route<None, VolumeInfo> STOP_VOLUME =
       new Route<>(POST, VOLUME + "/stop", None.class, VolumeInfo.class);
 
-
   /** Shows the bricks and tasks of a started volume. A node that is silent for 2 s is offline. */
   public static final Route<None, VolumeStatus> VOLUME_STATUS =
       new Route<>(GET, VOLUME + "/status", None.class, VolumeStatus.class);
-
 
   /** Prints the volfile of the clients or of a brick. */
   public static final Route<Volumes.VolfileQuery, Volumes.VolfileText> VOLFILE =
@@ -85,7 +78,6 @@ public final class Routes {
   /** Adds bricks. */
   public static final Route<Volumes.AddBricks, VolumeInfo> ADD_BRICKS =
       new Route<>(POST, VOLUME + "/bricks", Volumes.AddBricks.class, VolumeInfo.class);
-
 
   /** Shows one option's value, or every one. */
   public static final Route<Options.Query, Options.Values> GET_OPTIONS =
@@ -111,7 +103,6 @@ public final class Routes {
       new Route<>(
           GET, VOLUME + "/remove-brick/remaining", Tasks.Target.class, Tasks.Remaining.class);
 
-
   /** Takes drained bricks out of the volume. */
   public static final Route<Tasks.Commit, VolumeInfo> COMMIT_REMOVE_BRICK =
       new Route<>(POST, VOLUME + "/remove-brick/commit", Tasks.Commit.class, VolumeInfo.class);
@@ -119,7 +110,6 @@ public final class Routes {
   /** Moves one file, with its locks and leases. */
   public static final Route<Tasks.Migrate, Tasks.Migrated> MIGRATE =
       new Route<>(POST, VOLUME + "/migrate", Tasks.Migrate.class, Tasks.Migrated.class);
-
 
   /** Lists leases. */
   public static final Route<Holdings.Query, Holdings.Leases> LEASES =
@@ -137,16 +127,13 @@ public final class Routes {
   public static final Route<Holdings.Query, Holdings.Locks> LOCKS =
       new Route<>(GET, VOLUME + "/locks", Holdings.Query.class, Holdings.Locks.class);
 
-
   /** Clears locks, and answers with those that were cleared. */
   public static final Route<Holdings.ClearLocks, Holdings.Locks> CLEAR_LOCKS =
       new Route<>(POST, VOLUME + "/locks/clear", Holdings.ClearLocks.class, Holdings.Locks.class);
 
-
   /** Lists clients, with a row for each brick. */
   public static final Route<Holdings.Page, Holdings.Clients> CLIENTS =
       new Route<>(GET, VOLUME + "/clients", Holdings.Page.class, Holdings.Clients.class);
-
 
   /** Frees a client's state and shuts it out. A volume keeps its last 1,024 evicted clients out. */
   public static final Route<Holdings.Evict, Holdings.Evicted> EVICT =
@@ -155,7 +142,6 @@ public final class Routes {
   /** Writes each agent's state to a file on its node. */
   public static final Route<None, Holdings.Dumped> STATEDUMP =
       new Route<>(POST, VOLUME + "/statedump", None.class, Holdings.Dumped.class);
-
 
   /** Streams events, one a line, until the caller hangs up or the volume stops. */
   public static final Route<None, WatchLine> WATCH =
