@@ -94,7 +94,7 @@ public final class Rehearsal {
             "v",
             id,
             VolumeInfo.State.STARTED,
-            List.of(new VolumeInfo.Brick("h:/b", "h", "/b", id)),
+            List.of(new VolumeInfo.Brick("h:/b", "h", "/b", id, false)),
             Map.of("a", "b"));
     var counts = new TaskStatus.Counts(1, 2048, 1, 0, 0);
     var task =

@@ -34,7 +34,7 @@ abstract class AgainstDaemon {
         "v",
         ID,
         VolumeInfo.State.STARTED,
-        List.of(new VolumeInfo.Brick("h:/b1", "h", "/b1", NODE)),
+        List.of(new VolumeInfo.Brick("h:/b1", "h", "/b1", NODE, false)),
         options);
   }
 

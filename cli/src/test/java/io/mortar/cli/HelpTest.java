@@ -66,7 +66,7 @@ class HelpTest extends AgainstDaemon {
             "C", List.of("a"), "A defeats b.", List.of(new Options.Setting("a", "off")));
     daemon.on(
         Routes.SET_OPTIONS,
-        new VolumeInfo("v", ID, VOLUME.state(), List.of(), Map.of(), List.of(warning)));
+        new VolumeInfo("v", ID, VOLUME.state(), 1, 0, List.of(), Map.of(), List.of(warning)));
 
     assertThat(mortar("volume set v size 10 MiB a On"))
         .isEqualTo(

@@ -119,8 +119,8 @@ class BackupApiTest extends DaemonFixture {
     long revision = agent.state.revision();
 
     Map.of(
-            "\"formatVersion\":1",
             "\"formatVersion\":2",
+            "\"formatVersion\":99",
             "\"realPath\":\"/b/1\"",
             "\"realPath\":\"/b/`1`\"",
             "\"value\":\"on\"",

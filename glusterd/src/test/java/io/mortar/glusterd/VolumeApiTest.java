@@ -69,7 +69,7 @@ class VolumeApiTest extends DaemonFixture {
     cases.put(new Volumes.Create("w", List.of("127.0.0.2:/c"), null, null, true), "UNKNOWN_HOST");
     cases.put(
         new Volumes.Create(
-            "w", List.of("127.0.0.1:/c"), new Volumes.Shape(3, 0, 0, 0, 0), null, true),
+            "w", List.of("127.0.0.1:/c"), new Volumes.Shape(0, 0, 3, 0, 0), null, true),
         "NOT_SUPPORTED");
     cases.put(
         new Volumes.Create("w", List.of("127.0.0.1:/c"), null, "rdma", true), "NOT_SUPPORTED");

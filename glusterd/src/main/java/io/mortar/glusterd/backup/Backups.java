@@ -3,11 +3,13 @@ package io.mortar.glusterd.backup;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.Node;
+import io.mortar.glusterd.cluster.Replication;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.node.Pool;
 import io.mortar.glusterd.option.OptionRules;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.volume.BrickAddress;
+import io.mortar.glusterd.volume.SetRules;
 import io.mortar.glusterd.volume.VolumeRules;
 import io.mortar.protocol.api.Backup;
 import io.mortar.protocol.api.History;
@@ -43,12 +45,12 @@ final class Backups {
 
   /** Checks all that the commands which made the configuration would have checked. */
   static Cluster read(Backup backup) {
-    if (backup.formatVersion() != Backup.FORMAT) {
+    if (backup.formatVersion() < 1 || backup.formatVersion() > Backup.FORMAT) {
       throw Refusal.invalid(
           "INVALID_BACKUP",
           "The backup has format "
               + backup.formatVersion()
-              + ", and this release reads "
+              + ", and this release reads up to "
               + Backup.FORMAT
               + ".",
           "Restore it with the release that wrote it.");
@@ -84,7 +86,8 @@ final class Backups {
       require(nodes.contains(brick.nodeId()), "the node of brick " + address + " is missing");
       require(
           brick.number() < saved.nextBrickNumber()
-              && brick.number() > (bricks.isEmpty() ? -1 : bricks.getLast().number()),
+              && brick.number() >= 0
+              && bricks.stream().noneMatch(other -> other.number() == brick.number()),
           "brick " + address + " has an impossible number");
       bricks.add(
           new Brick(
@@ -93,14 +96,22 @@ final class Backups {
               address.host(),
               address.path(),
               realPath,
-              Pool.checkedPort(brick.port())));
+              Pool.checkedPort(brick.port()),
+              brick.set(),
+              brick.switchedOff()));
     }
     Map<String, String> options =
         saved.options().isEmpty() ? Map.of() : OptionRules.set(Map.of(), saved.options());
+    Replication replication =
+        SetRules.checked(new Replication(Math.max(saved.replicaCount(), 1), saved.arbiterCount()));
+    require(
+        SetRules.formSets(replication, bricks),
+        "the bricks of volume " + saved.name() + " do not form replica sets");
     return new Volume(
         saved.name(),
         saved.id(),
         saved.state(),
+        replication,
         bricks,
         saved.nextBrickNumber(),
         options,
@@ -114,11 +125,20 @@ final class Backups {
         volume.name(),
         volume.id(),
         volume.state(),
+        volume.replication().replicas(),
+        volume.replication().arbiters(),
         volume.bricks().stream()
             .map(
                 b ->
                     new Backup.Brick(
-                        b.number(), b.nodeId(), b.host(), b.path(), b.realPath(), b.port()))
+                        b.number(),
+                        b.nodeId(),
+                        b.host(),
+                        b.path(),
+                        b.realPath(),
+                        b.port(),
+                        b.set(),
+                        b.switchedOff()))
             .toList(),
         volume.nextBrickNumber(),
         volume.options().entrySet().stream()

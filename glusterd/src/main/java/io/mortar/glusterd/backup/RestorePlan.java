@@ -4,6 +4,7 @@ import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Change;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.Node;
+import io.mortar.glusterd.cluster.Replication;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.agent.DesiredState;
@@ -111,24 +112,34 @@ final class RestorePlan {
     Volume volume = known.orElseGet(() -> Volume.empty(served.name(), served.id()));
     List<Brick> bricks = new ArrayList<>();
     for (DesiredState.Brick brick : served.bricks()) {
-      int number =
-          Integer.parseInt(brick.subvolume().substring(brick.subvolume().lastIndexOf('-') + 1));
+      int number = numberIn(brick.subvolume());
       UUID node = addNode(new Node(brick.nodeId(), brick.host(), Handshake.VOLFILE_PORT, false));
       String typed =
           volume.bricks().stream()
-              .filter(old -> old.number() == number)
+              .filter(old -> old.number() == number && old.realPath().equals(brick.path()))
               .map(Brick::path)
               .findFirst()
               .orElse(brick.path());
-      bricks.add(new Brick(number, node, brick.host(), typed, brick.path(), brick.port()));
+      bricks.add(
+          new Brick(
+              number,
+              node,
+              brick.host(),
+              typed,
+              brick.path(),
+              brick.port(),
+              brick.replicate() == null ? 0 : numberIn(brick.replicate()),
+              brick.switchedOff()));
     }
+    List<DesiredState.Brick> set = served.setOf(served.bricks().getFirst().subvolume());
+    var replication = new Replication(set.size(), set.getLast().arbiter() ? 1 : 0);
     VolumeInfo.State idle =
         volume.state() == VolumeInfo.State.CREATED ? volume.state() : VolumeInfo.State.STOPPED;
     volumes.put(
         served.name(),
         volume
             .withTask(null)
-            .withBricks(bricks)
+            .withBricks(replication, bricks)
             .withFencedClients(served.fencedClients())
             .in(served.started() ? VolumeInfo.State.STARTED : idle));
   }
@@ -177,8 +188,7 @@ final class RestorePlan {
               .filter(free -> !taken.contains(free))
               .findFirst()
               .orElseThrow();
-      bricks.add(
-          new Brick(brick.number(), node, brick.host(), brick.path(), brick.realPath(), port));
+      bricks.add(brick.at(node, brick.realPath(), port));
     }
     boolean deleted =
         !storeLost || revision > backup.revision() || current.revision() > backup.revision();
@@ -198,6 +208,10 @@ final class RestorePlan {
     return volumes.values().stream()
         .flatMap(volume -> volume.bricks().stream())
         .filter(brick -> brick.nodeId().equals(node));
+  }
+
+  private static int numberIn(String translator) {
+    return Integer.parseInt(translator.substring(translator.lastIndexOf('-') + 1));
   }
 
   private static List<Integer> numbers(Volume volume) {

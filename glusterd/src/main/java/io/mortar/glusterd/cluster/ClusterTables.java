@@ -65,24 +65,30 @@ final class ClusterTables {
     UUID id = volume.id();
     delete(sql, volume.name());
     sql.execute(
-        "INSERT INTO volume VALUES (?, ?, ?, ?, ?)",
+        "INSERT INTO volume VALUES (?, ?, ?, ?, ?, ?, ?)",
         id,
         volume.name(),
         volume.state().name(),
         volume.nextBrickNumber(),
-        volume.layoutsRewritten());
+        volume.layoutsRewritten(),
+        volume.replication().replicas(),
+        volume.replication().arbiters());
+    int position = 0;
     for (Brick brick : volume.bricks()) {
       sql.execute(
-          "INSERT INTO brick VALUES (?, ?, ?, ?, ?, ?, ?)",
+          "INSERT INTO brick VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
           id,
           brick.number(),
           brick.nodeId(),
           brick.host(),
           brick.path(),
           brick.realPath(),
-          brick.port());
+          brick.port(),
+          position++,
+          brick.set(),
+          brick.switchedOff());
     }
-    int position = 0;
+    position = 0;
     for (Map.Entry<String, String> option : volume.options().entrySet()) {
       sql.execute(
           "INSERT INTO volume_option VALUES (?, ?, ?, ?)",
@@ -130,7 +136,8 @@ final class ClusterTables {
         row.getString("name"),
         id,
         VolumeInfo.State.valueOf(row.getString("state")),
-        sql.select("SELECT * FROM brick WHERE volume_id = ? ORDER BY number", id)
+        new Replication(row.getInt("replica_count"), row.getInt("arbiter_count")),
+        sql.select("SELECT * FROM brick WHERE volume_id = ? ORDER BY position", id)
             .map((brick, _) -> brick(brick))
             .list(),
         row.getInt("next_brick_number"),
@@ -152,7 +159,9 @@ final class ClusterTables {
         row.getString("host"),
         row.getString("path"),
         row.getString("real_path"),
-        row.getInt("port"));
+        row.getInt("port"),
+        row.getInt("set_number"),
+        row.getBoolean("switched_off"));
   }
 
   private static Task task(ResultSet row) throws SQLException {

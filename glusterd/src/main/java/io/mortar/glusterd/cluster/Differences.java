@@ -39,8 +39,13 @@ public final class Differences {
       if (!volume.equals(old)) {
         List<String> texts = new ArrayList<>();
         if (old == null || !old.id().equals(volume.id())) {
-          texts.add("created with " + names(volume.bricks()));
-          old = Volume.empty(volume.name(), volume.id()).withBricks(volume.bricks());
+          texts.add(
+              "created with "
+                  + (volume.isReplicated() ? volume.replication() + " " : "")
+                  + names(volume.bricks()));
+          old =
+              Volume.empty(volume.name(), volume.id())
+                  .withBricks(volume.replication(), volume.bricks());
         }
         describe(old, volume, texts);
         texts.forEach(text -> found.add(new Difference(volume.name(), text)));
@@ -57,6 +62,17 @@ public final class Differences {
     List<Brick> removed = without(before.bricks(), after.bricks(), Brick::number);
     if (!removed.isEmpty()) {
       texts.add("removed " + names(removed));
+    }
+    if (!before.replication().equals(after.replication())) {
+      texts.add("changed to " + after.replication() + " (was " + before.replication() + ")");
+    }
+    for (Brick brick : without(after.bricks(), added, Brick::number)) {
+      Brick old = before.brick(brick.number());
+      if (!old.name().equals(brick.name())) {
+        texts.add("replaced " + old.name() + " with " + brick.name());
+      } else if (old.switchedOff() != brick.switchedOff()) {
+        texts.add("switched " + (brick.switchedOff() ? "off " : "on ") + brick.name());
+      }
     }
     describeOptions(before.options(), after.options(), texts);
     if (before.state() != after.state()) {

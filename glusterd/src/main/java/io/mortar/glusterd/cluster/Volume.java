@@ -1,19 +1,23 @@
 package io.mortar.glusterd.cluster;
 
 import io.mortar.glusterd.option.ConflictRules;
+import io.mortar.glusterd.option.ReplicaOptions;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.api.VolumeInfo;
 import io.mortar.protocol.api.VolumeInfo.State;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.stream.Gatherers;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A volume.
  *
+ * @param bricks set by set
  * @param options those that were set, each value as it was typed
  * @param fencedClients oldest first
  * @param layoutsRewritten whether a task has run since clients last had to build a new graph, so
@@ -24,6 +28,7 @@ public record Volume(
     String name,
     UUID id,
     State state,
+    Replication replication,
     List<Brick> bricks,
     int nextBrickNumber,
     Map<String, String> options,
@@ -38,7 +43,8 @@ public record Volume(
   }
 
   public static Volume empty(String name, UUID id) {
-    return new Volume(name, id, State.CREATED, List.of(), 0, Map.of(), List.of(), false, null);
+    return new Volume(
+        name, id, State.CREATED, Replication.NONE, List.of(), 0, Map.of(), List.of(), false, null);
   }
 
   public boolean isStarted() {
@@ -71,6 +77,52 @@ public record Volume(
     return name + "-client-" + brick.number();
   }
 
+  public boolean isReplicated() {
+    return replication.replicas() > 1;
+  }
+
+  /** Those that were set, and the defaults that depend on the volume's shape. */
+  public Map<String, String> effectiveOptions() {
+    return ReplicaOptions.effective(options, replication.replicas());
+  }
+
+  /** Refuses a replicated volume. */
+  public Volume unreplicated(String command) {
+    if (isReplicated()) {
+      throw Refusal.invalid(
+          "NOT_SUPPORTED", "A " + command + " of a replicated volume is not supported.", "");
+    }
+    return this;
+  }
+
+  /** The children of distribute, in order. */
+  public List<ReplicaSet> sets() {
+    return bricks.stream()
+        .gather(Gatherers.windowFixed(replication.replicas()))
+        .map(this::set)
+        .toList();
+  }
+
+  public ReplicaSet setOf(Brick brick) {
+    int first = position(brick) / replication.replicas() * replication.replicas();
+    return set(bricks.subList(first, first + replication.replicas()));
+  }
+
+  public boolean isArbiter(Brick brick) {
+    return replication.arbiters() > 0 && (position(brick) + 1) % replication.replicas() == 0;
+  }
+
+  private int position(Brick brick) {
+    return bricks.indexOf(brick(brick.number()));
+  }
+
+  private ReplicaSet set(List<Brick> members) {
+    Brick first = members.getFirst();
+    return isReplicated()
+        ? new ReplicaSet(first.set(), name + "-replicate-" + first.set(), members)
+        : new ReplicaSet(first.number(), subvolume(first), members);
+  }
+
   public Brick brick(int number) {
     return bricks.stream().filter(brick -> brick.number() == number).findFirst().orElseThrow();
   }
@@ -96,8 +148,10 @@ public record Volume(
         name,
         id,
         state,
+        replication.replicas(),
+        replication.arbiters(),
         bricks.stream()
-            .map(b -> new VolumeInfo.Brick(b.name(), b.host(), b.path(), b.nodeId()))
+            .map(b -> new VolumeInfo.Brick(b.name(), b.host(), b.path(), b.nodeId(), isArbiter(b)))
             .toList(),
         options,
         ConflictRules.in(options));
@@ -108,6 +162,7 @@ public record Volume(
         name,
         id,
         newState,
+        replication,
         bricks,
         nextBrickNumber,
         options,
@@ -118,9 +173,25 @@ public record Volume(
 
   /** Other bricks make clients build a new graph, which knows no layouts. */
   public Volume withBricks(List<Brick> newBricks) {
+    return withBricks(replication, newBricks);
+  }
+
+  /** The bricks come set by set, each with the number of its set. */
+  public Volume withBricks(Replication newReplication, List<Brick> newBricks) {
     int next =
         newBricks.stream().mapToInt(brick -> brick.number() + 1).reduce(nextBrickNumber, Math::max);
-    return new Volume(name, id, state, newBricks, next, options, fencedClients, false, task);
+    return new Volume(
+        name, id, state, newReplication, newBricks, next, options, fencedClients, false, task);
+  }
+
+  /** With more sets, made of the bricks in their order. */
+  public Volume withNewSets(List<Brick> added) {
+    int next = bricks.stream().mapToInt(brick -> brick.set() + 1).max().orElse(0);
+    List<Brick> all = new ArrayList<>(bricks);
+    for (int i = 0; i < added.size(); i++) {
+      all.add(added.get(i).inSet(isReplicated() ? next + i / replication.replicas() : 0));
+    }
+    return withBricks(all);
   }
 
   public Volume withOptions(Map<String, String> newOptions) {
@@ -128,6 +199,7 @@ public record Volume(
         name,
         id,
         state,
+        replication,
         bricks,
         nextBrickNumber,
         newOptions,
@@ -138,12 +210,30 @@ public record Volume(
 
   public Volume withFencedClients(List<String> clients) {
     return new Volume(
-        name, id, state, bricks, nextBrickNumber, options, clients, layoutsRewritten, task);
+        name,
+        id,
+        state,
+        replication,
+        bricks,
+        nextBrickNumber,
+        options,
+        clients,
+        layoutsRewritten,
+        task);
   }
 
   public Volume withTask(@Nullable Task newTask) {
     boolean rewritten = layoutsRewritten || (newTask != null && newTask.isUnderWay());
     return new Volume(
-        name, id, state, bricks, nextBrickNumber, options, fencedClients, rewritten, newTask);
+        name,
+        id,
+        state,
+        replication,
+        bricks,
+        nextBrickNumber,
+        options,
+        fencedClients,
+        rewritten,
+        newTask);
   }
 }

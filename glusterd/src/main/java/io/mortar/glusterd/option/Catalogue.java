@@ -13,7 +13,12 @@ import java.util.stream.Stream;
 /** Every option and group, and the names that they go by. */
 public final class Catalogue {
   static final List<Option> OPTIONS =
-      Stream.of(BrickOptions.ALL, BrickOptions.PROFILING, RebalanceOptions.ALL, ClientOptions.ALL)
+      Stream.of(
+              BrickOptions.ALL,
+              BrickOptions.PROFILING,
+              RebalanceOptions.ALL,
+              ClientOptions.ALL,
+              ReplicaOptions.ALL)
           .flatMap(List::stream)
           .toList();
 

@@ -90,6 +90,24 @@ public sealed interface ValueType {
     }
   }
 
+  /** One of some words. */
+  record Word(List<String> choices) implements ValueType {
+    @Override
+    public String name() {
+      return "choice";
+    }
+
+    @Override
+    public String range() {
+      return String.join(", ", choices);
+    }
+
+    @Override
+    public Optional<String> normalise(String typed) {
+      return choices.stream().filter(typed::equalsIgnoreCase).findFirst();
+    }
+  }
+
   /** One of some words, or a number. */
   record Choice(List<String> choices, Quantity otherwise) implements ValueType {
     @Override

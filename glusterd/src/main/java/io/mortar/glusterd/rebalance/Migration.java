@@ -24,7 +24,7 @@ public final class Migration {
   }
 
   public Tasks.Migrated migrate(String name, Tasks.Migrate request) {
-    Volume volume = dialler.log().current().volume(name).started();
+    Volume volume = dialler.log().current().volume(name).started().unreplicated("migrate");
     Brick target = BrickAddress.find(volume, request.brick());
     if (volume.leaving().contains(target)) {
       throw Refusal.conflict(

@@ -21,6 +21,7 @@ final class TaskRules {
 
   /** The task that a request asks for, whatever else the volume is doing. */
   static Task describe(Volume volume, boolean drain, Tasks.Start request, UUID id) {
+    volume.unreplicated(drain ? "remove-brick" : "rebalance");
     String path = Objects.requireNonNullElse(request.path(), "/");
     if (drain) {
       if (!path.equals("/") || request.fixLayout()) {
@@ -118,7 +119,7 @@ final class TaskRules {
 
   /** The volume without the bricks. Whether they are empty is not this rule's to see. */
   static Volume commit(Volume volume, List<String> bricks, boolean force) {
-    List<Integer> leaving = leaving(volume, bricks);
+    List<Integer> leaving = leaving(volume.unreplicated("remove-brick"), bricks);
     Task task = volume.task();
     if (force) {
       checkNoOtherDrain(

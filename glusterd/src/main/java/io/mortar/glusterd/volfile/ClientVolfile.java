@@ -2,13 +2,15 @@ package io.mortar.glusterd.volfile;
 
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Cluster;
+import io.mortar.glusterd.cluster.ReplicaSet;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.option.ClientOptions;
+import io.mortar.glusterd.option.ReplicaOptions;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The graph that a client builds: caches over distribute over one connection a brick. */
+/** The graph that a client builds: caches over distribute over replicate over the bricks. */
 public final class ClientVolfile {
   private ClientVolfile() {}
 
@@ -18,16 +20,22 @@ public final class ClientVolfile {
       graph.add(
           volume.subvolume(brick), ClientOptions.CLIENT, connection(cluster, brick), List.of());
     }
+    if (volume.isReplicated()) {
+      for (ReplicaSet set : volume.sets()) {
+        List<String> members = set.bricks().stream().map(volume::subvolume).toList();
+        graph.add(set.name(), ReplicaOptions.REPLICATE, replication(volume, members), members);
+      }
+    }
     boolean parallel = ClientOptions.PARALLEL_READDIR.isOn(volume.options());
     if (parallel) {
       long share =
-          ClientOptions.READDIR_CACHE_LIMIT.number(volume.options()) / volume.bricks().size();
-      for (Brick brick : volume.bricks()) {
+          ClientOptions.READDIR_CACHE_LIMIT.number(volume.options()) / volume.sets().size();
+      for (ReplicaSet set : volume.sets()) {
         graph.add(
-            linkName(volume, brick),
+            linkName(volume, set.bricks().getFirst()),
             ClientOptions.READDIR_AHEAD,
             Map.of("rda-cache-limit", Long.toString(share)),
-            List.of(volume.subvolume(brick)));
+            List.of(set.name()));
       }
     }
     graph.add(
@@ -61,13 +69,14 @@ public final class ClientVolfile {
 
   /** The child of distribute that leads to a brick. */
   static String linkName(Volume volume, Brick brick) {
+    ReplicaSet set = volume.setOf(brick);
     return ClientOptions.PARALLEL_READDIR.isOn(volume.options())
-        ? volume.name() + "-readdir-ahead-" + brick.number()
-        : volume.subvolume(brick);
+        ? volume.name() + "-readdir-ahead-" + set.number()
+        : set.name();
   }
 
   private static List<String> linkNames(Volume volume, List<Brick> bricks) {
-    return bricks.stream().map(brick -> linkName(volume, brick)).toList();
+    return bricks.stream().map(brick -> linkName(volume, brick)).distinct().toList();
   }
 
   private static Map<String, String> connection(Cluster cluster, Brick brick) {
@@ -84,6 +93,16 @@ public final class ClientVolfile {
         "transport.socket.keepalive-count", "9",
         "send-gids", "on",
         "strict-locks", "off");
+  }
+
+  private static Map<String, String> replication(Volume volume, List<String> members) {
+    Map<String, String> options = new HashMap<>();
+    options.put("afr-pending-xattr", String.join(",", members));
+    options.put("volume-id", volume.id().toString());
+    if (volume.replication().arbiters() > 0) {
+      options.put("arbiter-count", Integer.toString(volume.replication().arbiters()));
+    }
+    return options;
   }
 
   private static Map<String, String> distribution(Volume volume) {

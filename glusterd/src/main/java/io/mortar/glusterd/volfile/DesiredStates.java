@@ -41,6 +41,9 @@ public final class DesiredStates {
         brick.host(),
         brick.realPath(),
         brick.port(),
-        BrickVolfile.of(volume, brick));
+        BrickVolfile.of(volume, brick),
+        volume.isReplicated() ? volume.setOf(brick).name() : null,
+        volume.isArbiter(brick),
+        brick.switchedOff());
   }
 }

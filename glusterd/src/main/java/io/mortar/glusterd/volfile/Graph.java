@@ -20,7 +20,7 @@ final class Graph {
 
   /** Adds a translator with the volume's options for its type, overridden by {@code own}. */
   void add(String name, String type, Map<String, String> own, List<String> subvolumes) {
-    Map<String, String> options = new TreeMap<>(Catalogue.linesOf(type, volume.options()));
+    Map<String, String> options = new TreeMap<>(Catalogue.linesOf(type, volume.effectiveOptions()));
     options.putAll(own);
     translators.add(new Translator(name, type, options, subvolumes));
   }

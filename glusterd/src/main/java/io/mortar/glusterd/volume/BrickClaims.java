@@ -61,7 +61,15 @@ final class BrickClaims {
   private boolean mayBeOnRecord(Volume volume, List<Brick> bricks) {
     try {
       Volume stored = log.commit(_ -> List.of()).volumes().get(volume.name());
-      return stored != null && bricks.stream().anyMatch(stored.bricks()::contains);
+      return stored != null
+          && bricks.stream()
+              .anyMatch(
+                  brick ->
+                      stored.bricks().stream()
+                          .anyMatch(
+                              its ->
+                                  its.nodeId().equals(brick.nodeId())
+                                      && its.realPath().equals(brick.realPath())));
     } catch (Refusal refusal) {
       LOG.warn("The new bricks of volume {} stay marked: {}", volume.name(), refusal.getMessage());
       return true;
@@ -125,13 +133,7 @@ final class BrickClaims {
     List<Brick> placed = new ArrayList<>();
     for (Brick brick : bricks) {
       placed.add(
-          new Brick(
-              brick.number(),
-              node,
-              brick.host(),
-              brick.path(),
-              claimed.paths().get(placed.size()),
-              claimed.ports().get(placed.size())));
+          brick.at(node, claimed.paths().get(placed.size()), claimed.ports().get(placed.size())));
     }
     return placed;
   }

@@ -47,8 +47,7 @@ public final class VolumeRules {
 
   public static void checkShape(Volumes.@Nullable Shape shape) {
     if (shape != null) {
-      checkCount("replica", shape.replica(), 1);
-      checkCount("arbiter", shape.arbiter(), 0);
+
       checkCount("disperse", shape.disperse(), 1);
       checkCount("redundancy", shape.redundancy(), 0);
       checkCount("stripe", shape.stripe(), 1);
@@ -68,7 +67,11 @@ public final class VolumeRules {
     if (count < 0 || count > max) {
       throw Refusal.invalid(
           "NOT_SUPPORTED",
-          "'" + word + " " + count + "' is not supported: Mortar has only distribute volumes.",
+          "'"
+              + word
+              + " "
+              + count
+              + "' is not supported: Mortar has only distribute and replicate volumes.",
           "Leave it out.");
     }
   }

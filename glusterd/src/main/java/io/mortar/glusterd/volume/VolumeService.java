@@ -6,6 +6,7 @@ import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Change;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.ClusterLog;
+import io.mortar.glusterd.cluster.Replication;
 import io.mortar.glusterd.cluster.Task;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.node.AgentLink;
@@ -34,7 +35,6 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -71,6 +71,8 @@ public final class VolumeService {
     VolumeRules.checkName(name);
     VolumeRules.checkShape(request.shape());
     VolumeRules.checkTransport(request.transport());
+    Replication replication = SetRules.asked(request.shape(), Replication.NONE);
+    SetRules.checkWholeSets(replication, request.bricks().size());
     return inTurn(
         "Created",
         () -> {
@@ -78,19 +80,29 @@ public final class VolumeService {
             throw Refusal.conflict(
                 "VOLUME_EXISTS", "Volume " + name + " already exists.", "Choose another name.");
           }
-          Volume empty = Volume.empty(name, UUID.randomUUID());
+          Volume empty = Volume.empty(name, UUID.randomUUID()).withBricks(replication, List.of());
           return claims.claim(
               empty,
               request.bricks(),
               request.force(),
-              bricks ->
-                  log.commit(_ -> List.of(new Change.PutVolume(empty.withBricks(bricks))))
-                      .volume(name));
+              bricks -> {
+                Volume created = empty.withNewSets(bricks);
+                if (!request.force()) {
+                  SetRules.checkOnOwnNodes(created, bricks);
+                }
+                return log.commit(_ -> List.of(new Change.PutVolume(created))).volume(name);
+              });
         });
   }
 
   public VolumeInfo addBricks(String name, Volumes.AddBricks request) {
     VolumeRules.checkShape(request.shape());
+    Replication replication = log.current().volume(name).replication();
+    if (!SetRules.asked(request.shape(), replication).equals(replication)) {
+      throw Refusal.invalid(
+          "NOT_SUPPORTED", "The replica count cannot be changed.", "Leave it out.");
+    }
+    SetRules.checkWholeSets(replication, request.bricks().size());
     return inTurn(
         "Added bricks to",
         () ->
@@ -98,15 +110,7 @@ public final class VolumeService {
                 log.current().volume(name).idle(),
                 request.bricks(),
                 request.force(),
-                added ->
-                    log.update(
-                        name,
-                        volume ->
-                            volume
-                                .idle()
-                                .withBricks(
-                                    Stream.concat(volume.bricks().stream(), added.stream())
-                                        .toList()))));
+                added -> log.update(name, volume -> volume.idle().withNewSets(added))));
   }
 
   /** With force, the volume stays started even if a brick is offline, though the answer says so. */
@@ -177,7 +181,7 @@ public final class VolumeService {
   }
 
   public Options.Values options(String name, @Nullable String key) {
-    return new Options.Values(OptionRules.get(log.current().volume(name).options(), key));
+    return new Options.Values(OptionRules.get(log.current().volume(name).effectiveOptions(), key));
   }
 
   public VolumeInfo setOptions(String name, List<Options.Setting> settings) {

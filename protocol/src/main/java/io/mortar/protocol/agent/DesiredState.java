@@ -2,6 +2,7 @@ package io.mortar.protocol.agent;
 
 import java.util.List;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** All that an agent must serve. It applies a state only if {@code revision} is not behind. */
 public record DesiredState(long revision, List<Volume> volumes) {
@@ -10,7 +11,7 @@ public record DesiredState(long revision, List<Volume> volumes) {
   /**
    * One volume.
    *
-   * @param bricks those of every node, since a brick must reach the others
+   * @param bricks those of every node, set by set, since a brick must reach the others
    * @param fencedClients evicted clients, which no brick lets back in
    * @param sealedBricks subvolumes about to be removed, which take no more files from clients or
    *     moves
@@ -23,7 +24,15 @@ public record DesiredState(long revision, List<Volume> volumes) {
       List<Brick> bricks,
       List<String> fencedClients,
       List<String> sealedBricks,
-      Pace pace) {}
+      Pace pace) {
+    /** The replica set of a subvolume, itself included, in order; empty if it is no member. */
+    public List<Brick> setOf(String subvolume) {
+      return bricks.stream()
+          .filter(brick -> brick.subvolume().equals(subvolume))
+          .flatMap(own -> bricks.stream().filter(brick -> brick.linkName().equals(own.linkName())))
+          .toList();
+    }
+  }
 
   /** How a volume's files may move just now. A limit of 0 is none. */
   public record Pace(boolean taskRunning, long bytesPerSecond) {}
@@ -31,8 +40,14 @@ public record DesiredState(long revision, List<Volume> volumes) {
   /**
    * One brick.
    *
-   * @param subvolume its name in the client volfile, as in {@code media-client-3}; never reused
-   * @param linkName the child of distribute that leads to it, which link files name
+   * @param subvolume its name in the client volfile, as in {@code media-client-3}; only a brick
+   *     that replaces it has the same
+   * @param linkName the child of distribute that leads to it, which link files name; the bricks of
+   *     a set share it
+   * @param replicate its set's name, as in {@code media-replicate-0}, which is the domain of the
+   *     set's locks; null without replicas
+   * @param arbiter it holds no file data
+   * @param switchedOff it must not serve, because it is being reset or replaced
    */
   public record Brick(
       String subvolume,
@@ -41,5 +56,8 @@ public record DesiredState(long revision, List<Volume> volumes) {
       String host,
       String path,
       int port,
-      String volfile) {}
+      String volfile,
+      @Nullable String replicate,
+      boolean arbiter,
+      boolean switchedOff) {}
 }

@@ -9,6 +9,8 @@ import java.util.UUID;
 /**
  * A volume's configuration.
  *
+ * @param replicaCount the bricks in a set, its arbiter included; 1 for a plain distribute volume
+ * @param bricks set by set
  * @param options those that were set, by full name, each value as it was typed
  * @param warnings about the options; after a change of options, only about those that it named
  */
@@ -16,12 +18,14 @@ public record VolumeInfo(
     String name,
     UUID id,
     State state,
+    int replicaCount,
+    int arbiterCount,
     List<Brick> bricks,
     Map<String, String> options,
     List<Options.Warning> warnings) {
   public VolumeInfo(
       String name, UUID id, State state, List<Brick> bricks, Map<String, String> options) {
-    this(name, id, state, bricks, options, List.of());
+    this(name, id, state, 1, 0, bricks, options, List.of());
   }
 
   /** With only the warnings that one of these options has a part in. */
@@ -30,6 +34,8 @@ public record VolumeInfo(
         name,
         id,
         state,
+        replicaCount,
+        arbiterCount,
         bricks,
         options,
         warnings.stream().filter(warning -> !Collections.disjoint(warning.keys(), keys)).toList());
@@ -59,7 +65,7 @@ public record VolumeInfo(
   }
 
   /** {@code name} is {@code host:path}. */
-  public record Brick(String name, String host, String path, UUID nodeId) {}
+  public record Brick(String name, String host, String path, UUID nodeId, boolean arbiter) {}
 
   /** By name. */
   public record All(List<VolumeInfo> volumes) {}
