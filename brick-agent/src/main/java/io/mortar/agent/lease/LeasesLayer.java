@@ -62,6 +62,8 @@ public final class LeasesLayer extends Layer implements StateKeeper {
   @Override
   public void handle(Call call, Consumer<Reply> done) {
     switch (call.fop()) {
+      case Fop.OnFile _ when Fence.isAskedFor(call) ->
+          new Fence(state.index, this).handle(call, done);
       case Fop.Lease _ -> requests.handle(call, done);
       case Fop.Lookup _, Fop.Discover _, Fop.Stat _, Fop.Access _ -> lookUp(call, done);
       case Fop.Release release when waiters.hasAny(release.file()) -> release(call, release, done);

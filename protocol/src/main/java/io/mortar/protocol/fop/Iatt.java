@@ -72,6 +72,17 @@ public record Iatt(
         gfid, newMode, nlink, uid, gid, size, blocks, blockSize, device, rdev, atime, mtime, ctime);
   }
 
+  public Iatt withSize(long newSize) {
+    return new Iatt(
+        gfid, mode, nlink, uid, gid, newSize, blocks, blockSize, device, rdev, atime, mtime, ctime);
+  }
+
+  public Iatt withTimes(Instant newMtime, Instant newCtime) {
+    return new Iatt(
+        gfid, mode, nlink, uid, gid, size, blocks, blockSize, device, rdev, atime, newMtime,
+        newCtime);
+  }
+
   public Iatt emptied() {
     return new Iatt(
         gfid, mode, nlink, uid, gid, 0, 0, blockSize, device, rdev, atime, mtime, ctime);

@@ -39,6 +39,15 @@ public final class Keys {
   /** Ours, on any fop: 16 bytes that every notification it causes carries, on whichever brick. */
   public static final String TRANSACTION = "mortar.transaction";
 
+  /** Ours, on a fop by gfid: the code of a lease type that the caller must still hold. */
+  public static final String UNDER_LEASE = "mortar.under-lease";
+
+  /** Ours, in a client volfile: for how long bricks report changes to a file; 0 if they do not. */
+  public static final String INTEREST_SECONDS = "mortar-invalidation-timeout";
+
+  /** Ours, in a client volfile: for how long bricks wait for a recalled lease. */
+  public static final String RECALL_SECONDS = "mortar-recall-timeout";
+
   public static final String GFID = "trusted.gfid";
   public static final String VOLUME_ID = "trusted.glusterfs.volume-id";
   public static final String LAYOUT = "trusted.glusterfs.dht";
