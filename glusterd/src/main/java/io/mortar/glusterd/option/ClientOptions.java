@@ -228,6 +228,11 @@ public final class ClientOptions {
                   false,
                   "Also cache the names that a directory has.")
               .in(NL_CACHE),
+          flag(
+                  "performance.nl-cache-negative-entry",
+                  true,
+                  "Cache the names that a lookup missed. Stock clients always do.")
+              .in(NL_CACHE),
           size("performance.nl-cache-limit", "10MB", "0", CACHE_MAX, "The memory for nl-cache.")
               .in(NL_CACHE),
           seconds(

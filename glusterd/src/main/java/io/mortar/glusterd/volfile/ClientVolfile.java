@@ -3,7 +3,11 @@ package io.mortar.glusterd.volfile;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.Volume;
+import io.mortar.glusterd.option.BrickOptions;
+import io.mortar.glusterd.option.Catalogue;
 import io.mortar.glusterd.option.ClientOptions;
+import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.volfile.Translator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -43,7 +47,9 @@ public final class ClientVolfile {
         graph.stack(stage.translatorType(), Map.of());
       }
     }
-    // A stock client shows every brick the volume-id that it finds here.
+    Translator upcall = brickLayer(volume, BrickOptions.UPCALL);
+    // A stock client shows every brick the volume-id that it finds here. It ignores our own lines,
+    // which tell the Java client how far it may trust its caches.
     graph.stack(
         volume.name(),
         "debug/io-stats",
@@ -55,7 +61,14 @@ public final class ClientVolfile {
             "count-fop-hits",
             "off",
             "latency-measurement",
-            "off"));
+            "off",
+            Keys.INTEREST_SECONDS,
+            Long.toString(
+                upcall.flag("cache-invalidation", false)
+                    ? upcall.number("cache-invalidation-timeout", 0)
+                    : 0),
+            Keys.RECALL_SECONDS,
+            brickLayer(volume, BrickOptions.LEASES).text("lease-lock-recall-timeout")));
     return graph.text();
   }
 
@@ -64,6 +77,10 @@ public final class ClientVolfile {
     return ClientOptions.PARALLEL_READDIR.isOn(volume.options())
         ? volume.name() + "-readdir-ahead-" + brick.number()
         : volume.subvolume(brick);
+  }
+
+  private static Translator brickLayer(Volume volume, String type) {
+    return new Translator(type, type, Catalogue.linesOf(type, volume.options()), List.of());
   }
 
   private static List<String> linkNames(Volume volume, List<Brick> bricks) {
