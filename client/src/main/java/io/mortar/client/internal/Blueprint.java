@@ -6,6 +6,7 @@ import io.mortar.protocol.volfile.Volfile;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 
@@ -35,6 +36,10 @@ record Blueprint(
                     .options()
                     .getOrDefault("decommissioned-bricks", "")
                     .split("[,\\s]+", -1))));
+  }
+
+  Optional<Translator> layer(String type) {
+    return layersTopDown.stream().filter(layer -> layer.type().equals(type)).findFirst();
   }
 
   /** A translator may be passed over, unless it decides where or how data is stored. */

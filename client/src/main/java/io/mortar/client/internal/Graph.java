@@ -72,6 +72,10 @@ public final class Graph implements Layer, AutoCloseable {
     }
   }
 
+  public LayerStack layers() {
+    return layers;
+  }
+
   public String clientId() {
     return endpoint.context();
   }
@@ -111,7 +115,6 @@ public final class Graph implements Layer, AutoCloseable {
   private void apply(Blueprint blueprint) {
     List<Subvolume> wanted = blueprint.bricks().stream().<Subvolume>map(this::link).toList();
     generation++;
-    layers.configure(blueprint);
     List<BrickLink> former = links.stream().filter(link -> !wanted.contains(link)).toList();
     for (Gfid directory :
         distribute.reconfigure(new Children(wanted, blueprint.decommissioned()))) {
@@ -119,6 +122,7 @@ public final class Graph implements Layer, AutoCloseable {
           new Event.Recalled(
               new Callback.Recall(directory, LeaseType.NONE, Gfid.NONE, Dict.EMPTY)));
     }
+    layers.configure(blueprint, wanted);
     former.forEach(BrickLink::retire);
     distribute.leaveFormerChildren();
     former.forEach(BrickLink::close);

@@ -1,5 +1,7 @@
 package io.mortar.client.internal.distribute;
 
+import static java.util.Objects.requireNonNull;
+
 import io.mortar.client.internal.stack.Call;
 import io.mortar.client.internal.stack.Subvolume;
 import io.mortar.protocol.Bytes;
@@ -14,6 +16,7 @@ import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -31,21 +34,27 @@ final class Listing {
 
   /** Fails if a subvolume cannot answer: a listing with names missing would mislead. */
   Listing(Children children, Gfid directory, Credential reader) {
-    boolean exists = false;
-    for (Subvolume child : children.all()) {
-      Reply opened = child.call(new Call(reader, new Fop.Opendir(directory), Dict.EMPTY));
-      if (!Survey.isAbsent(opened)) {
-        exists = true;
-        long fd = opened.expect(Body.Opened.class).fd();
-        try {
-          read(child, directory, fd, reader);
-        } finally {
-          child.call(Call.housekeeping(new Fop.Release(directory, fd, true)));
-        }
+    // No file leaves a copy that is open, so with all open first none can slip between two.
+    Map<Subvolume, Reply> opened =
+        children.askAll(new Call(reader, new Fop.Opendir(directory), Dict.EMPTY));
+    Map<Subvolume, Long> fds = new LinkedHashMap<>();
+    opened.forEach(
+        (child, reply) -> {
+          if (reply.body() instanceof Body.Opened(long fd)) {
+            fds.put(child, fd);
+          }
+        });
+    try {
+      Children.requireDoneOrAbsent(opened);
+      if (fds.isEmpty()) {
+        throw new FopException(Errno.ESTALE);
       }
-    }
-    if (!exists) {
-      throw new FopException(Errno.ESTALE);
+      fds.forEach((child, fd) -> read(child, directory, fd, reader));
+    } finally {
+      Children.ask(
+          fds.keySet(),
+          child ->
+              Call.housekeeping(new Fop.Release(directory, requireNonNull(fds.get(child)), true)));
     }
   }
 
