@@ -14,6 +14,7 @@ public final class FsCommands {
             NameCommands.all(),
             DataCommands.all(),
             HoldingCommands.all(),
+            CacheCommands.all(),
             Expectations.all())
         .flatMap(List::stream)
         .toList();
