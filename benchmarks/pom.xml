@@ -9,7 +9,7 @@
     <version>0.1.0</version>
   </parent>
   <artifactId>mortar-benchmarks</artifactId>
-  <description>JMH benchmarks of a brick's layers. benchmarks/run builds and runs them.</description>
+  <description>JMH benchmarks of a brick's layers and the client's caches. benchmarks/run builds and runs them.</description>
 
   <properties>
     <jmh.version>1.37</jmh.version>
@@ -19,6 +19,10 @@
     <dependency>
       <groupId>io.mortar</groupId>
       <artifactId>mortar-brick-agent</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.mortar</groupId>
+      <artifactId>mortar-client</artifactId>
     </dependency>
     <dependency>
       <groupId>org.openjdk.jmh</groupId>

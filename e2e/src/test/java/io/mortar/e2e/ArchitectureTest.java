@@ -28,6 +28,10 @@ class ArchitectureTest {
           "glusterd.cluster.(Cluster|Change|Volume)",
           "glusterd.volfile.(BrickVolfile|ClientVolfile)",
           "protocol.dht..*",
+          "client.internal.cache.(Lru|Races|Grants)",
+          "client.internal.cache.names.(NameCache|Directory|Spellings|NameSet)",
+          "client.internal.cache.attributes.(AttributeCache|Facts)",
+          "client.internal.cache.data.(Extents|Pages|Backlog|Trust)",
           "client.internal.distribute.Shares");
 
   @Test
