@@ -86,6 +86,8 @@ _mortar() {
         lease
         unlease
         await
+        stats
+        realname
         expect
       )
       ;;

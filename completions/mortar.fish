@@ -73,6 +73,8 @@ function __mortar_choices
                 printf '%s\t%s\n' lease 'Takes a lease, and keeps it when it is recalled.'
                 printf '%s\t%s\n' unlease 'Returns a lease.'
                 printf '%s\t%s\n' await 'Waits for a recall, or a write in the background.'
+                printf '%s\t%s\n' stats 'Shows the hits, misses and memory of a session\'s caches, and its round trips to bricks.'
+                printf '%s\t%s\n' realname 'Prints the name that a directory has for PATH\'s last part, whatever its case.'
                 printf '%s\t%s\n' expect 'Fails unless something is true.'
                 return
         end
