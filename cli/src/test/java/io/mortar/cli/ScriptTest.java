@@ -70,6 +70,7 @@ class ScriptTest {
         "echo café | save the script as UTF-8",
         "echo ${1} | ${NAME}",
         "echo $(date) | ${NAME}",
+        "echo \033[1mbold | colour codes",
         "volume list > file | is for a shell",
         "echo \\ | cut short"
       })

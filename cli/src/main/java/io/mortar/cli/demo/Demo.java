@@ -10,7 +10,6 @@ import io.mortar.cli.output.Report;
 import io.mortar.cli.script.Script;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -56,7 +55,7 @@ public final class Demo {
       if (text.length > SCRIPT_BYTES_MAX) {
         throw new Failure(file + " is larger than 1 MB; run it with 'mortar -f'.");
       }
-      return new String(text, StandardCharsets.UTF_8);
+      return Script.decode(text);
     }
   }
 }

@@ -16,6 +16,7 @@ import java.util.Iterator;
 final class Narrator {
   private final Output output;
   private final boolean colour;
+  private boolean continued;
 
   Narrator(Context context) {
     output = context.output();
@@ -54,7 +55,8 @@ final class Narrator {
       return;
     }
     boolean command = !line.isBlank() && !line.stripLeading().startsWith("#");
-    String text = Escapes.line(command ? "mortar> " + line : line);
+    String text = Escapes.line(command ? (continued ? "      > " : "mortar> ") + line : line);
+    continued = command && line.stripTrailing().endsWith("\\");
     try {
       output
           .raw()

@@ -89,8 +89,8 @@ public final class Table {
     while (total > columns && kept.size() > 1) {
       int widest = kept.getLast();
       for (int i : kept) {
-        // The first column names the row, so it stays while it leaves half of the line.
-        if (widths[i] > widths[widest] && (i > 0 || widths[0] > columns / 2)) {
+        // The first column names the row, so it stays unless it takes a third of the line.
+        if (widths[i] > widths[widest] && (i > 0 || widths[0] > columns / 3)) {
           widest = i;
         }
       }

@@ -95,7 +95,7 @@ final class Lines {
   }
 
   /** Without a byte-order mark, UTF-16 shows in the zero half of the first, ASCII, character. */
-  private static Charset encoding(int first, int second) {
+  static Charset encoding(int first, int second) {
     if ((first == 0xff && second == 0xfe) || (first > 0 && second == 0)) {
       return StandardCharsets.UTF_16LE;
     }

@@ -12,6 +12,7 @@ import io.mortar.cli.output.Units;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -167,6 +168,16 @@ public final class Script {
           "'" + name + "' is no variable name; use letters, digits and underscores.");
     }
     context.variables().put(name, arguments.get("VALUE"));
+  }
+
+  /** The text of a script, whichever encoding it was saved in. */
+  public static String decode(byte[] saved) {
+    Charset encoding =
+        saved.length < 2
+            ? StandardCharsets.UTF_8
+            : Lines.encoding(saved[0] & 0xff, saved[1] & 0xff);
+    String text = new String(saved, encoding);
+    return text.startsWith("\uFEFF") ? text.substring(1) : text;
   }
 
   private static boolean isExit(List<String> words) {

@@ -99,6 +99,8 @@ public final class Words {
       char c = line.charAt(at++);
       if (c == '\'' || c == '"') {
         quoted(c);
+      } else if (c == '\033') {
+        throw Failure.usage("The line has a terminal's colour codes; copy it as plain text.");
       } else if (c == '\\' && at < line.length()) {
         word.append(line.charAt(at++));
       } else {

@@ -130,6 +130,8 @@ public final class Shell {
         terminal.handle(
             Terminal.Signal.INT,
             _ -> {
+              // After the ^C that the terminal has echoed.
+              context.output().note("");
               if (pressed.getAndSet(true) && goOn.complete(true)) {
                 context.output().note("The command is left to end in the background.");
               }

@@ -6,6 +6,8 @@ import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.node.Daemon;
+import io.mortar.cli.output.Output;
+import io.mortar.cli.output.Paragraph;
 import io.mortar.cli.output.Report;
 import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.Routes;
@@ -108,9 +110,14 @@ public final class OptionCommands {
 
   private static void warn(Context context, VolumeInfo volume) {
     for (Options.Warning warning : volume.warnings()) {
-      context
-          .output()
-          .note("warning: " + warning.detail() + " Fix: " + fix(volume.name(), warning));
+      Output output = context.output();
+      String fix = "Fix: " + fix(volume.name(), warning);
+      if (output.isTerminal()) {
+        Paragraph.wrap(warning.detail(), "warning: ", "  ", output.columns()).forEach(output::note);
+        output.note("  " + fix);
+      } else {
+        output.note("warning: " + warning.detail() + " " + fix);
+      }
     }
   }
 
