@@ -100,7 +100,7 @@ _mortar() {
   COMPREPLY=()
   for word in "${choices[@]}"; do
     [[ $word == "${partial//\\/}"* ]] || continue
-    [[ $word == */ ]] && compopt -o nospace 2>/dev/null
+    [[ $word == *[/=] ]] && compopt -o nospace 2>/dev/null
     word=${word#"$done_part"}
     [[ $word == \~/* ]] || printf -v word %q "$word"
     COMPREPLY+=("$word")

@@ -2,9 +2,11 @@ package io.mortar.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.mortar.cli.command.Confirmation;
 import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.VolumeInfo;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -50,6 +52,22 @@ class HelpTest extends AgainstDaemon {
       })
   void helpShowsOptionsAndAnExample(String line) {
     assertThat(mortar(line).out()).contains("--wait", "$ mortar volume rebalance media start");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "--mode=script vol list",
+        "volume --timeout=90s list --nolog",
+        "--log-level=DEBUG --glusterd-sock=/run/a volume list --wignore",
+        "--remote-host=localhost v list"
+      })
+  void glustersFlagsMayStandAnywhereAlsoInAScript(String line) {
+    daemon.on(Routes.VOLUMES, new VolumeInfo.All(List.of(VOLUME)));
+
+    assertThat(mortar(line)).isEqualTo(new Run(0, "v\n", ""));
+    assertThat(Run.of(state, Confirmation.ALWAYS, line.getBytes(StandardCharsets.UTF_8)))
+        .isEqualTo(new Run(0, "v\n", ""));
   }
 
   @Test

@@ -15,6 +15,7 @@ import java.util.concurrent.TimeUnit;
 final class PseudoTerminal implements AutoCloseable {
   static final String CTRL_C = "\003";
   static final String CTRL_D = "\004";
+  static final String CTRL_L = "\014";
   static final String CTRL_R = "\022";
   static final String CTRL_U = "\025";
   static final String UP = "\033OA";
@@ -71,14 +72,17 @@ final class PseudoTerminal implements AutoCloseable {
 
   /** Completion gives up on a slow daemon, so on a busy machine Tab may take several tries. */
   PseudoTerminal completes(String typed, String expected) throws IOException {
-    int start = seen;
     eventually()
         .pollInterval(Duration.ofSeconds(1))
-        .pollDelay(Duration.ZERO)
         .until(
-            () ->
-                everything().indexOf(expected, start) >= 0
-                    || !type(CTRL_U + typed + "\t").process.isAlive());
+            () -> {
+              boolean shown = everything().indexOf(expected, seen) >= 0;
+              if (!shown) {
+                // The editor sends only what has changed, unless it is told to draw anew.
+                type(CTRL_U + typed + "\t" + CTRL_L);
+              }
+              return shown;
+            });
     return shows(expected);
   }
 

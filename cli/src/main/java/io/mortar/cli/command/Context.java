@@ -5,13 +5,16 @@ import io.mortar.cli.output.Report;
 import io.mortar.protocol.StateFiles;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SequencedMap;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What commands run in. Variables and resources last for the whole shell or script; a command's own
@@ -24,6 +27,7 @@ public final class Context implements AutoCloseable {
   private final Confirmation confirmation;
   private final Map<String, String> variables;
   private final SequencedMap<Class<?>, AutoCloseable> resources;
+  private final @Nullable Duration timeout;
 
   /** {@code variables} are the first values of a script's variables, usually the environment. */
   public Context(
@@ -38,14 +42,21 @@ public final class Context implements AutoCloseable {
     this.confirmation = confirmation;
     this.variables = new HashMap<>(variables);
     this.resources = new LinkedHashMap<>();
+    this.timeout = null;
   }
 
-  private Context(Context shared, Output output, Confirmation confirmation) {
+  private Context(
+      Context shared,
+      Output output,
+      Confirmation confirmation,
+      Map<String, String> variables,
+      @Nullable Duration timeout) {
     this.catalog = shared.catalog;
     this.state = shared.state;
     this.output = output;
     this.confirmation = confirmation;
-    this.variables = shared.variables;
+    this.variables = variables;
+    this.timeout = timeout;
     this.resources = shared.resources;
   }
 
@@ -64,13 +75,34 @@ public final class Context implements AutoCloseable {
     return new Context(
         this,
         output.in(flags.format().orElse(output.format())),
-        flags.scriptMode() ? Confirmation.ALWAYS : confirmation);
+        flags.scriptMode() ? Confirmation.ALWAYS : confirmation,
+        variables,
+        flags.timeout().orElse(timeout));
+  }
+
+  /** A view in which some variables have other values, for one command. */
+  public Context overriding(Map<String, String> values) {
+    if (values.isEmpty()) {
+      return this;
+    }
+    Map<String, String> changed = new HashMap<>(variables);
+    changed.putAll(values);
+    return new Context(this, output, confirmation, changed, timeout);
   }
 
   /** A view that asks its questions another way, unless none are asked at all. */
   public Context asking(Confirmation other) {
     return new Context(
-        this, output, confirmation.equals(Confirmation.ALWAYS) ? confirmation : other);
+        this,
+        output,
+        confirmation.equals(Confirmation.ALWAYS) ? confirmation : other,
+        variables,
+        timeout);
+  }
+
+  /** How long the daemon may take to answer, if a flag has said. */
+  public Optional<Duration> timeout() {
+    return Optional.ofNullable(timeout);
   }
 
   public Catalog catalog() {

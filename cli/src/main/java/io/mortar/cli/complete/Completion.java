@@ -3,14 +3,15 @@ package io.mortar.cli.complete;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
-import io.mortar.cli.command.GlobalFlags;
 import io.mortar.cli.command.Trail;
 import io.mortar.cli.node.Daemon;
+import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Escapes;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.script.Words;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -76,7 +77,11 @@ public final class Completion {
     Trail trail = start.then(before);
     List<Choice> choices = new ArrayList<>();
     if (partial.startsWith("-") && trail.awaitingValue().isEmpty()) {
-      trail.options().forEach(option -> choices.add(new Choice(option.name(), option.help())));
+      trail
+          .options()
+          .forEach(
+              option ->
+                  choices.add(new Choice(option.name().replace("=TIME", "="), option.help())));
       return choices;
     }
     boolean aboutHelp = !trail.words().isEmpty() && trail.words().getFirst().equals("help");
@@ -90,12 +95,18 @@ public final class Completion {
     return choices;
   }
 
+  /** The one that the line names, if it names one. */
+  private Daemon daemon(List<String> before, Trail trail) {
+    Map<String, String> remote = new HashMap<>();
+    if (trail.awaitingValue().isEmpty()) {
+      Remote.takeFlags(before, remote);
+    }
+    return Daemon.of(context.overriding(remote));
+  }
+
   /** Nothing, if the daemon is away or slow: the command itself will say why. */
   private List<Choice> values(List<String> before, Trail trail, String partial) {
-    var asking =
-        new FutureTask<>(
-            () ->
-                new Values(Daemon.of(context.with(GlobalFlags.of(before))), trail, partial).all());
+    var asking = new FutureTask<>(() -> new Values(daemon(before, trail), trail, partial).all());
     // Only a virtual thread can be interrupted while it reads from a socket.
     Thread.startVirtualThread(asking);
     try {

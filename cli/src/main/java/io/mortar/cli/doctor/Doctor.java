@@ -5,6 +5,7 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.node.Daemon;
+import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Paragraph;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Style;
@@ -30,18 +31,7 @@ public final class Doctor {
   }
 
   private static void run(Context context, Arguments arguments) {
-    List<Finding> findings =
-        new ArrayList<>(
-            MachineChecks.run(
-                context.state(), arguments.all("DIRECTORY").stream().map(Path::of).toList()));
-    if (findings.stream()
-        .anyMatch(it -> it.check().equals("daemon") && it.verdict() == Finding.Verdict.OK)) {
-      findings.addAll(ClusterChecks.run(Daemon.of(context)));
-    } else {
-      findings.add(
-          Finding.warning(
-              "peers", "Peers and options were not checked.", "Run this where the daemon runs."));
-    }
+    List<Finding> findings = examine(context, arguments);
     long failed = findings.stream().filter(it -> it.verdict() == Finding.Verdict.FAILED).count();
     int columns = context.output().columns();
     List<String> lines = findings.stream().flatMap(it -> lines(it, columns).stream()).toList();
@@ -51,6 +41,24 @@ public final class Doctor {
     if (failed > 0) {
       throw new Failure("UNHEALTHY", Units.count(failed, "problem") + " found.").afterReport();
     }
+  }
+
+  private static List<Finding> examine(Context context, Arguments arguments) {
+    List<Path> planned = arguments.all("DIRECTORY").stream().map(Path::of).toList();
+    if (Remote.of(context).isPresent() && planned.isEmpty()) {
+      return ClusterChecks.run(Daemon.of(context));
+    }
+    Remote.refuse(context);
+    List<Finding> findings = new ArrayList<>(MachineChecks.run(context.state(), planned));
+    if (findings.stream()
+        .anyMatch(it -> it.check().equals("daemon") && it.verdict() == Finding.Verdict.OK)) {
+      findings.addAll(ClusterChecks.run(Daemon.of(context)));
+    } else {
+      findings.add(
+          Finding.warning(
+              "peers", "Peers, bricks and options cannot be checked without the daemon.", ""));
+    }
+    return findings;
   }
 
   private static List<String> lines(Finding finding, int columns) {

@@ -51,7 +51,11 @@ public final class Daemon {
 
   public static Daemon of(Context context) {
     String user = context.variables().getOrDefault("SUDO_USER", System.getProperty("user.name"));
-    return new Daemon(context.state(), Remote.of(context).orElse(null), user, ANSWER_PATIENCE);
+    return new Daemon(
+        context.state(),
+        Remote.of(context).orElse(null),
+        user,
+        context.timeout().orElse(ANSWER_PATIENCE));
   }
 
   public Daemon waitingUpTo(Duration time) {

@@ -7,6 +7,7 @@ import io.mortar.cli.command.Dispatcher;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Invocation;
 import io.mortar.cli.command.ScriptFlags;
+import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Units;
 import java.io.ByteArrayInputStream;
@@ -16,7 +17,9 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /** Runs commands one after another, up to the first that fails unless told to keep going. */
 public final class Script {
@@ -96,10 +99,12 @@ public final class Script {
       if (words.isEmpty()) {
         return true;
       }
+      Map<String, String> remote = new HashMap<>();
+      List<String> command = Remote.takeFlags(words, remote);
       if (flags.dryRun()) {
-        rehearse(words, place);
+        rehearse(Dispatcher.understand(context.catalog(), command), words, place);
       } else {
-        Dispatcher.run(context, words);
+        Dispatcher.run(context.overriding(remote), command);
       }
     } catch (Failure failure) {
       if (!(flags.keepGoing() || flags.dryRun()) || failure.isInterruption()) {
@@ -112,9 +117,9 @@ public final class Script {
     return true;
   }
 
-  private void rehearse(List<String> words, String place) {
+  private void rehearse(Invocation invocation, List<String> words, String place) {
     record Line(String place, List<String> words) {}
-    Invocation invocation = Dispatcher.understand(context.catalog(), words);
+
     if (invocation.command().syntax().name().equals(List.of("set"))) {
       invocation.run(context);
     }

@@ -28,8 +28,9 @@ public final class Shell {
       List.of(
           LineReader.COMPLETION_STYLE_STARTING,
           LineReader.COMPLETION_STYLE_DESCRIPTION,
-          LineReader.COMPLETION_STYLE_GROUP,
-          LineReader.COMPLETION_STYLE_BACKGROUND);
+          LineReader.COMPLETION_STYLE_LIST_STARTING,
+          LineReader.COMPLETION_STYLE_LIST_DESCRIPTION,
+          LineReader.COMPLETION_STYLE_LIST_BACKGROUND);
 
   private final Context context;
   private final Terminal terminal;
@@ -59,7 +60,7 @@ public final class Shell {
     if (colour) {
       builder.highlighter(new Colouring(context.catalog()));
     } else {
-      LIST_STYLES.forEach(style -> builder.variable(style, "default"));
+      LIST_STYLES.forEach(style -> builder.variable(style, "fg:default"));
     }
     this.reader = builder.build();
     this.prompt = (colour ? Style.GREEN : Style.PLAIN).applyTo("mortar>") + " ";
