@@ -44,13 +44,17 @@ build_once() {
 
 quiet_jvm=(--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow)
 
-# Sets `jars` to a module's class path, and `jvm` to the start of a command that runs with it.
+# Sets `jars` to the modules' class path, and `jvm` to the start of a command that runs with it.
 prepare() {
-  if is_installed; then
-    jars=("$home/lib/$1"/*.jar)
-  else
-    jars=("$home/$1/target/mortar-$1.jar" "$home/$1"/target/lib/*.jar)
-  fi
+  local module
+  jars=()
+  for module; do
+    if is_installed; then
+      jars+=("$home/lib/$module"/*.jar)
+    else
+      jars+=("$home/$module/target/mortar-$module.jar" "$home/$module"/target/lib/*.jar)
+    fi
+  done
   local IFS=:
   jvm=("$java" "${quiet_jvm[@]}" -XX:+ExitOnOutOfMemoryError -cp "${jars[*]}")
 }
@@ -59,7 +63,8 @@ prepare() {
 prepare_cli() {
   prepare cli
   jvm+=(-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:-UsePerfData -Xms32m
-    -Djdk.reflect.useNativeAccessorOnly=true -Xlog:disable)
+    -Djdk.reflect.useNativeAccessorOnly=true -Xlog:disable
+    -XX:+UnlockDiagnosticVMOptions -XX:ArchiveRelocationMode=0)
 }
 
 caches=$home/cli/target/startup

@@ -15,6 +15,7 @@ import io.mortar.glusterd.rebalance.TaskService;
 import io.mortar.glusterd.rest.Access;
 import io.mortar.glusterd.rest.Connectors;
 import io.mortar.glusterd.rest.Endpoints;
+import io.mortar.glusterd.rest.HostedCommands;
 import io.mortar.glusterd.rest.RestServer;
 import io.mortar.glusterd.store.Database;
 import io.mortar.glusterd.volume.VolumeService;
@@ -89,7 +90,10 @@ final class Daemon implements AutoCloseable {
     RestServer server =
         own(
             RestServer.start(
-                Connectors.of(files, settings.host(), settings.port()), access, endpoints));
+                Connectors.of(files, settings.host(), settings.port()),
+                access,
+                endpoints,
+                new HostedCommands(files)));
     agents.start();
     runs.start();
     StateFiles.replace(

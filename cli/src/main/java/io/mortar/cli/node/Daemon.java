@@ -30,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Calls the daemon's REST API. Each call finds the daemon anew, so a shell outlives a restart. */
 public final class Daemon {
+  /** Names the caller for the history, where that is not the user of this process. */
+  public static final String USER_VARIABLE = "SUDO_USER";
+
   private static final Duration CONNECT_PATIENCE = Duration.ofSeconds(10);
   private static final Duration ANSWER_PATIENCE = Duration.ofMinutes(2);
 
@@ -50,7 +53,7 @@ public final class Daemon {
   }
 
   public static Daemon of(Context context) {
-    String user = context.variables().getOrDefault("SUDO_USER", System.getProperty("user.name"));
+    String user = context.variables().getOrDefault(USER_VARIABLE, System.getProperty("user.name"));
     return new Daemon(
         context.state(),
         Remote.of(context).orElse(null),

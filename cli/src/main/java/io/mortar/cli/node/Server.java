@@ -38,7 +38,7 @@ record Server(String origin, String token, @Nullable Path trusted) {
     Service daemon = Service.daemon(state);
     Optional<Endpoint> endpoint = Endpoint.read(daemon.endpointFile());
     // A dead daemon's port may be another program's by now, which must not see the token.
-    if (endpoint.isEmpty() || !daemon.isRunning()) {
+    if (endpoint.isEmpty() || !(isInsideDaemon() || daemon.isRunning())) {
       return Optional.empty();
     }
     return Optional.of(
@@ -102,6 +102,11 @@ record Server(String origin, String token, @Nullable Path trusted) {
     }
     http.setRequestProperty("Authorization", "Bearer " + token);
     return http;
+  }
+
+  /** The daemon would lose the lock on its pid file by looking at it. */
+  private static boolean isInsideDaemon() {
+    return Boolean.getBoolean("mortar.hosted");
   }
 
   private static boolean isLoopback(String host) {

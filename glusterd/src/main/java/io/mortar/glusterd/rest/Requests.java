@@ -59,7 +59,7 @@ final class Requests {
     }
   }
 
-  private static byte[] body(Context context, int bytesMax) throws IOException {
+  static byte[] body(Context context, int bytesMax) throws IOException {
     if (context.req().getContentLengthLong() <= bytesMax) {
       byte[] body = context.req().getInputStream().readNBytes(bytesMax + 1);
       if (body.length <= bytesMax) {

@@ -33,11 +33,12 @@ public final class RestServer implements AutoCloseable {
     this.server = server;
   }
 
-  public static RestServer start(Connectors where, Access access, Endpoints endpoints)
+  public static RestServer start(
+      Connectors where, Access access, Endpoints endpoints, HostedCommands commands)
       throws IOException {
     try {
       return new RestServer(
-          Javalin.create(config -> configure(config, where, access, endpoints)).start());
+          Javalin.create(config -> configure(config, where, access, endpoints, commands)).start());
     } catch (JavalinException e) {
       Throwable cause = e;
       while (cause.getCause() != null) {
@@ -60,7 +61,11 @@ public final class RestServer implements AutoCloseable {
   }
 
   private static void configure(
-      JavalinConfig config, Connectors where, Access access, Endpoints endpoints) {
+      JavalinConfig config,
+      Connectors where,
+      Access access,
+      Endpoints endpoints,
+      HostedCommands commands) {
     config.startup.showJavalinBanner = false;
     config.startup.showOldJavalinVersionWarning = false;
     config.startup.startupWatcherEnabled = false;
@@ -79,6 +84,7 @@ public final class RestServer implements AutoCloseable {
           };
       config.routes.addHttpHandler(method, route.template(), endpoints.handlerOf(route));
     }
+    config.routes.post(HostedCommands.PATH, commands);
     config.routes.get(Metrics.PATH, endpoints::scrape);
     config.routes.get(
         "/v1/openapi.json",
