@@ -11,11 +11,14 @@ import io.mortar.cli.holding.ClientCommands;
 import io.mortar.cli.holding.LeaseCommands;
 import io.mortar.cli.holding.LockCommands;
 import io.mortar.cli.holding.WatchCommand;
+import io.mortar.cli.monitor.ProfileCommands;
+import io.mortar.cli.monitor.TopCommand;
 import io.mortar.cli.node.NodeCommands;
 import io.mortar.cli.script.Script;
 import io.mortar.cli.store.BackupCommands;
 import io.mortar.cli.store.HistoryCommand;
 import io.mortar.cli.task.TaskCommands;
+import io.mortar.cli.volume.HealCommands;
 import io.mortar.cli.volume.MissingFeatures;
 import io.mortar.cli.volume.OptionCommands;
 import io.mortar.cli.volume.PoolCommands;
@@ -42,6 +45,9 @@ public final class Commands {
               Group.of("volume", () -> WatchCommand.all()),
               Group.of("volume", () -> HistoryCommand.all()),
               Group.of("backup restore", () -> BackupCommands.all()),
+              Group.of("volume", () -> ProfileCommands.all()),
+              Group.of("volume", () -> TopCommand.all()),
+              Group.of("volume", () -> HealCommands.all()),
               Group.of("peer pool", () -> PoolCommands.all()),
               Group.of("fs", () -> FsCommands.all()),
               Group.of("doctor", () -> List.of(Doctor.command())),

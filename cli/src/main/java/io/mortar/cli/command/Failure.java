@@ -19,9 +19,13 @@ public final class Failure extends RuntimeException {
   private static final String USAGE = "USAGE";
   private static final String INTERRUPTED = "INTERRUPTED";
 
+  /** The {@code opErrno} that gluster gives for most failures. */
+  private static final int USUAL_ERRNO = 30_800;
+
   private final String code;
   private final String message;
   private final String line;
+  private final int errno;
 
   /** The format that the failing command asked for, once that is known. */
   private final @Nullable Format format;
@@ -32,14 +36,15 @@ public final class Failure extends RuntimeException {
 
   /** {@code code} is a stable word for programs, shown by {@code --json}. */
   public Failure(String code, String message) {
-    this(code, message, message, null);
+    this(code, message, message, USUAL_ERRNO, null);
   }
 
-  private Failure(String code, String message, String line, @Nullable Format format) {
+  private Failure(String code, String message, String line, int errno, @Nullable Format format) {
     super(message, null, false, false);
     this.code = code;
     this.message = message;
     this.line = line;
+    this.errno = errno;
     this.format = format;
   }
 
@@ -83,7 +88,12 @@ public final class Failure extends RuntimeException {
 
   /** Says, in every format, where the failing command stands, such as {@code setup.mortar:12}. */
   public Failure at(String place) {
-    return new Failure(code, place + ": " + message, place + ": " + line, format);
+    return new Failure(code, place + ": " + message, place + ": " + line, errno, format);
+  }
+
+  /** Gives a failure with that code the {@code opErrno} that gluster has for it in this command. */
+  public Failure numbered(String ofCode, int opErrno) {
+    return code.equals(ofCode) ? new Failure(code, message, line, opErrno, format) : this;
   }
 
   public int exitStatus() {
@@ -104,14 +114,14 @@ public final class Failure extends RuntimeException {
   }
 
   Failure prefixed(String prefix) {
-    return new Failure(code, message, isInterruption() ? line : prefix + line, format);
+    return new Failure(code, message, isInterruption() ? line : prefix + line, errno, format);
   }
 
   Failure in(Format asked) {
-    return format == null ? new Failure(code, message, line, asked) : this;
+    return format == null ? new Failure(code, message, line, errno, asked) : this;
   }
 
   public void report(Output output) {
-    (format == null ? output : output.in(format)).failure(code, message, line);
+    (format == null ? output : output.in(format)).failure(code, errno, message, line);
   }
 }

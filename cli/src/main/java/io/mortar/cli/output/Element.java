@@ -45,6 +45,14 @@ public final class Element {
     return this;
   }
 
+  /** Gives the children of that name another text. */
+  public Element replace(String childName, Object content) {
+    children.stream()
+        .filter(child -> child.name.equals(childName))
+        .forEach(child -> child.text(content.toString()));
+    return this;
+  }
+
   /** Adds an empty child and returns the child. */
   public Element open(String childName) {
     var child = new Element(childName);

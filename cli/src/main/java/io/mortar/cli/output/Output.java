@@ -86,10 +86,10 @@ public final class Output {
   }
 
   /** Reports a failure: {@code line} on standard error, or a document that holds the message. */
-  public void failure(String code, String message, String line) {
+  public void failure(String code, int errno, String message, String line) {
     switch (format) {
       case TEXT -> note(line, Style.RED);
-      case XML -> printXml(cliOutput(-1, 1, message));
+      case XML -> printXml(cliOutput(-1, errno, message));
       case JSON -> printJson(Map.of("error", new Problem(code, message)));
     }
   }

@@ -42,7 +42,9 @@ final class CommitCommands {
         new Report(
             volume,
             () -> List.of("volume remove-brick commit: success"),
-            xml -> xml.open(Job.DRAIN.element())));
+            xml ->
+                xml.replace("opErrstr", "Remove Brick commit successful")
+                    .open(Job.DRAIN.element())));
   }
 
   private static void force(Context context, Arguments arguments) throws IOException {
@@ -63,7 +65,10 @@ final class CommitCommands {
         new Report(
             new Forced(volume, lost),
             () -> List.of("volume remove-brick commit force: success"),
-            xml -> xml.open(Job.DRAIN.element()).add("lost", lost)));
+            xml ->
+                xml.replace("opErrstr", "Remove Brick commit force successful")
+                    .open(Job.DRAIN.element())
+                    .add("lost", lost)));
   }
 
   private static VolumeInfo remove(Context context, Arguments arguments, boolean force)

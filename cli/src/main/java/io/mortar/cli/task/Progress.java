@@ -6,7 +6,7 @@ import java.time.Duration;
 import java.util.Locale;
 
 /** How far a task is, in words and as a bar. */
-final class Progress {
+public final class Progress {
   private static final int BAR_WIDTH = 16;
 
   /** A line that wraps cannot be redrawn. */
@@ -15,7 +15,7 @@ final class Progress {
   private Progress() {}
 
   /** One line for a log. A fix-layout moves nothing, so it has only its time to show. */
-  static String line(TaskStatus task) {
+  public static String line(TaskStatus task) {
     boolean moves = task.kind() != TaskStatus.Kind.FIX_LAYOUT;
     return task.statusText() + ": " + (moves ? describe(task) : Units.clock(task.runtimeMillis()));
   }

@@ -16,6 +16,7 @@ final class TaskReports {
   private static final int OP_START = 1;
   private static final int OP_STOP = 2;
   private static final int OP_STATUS = 3;
+  private static final int OP_FIX_LAYOUT = 4;
 
   /** Tools that read gluster's table take any other line for a node's, unless it starts so. */
   private static final String ASIDE = "-- ";
@@ -32,7 +33,16 @@ final class TaskReports {
               + " the rebalance process.";
     }
     List<String> lines = List.of(line, "ID: " + task.id());
-    return new Report(task, () -> lines, xml -> head(xml, job, task, OP_START));
+    return new Report(
+        task,
+        () -> lines,
+        xml -> {
+          if (job == Job.DRAIN) {
+            xml.replace("opErrstr", "Remove Brick start successful");
+          }
+          head(
+              xml, job, task, task.kind() == TaskStatus.Kind.FIX_LAYOUT ? OP_FIX_LAYOUT : OP_START);
+        });
   }
 
   static Report status(Job job, TaskStatus task, Output output) {

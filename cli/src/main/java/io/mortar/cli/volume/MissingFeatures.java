@@ -28,13 +28,14 @@ public final class MissingFeatures {
             "volume status VOL quotad|bitd|scrub|snapd [WORD...]",
             "quotas, bitrot detection or snapshots"),
         refusal(
-            "volume status VOL detail|mem|inode|fd|callpool|shd",
+            "volume status VOL mem|inode|fd|callpool|shd",
             "that form of status; see 'volume statedump'"),
-        refusal("volume heal [WORD...]", "self-heal"),
         refusal("volume reset-brick [WORD...]", "reset-brick; use add-brick and remove-brick"),
         refusal("volume replace-brick [WORD...]", "replace-brick; use add-brick and remove-brick"),
-        refusal("volume profile [WORD...]", "profiling"),
-        refusal("volume top [WORD...]", "profiling"));
+        refusal(
+            "volume top VOL open|read|write|opendir|readdir|read-perf|write-perf|clear [WORD...]",
+            "counts by file; 'volume top VOL' and 'volume profile VOL info' count by brick and"
+                + " fop"));
   }
 
   private static Command refusal(String syntax, String feature) {

@@ -3,6 +3,7 @@ package io.mortar.cli.volume;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
+import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Element;
@@ -11,6 +12,7 @@ import io.mortar.protocol.api.NodeInfo;
 import io.mortar.protocol.api.Routes;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 
 /** The {@code peer} commands and {@code pool list}. */
@@ -18,6 +20,10 @@ public final class PoolCommands {
   private static final String STATE = "Peer in Cluster";
   private static final int STATE_NUMBER = 3;
   private static final int PORT_MAX = 65_535;
+
+  private static final int LOCALHOST_ERRNO = 1;
+  private static final int KNOWN_PEER_ERRNO = 2;
+  private static final int UNKNOWN_PEER_ERRNO = 2;
 
   private PoolCommands() {}
 
@@ -27,11 +33,17 @@ public final class PoolCommands {
                 "peer probe HOST",
                 "Adds a node whose agent has the cluster token.",
                 PoolCommands::probe)
-            .with(new Option("--port", "N", "The agent's port, if not 24007.")),
+            .with(new Option("--port", "N", "The agent's port, if not 24007."))
+            .example("peer probe node2"),
         Command.of(
-            "peer detach HOST [force]", "Removes a node that has no bricks.", PoolCommands::detach),
-        Command.of("peer status", "Shows the other nodes.", PoolCommands::peers),
-        Command.of("pool list", "Lists all nodes, this one as localhost.", PoolCommands::pool));
+                "peer detach HOST [force]",
+                "Removes a node that has no bricks.",
+                PoolCommands::detach)
+            .example("peer detach node2"),
+        Command.of("peer status", "Shows the other nodes.", PoolCommands::peers)
+            .example("peer status"),
+        Command.of("pool list", "Lists all nodes, this one as localhost.", PoolCommands::pool)
+            .example("pool list"));
   }
 
   private static void probe(Context context, Arguments arguments) throws IOException {
@@ -44,17 +56,24 @@ public final class PoolCommands {
                 new NodeInfo.Probe(
                     host,
                     arguments.number("--port", 1, PORT_MAX).map(Long::intValue).orElse(null)));
-    String remark =
-        probed.added()
-            ? ""
-            : probed.node().local()
-                ? "Probe on localhost not needed"
-                : "Host " + host + " port " + probed.node().port() + " already in peer list";
-    context.print(
-        new Report(
-            probed,
-            () -> List.of("peer probe: " + (remark.isEmpty() ? "success" : remark)),
-            xml -> xml.add("output", remark)));
+    if (probed.added()) {
+      context.print(probed(probed, 0, "success"));
+    } else if (probed.node().local()) {
+      context.print(probed(probed, LOCALHOST_ERRNO, "Probe on localhost not needed"));
+    } else {
+      context.print(
+          probed(
+              probed,
+              KNOWN_PEER_ERRNO,
+              "Host " + host + " port " + probed.node().port() + " already in peer list"));
+    }
+  }
+
+  private static Report probed(NodeInfo.Probed probed, int errno, String outcome) {
+    return new Report(
+        probed,
+        () -> List.of("peer probe: " + outcome),
+        xml -> xml.replace("opErrno", errno).add("output", outcome));
   }
 
   private static void detach(Context context, Arguments arguments) throws IOException {
@@ -63,12 +82,15 @@ public final class PoolCommands {
             + arguments.get("HOST")
             + " hear of no more changes to their volumes until they are remounted from another"
             + " node.");
-    NodeInfo node =
-        Daemon.of(context)
-            .call(
-                Routes.DETACH_NODE,
-                "",
-                new NodeInfo.Detach(arguments.get("HOST"), arguments.has("force")));
+    var request = new NodeInfo.Detach(arguments.get("HOST"), arguments.has("force"));
+    NodeInfo node;
+    try {
+      node = Daemon.of(context).call(Routes.DETACH_NODE, "", request);
+    } catch (Failure failure) {
+      throw failure
+          .numbered("LOCAL_NODE", LOCALHOST_ERRNO)
+          .numbered("NO_SUCH_NODE", UNKNOWN_PEER_ERRNO);
+    }
     context.print(
         new Report(
             node, () -> List.of("peer detach: success"), xml -> xml.add("output", "success")));
@@ -92,7 +114,10 @@ public final class PoolCommands {
   }
 
   private static void pool(Context context, Arguments arguments) throws IOException {
-    List<NodeInfo> nodes = Daemon.of(context).call(Routes.NODES).nodes();
+    List<NodeInfo> nodes =
+        Daemon.of(context).call(Routes.NODES).nodes().stream()
+            .sorted(Comparator.comparing(NodeInfo::local))
+            .toList();
     String host = "%-" + nodes.stream().mapToInt(node -> name(node).length()).max().orElse(1) + "s";
     List<String> lines =
         new ArrayList<>(List.of("UUID\t\t\t\t\t" + host.formatted("Hostname") + "\tState"));

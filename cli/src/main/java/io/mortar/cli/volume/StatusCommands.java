@@ -24,19 +24,28 @@ public final class StatusCommands {
                 "volume status VOL [BRICK] clients",
                 "Shows each brick's connections.",
                 StatusCommands::clients)
-            .failingAs(""),
+            .failingAs("")
+            .example("volume status media clients"),
+        Command.of(
+                "volume status VOL [BRICK] detail",
+                "Shows each brick's file system, with its free space and inodes.",
+                StatusCommands::detail)
+            .failingAs("")
+            .example("volume status all detail", "volume status media node1:/srv/b1 detail"),
         Command.of(
                 "volume status VOL tasks",
                 "Shows the latest rebalance or drain.",
                 (context, arguments) ->
                     context.print(StatusReports.tasks(statuses(context, arguments))))
-            .failingAs(""),
+            .failingAs("")
+            .example("volume status media tasks"),
         Command.of(
                 "volume status [VOL [BRICK]]",
                 "Shows the bricks, warnings and tasks of a volume, or of all.",
                 (context, arguments) ->
                     context.print(StatusReports.bricks(statuses(context, arguments))))
-            .failingAs(""));
+            .failingAs("")
+            .example("volume status", "volume status media"));
   }
 
   private static void clients(Context context, Arguments arguments) throws IOException {
@@ -48,6 +57,15 @@ public final class StatusCommands {
               Daemon.of(context).call(Routes.CLIENTS, status.name(), Holdings.Page.ALL).rows()));
     }
     context.print(ConnectionReport.of(volumes));
+  }
+
+  private static void detail(Context context, Arguments arguments) throws IOException {
+    List<DetailReport.Volume> volumes = new ArrayList<>();
+    for (VolumeStatus status : statuses(context, arguments)) {
+      volumes.add(
+          DetailReport.Volume.of(status, Daemon.of(context).call(Routes.COUNTERS, status.name())));
+    }
+    context.print(DetailReport.of(volumes));
   }
 
   private static List<VolumeStatus> statuses(Context context, Arguments arguments)

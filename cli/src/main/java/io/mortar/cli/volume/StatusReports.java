@@ -12,9 +12,9 @@ import java.util.function.Function;
 
 /** Bricks and tasks, as gluster's {@code volume status} shows them. */
 final class StatusReports {
-  private static final String RULE = "-".repeat(78);
+  static final String RULE = "-".repeat(78);
   private static final int NAME_WIDTH = 43;
-  private static final String NONE = "N/A";
+  static final String NONE = "N/A";
 
   private StatusReports() {}
 
@@ -141,7 +141,7 @@ final class StatusReports {
     return lines;
   }
 
-  private static String field(String name, Object value) {
+  static String field(String name, Object value) {
     return String.format("%-20s : %-20s", name, value);
   }
 

@@ -3,6 +3,7 @@ package io.mortar.cli.volume;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
+import io.mortar.cli.command.Failure;
 import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Report;
 import io.mortar.protocol.api.Routes;
@@ -14,6 +15,8 @@ import java.util.Map;
 
 /** A volume's life, from {@code create} to {@code delete}. */
 public final class VolumeCommands {
+  private static final int NO_SUCH_VOLUME_ERRNO = 30_806;
+
   private VolumeCommands() {}
 
   public static List<Command> all() {
@@ -22,37 +25,45 @@ public final class VolumeCommands {
                 "volume create VOL BRICK... [force]",
                 "Makes a volume of bricks, each written HOST:/PATH.",
                 VolumeCommands::create)
-            .failingAs("volume create: {VOL}: failed: "),
+            .failingAs("volume create: {VOL}: failed: ")
+            .example("volume create media node1:/srv/b1 node2:/srv/b1"),
         Command.of(
                 "volume start VOL [force]",
                 "Starts a volume; with force, tries its offline bricks again.",
                 VolumeCommands::start)
-            .failingAs("volume start: {VOL}: failed: "),
+            .failingAs("volume start: {VOL}: failed: ")
+            .example("volume start media"),
         Command.of(
                 "volume stop VOL [force]",
                 "Stops a volume, cutting off its clients.",
                 VolumeCommands::stop)
-            .failingAs("volume stop: {VOL}: failed: "),
+            .failingAs("volume stop: {VOL}: failed: ")
+            .example("volume stop media"),
         Command.of(
                 "volume delete VOL",
                 "Forgets a stopped volume; its files stay on the bricks.",
                 VolumeCommands::delete)
-            .failingAs("volume delete: {VOL}: failed: "),
+            .failingAs("volume delete: {VOL}: failed: ")
+            .example("volume delete media"),
         Command.of(
-            "volume add-brick VOL BRICK... [force]",
-            "Adds bricks; a rebalance then spreads the files.",
-            VolumeCommands::addBricks),
+                "volume add-brick VOL BRICK... [force]",
+                "Adds bricks; a rebalance then spreads the files.",
+                VolumeCommands::addBricks)
+            .example("volume add-brick media node3:/srv/b1"),
         Command.of("volume list", "Lists the names of the volumes.", VolumeCommands::list)
+            .example("volume list")
             .failingAs(""),
         Command.of(
                 "volume info [VOL]",
                 "Shows the configuration of a volume, or of all.",
                 VolumeCommands::info)
+            .example("volume info media")
             .failingAs(""),
         Command.of(
-            "volume volfile VOL [BRICK]",
-            "Prints the volfile of the clients, or of a brick.",
-            VolumeCommands::volfile));
+                "volume volfile VOL [BRICK]",
+                "Prints the volfile of the clients, or of a brick.",
+                VolumeCommands::volfile)
+            .example("volume volfile media", "volume volfile media node1:/srv/b1"));
   }
 
   private static void create(Context context, Arguments arguments) throws IOException {
@@ -126,13 +137,19 @@ public final class VolumeCommands {
     String name = arguments.find("VOL").orElse("all");
     Daemon daemon = Daemon.of(context);
     List<VolumeInfo> volumes =
-        name.equals("all")
-            ? daemon.call(Routes.VOLUMES).volumes()
-            : List.of(daemon.call(Routes.VOLUME_INFO, name));
+        name.equals("all") ? daemon.call(Routes.VOLUMES).volumes() : List.of(find(daemon, name));
     if (volumes.isEmpty()) {
       context.output().remark("No volumes present");
     }
     context.print(VolumeReports.info(volumes));
+  }
+
+  private static VolumeInfo find(Daemon daemon, String name) throws IOException {
+    try {
+      return daemon.call(Routes.VOLUME_INFO, name);
+    } catch (Failure failure) {
+      throw failure.numbered("NO_SUCH_VOLUME", NO_SUCH_VOLUME_ERRNO);
+    }
   }
 
   private static void volfile(Context context, Arguments arguments) throws IOException {

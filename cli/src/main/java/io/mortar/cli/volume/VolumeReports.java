@@ -4,7 +4,9 @@ import io.mortar.cli.output.Element;
 import io.mortar.cli.output.Report;
 import io.mortar.protocol.api.VolumeInfo;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
 /** A volume's configuration, as gluster shows it. */
 final class VolumeReports {
@@ -47,8 +49,12 @@ final class VolumeReports {
     if (!volume.options().isEmpty()) {
       lines.add("Options Reconfigured:");
     }
-    volume.options().forEach((key, value) -> lines.add(key + ": " + value));
+    newestFirst(volume).forEach((key, value) -> lines.add(key + ": " + value));
     return lines;
+  }
+
+  private static Map<String, String> newestFirst(VolumeInfo volume) {
+    return new LinkedHashMap<>(volume.options()).reversed();
   }
 
   private static void describe(Element xml, VolumeInfo volume) {
@@ -77,8 +83,7 @@ final class VolumeReports {
           .add("isArbiter", 0);
     }
     Element options = xml.add("optCount", volume.options().size()).open("options");
-    volume
-        .options()
+    newestFirst(volume)
         .forEach((key, value) -> options.open("option").add("name", key).add("value", value));
   }
 }

@@ -127,8 +127,8 @@ final class TaskRules {
     } else if (task == null || !task.holdsBricks()) {
       throw Refusal.conflict(
           "NOT_DRAINED",
-          "No remove-brick of those bricks has been started.",
-          "Drain them with start first, or remove them with their files by force.");
+          "Brick " + volume.brick(leaving.getFirst()).name() + " is not decommissioned.",
+          "Use start or force option: start drains it first, and force gives up its files.");
     } else {
       checkNoOtherDrain(volume.started().idle(), old -> old.leaving().equals(leaving));
     }
@@ -159,7 +159,7 @@ final class TaskRules {
     if (numbers.size() == volume.bricks().size()) {
       throw Refusal.conflict(
           "LAST_BRICK",
-          "Volume " + volume.name() + " would have no brick left.",
+          "Deleting all the bricks of the volume is not allowed.",
           "Add one first, or delete the volume.");
     }
     return numbers;

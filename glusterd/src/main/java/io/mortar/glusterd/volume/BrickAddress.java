@@ -87,7 +87,7 @@ public record BrickAddress(String host, String path) {
             () ->
                 Refusal.notFound(
                     "NO_SUCH_BRICK",
-                    address + " is not a brick of volume " + volume.name() + ".",
+                    "Incorrect brick " + address + " for volume " + volume.name() + ".",
                     "Name it as 'volume info " + volume.name() + "' does."));
   }
 

@@ -34,7 +34,7 @@ final class Hosts {
                     "UNKNOWN_HOST",
                     addresses.isEmpty()
                         ? "Host " + host + " has no address."
-                        : "No agent listens on " + host + ".",
+                        : "Host " + host + " is not in 'Peer in Cluster' state.",
                     "Use "
                         + cluster.nodes().values().stream()
                             .map(Node::address)

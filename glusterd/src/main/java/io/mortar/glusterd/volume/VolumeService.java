@@ -153,7 +153,13 @@ public final class VolumeService {
             log.update(
                 name,
                 volume -> {
-                  Task task = volume.started().task();
+                  if (!volume.isStarted()) {
+                    throw Refusal.conflict(
+                        "VOLUME_NOT_STARTED",
+                        "Volume " + name + " is not in the started state.",
+                        "There is nothing to stop.");
+                  }
+                  Task task = volume.task();
                   boolean paused = task != null && task.state() == TaskStatus.State.PAUSED;
                   return (paused ? volume : volume.idle()).in(State.STOPPED);
                 }));
