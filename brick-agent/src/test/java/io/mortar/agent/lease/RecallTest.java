@@ -13,6 +13,7 @@ import io.mortar.agent.stack.FakeBrick;
 import io.mortar.agent.stack.Slices;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
+import io.mortar.protocol.agent.BrickCounters;
 import io.mortar.protocol.agent.BrickEvent;
 import io.mortar.protocol.agent.LeaseInfo;
 import io.mortar.protocol.fop.Callback;
@@ -98,6 +99,7 @@ class RecallTest extends LeaseExamples {
     assertThat(rig.events)
         .map(FakeBrick.Event::type)
         .containsExactly(BrickEvent.Type.RECALL, BrickEvent.Type.PURGE);
+    assertThat(rig.meter().totals()).isEqualTo(new BrickCounters.Totals(1, 1, 1, 0, 0, 0, 0));
     assertThat(rig.layer.warnings()).singleElement().asString().contains("host-a", FILE.toString());
     rig.advance(PurgeLog.REMEMBERED);
     assertThat(rig.layer.warnings()).isEmpty();

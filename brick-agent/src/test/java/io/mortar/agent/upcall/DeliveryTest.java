@@ -10,6 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.FakeBrick;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.agent.BrickCounters;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Callback.Invalidation;
 import io.mortar.protocol.fop.Dict;
@@ -101,6 +102,8 @@ class DeliveryTest {
         .containsOnly(Notice.EVERYTHING);
     assertThat(rig.watcher.client().count(Client.Counter.UPCALLS_SENT)).isEqualTo(1000);
     assertThat(rig.watcher.client().count(Client.Counter.UPCALLS_DROPPED)).isEqualTo(900);
+    assertThat(rig.brick.meter().totals())
+        .isEqualTo(new BrickCounters.Totals(0, 0, 0, 2000, 900, 0, 0));
     assertThat(rig.watcher.disconnected).isFalse();
     assertThat(rig.layer.warnings()).isEmpty();
   }

@@ -3,6 +3,7 @@ package io.mortar.cli.task;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
+import io.mortar.cli.command.Failure;
 import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Report;
@@ -15,6 +16,8 @@ import io.mortar.protocol.api.VolumeInfo;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** Takes bricks out of a volume: after a drain, or by force. */
 final class CommitCommands {
@@ -37,6 +40,7 @@ final class CommitCommands {
   }
 
   private static void commit(Context context, Arguments arguments) throws IOException {
+    UUID task = context.output().format() == Format.XML ? drainId(context, arguments) : null;
     VolumeInfo volume = remove(context, arguments, false);
     context.print(
         new Report(
@@ -44,7 +48,20 @@ final class CommitCommands {
             () -> List.of("volume remove-brick commit: success"),
             xml ->
                 xml.replace("opErrstr", "Remove Brick commit successful")
-                    .open(Job.DRAIN.element())));
+                    .open(Job.DRAIN.element())
+                    .add("task-id", task)));
+  }
+
+  /** Null if there is no such drain, of which the commit's own refusal says more. */
+  private static @Nullable UUID drainId(Context context, Arguments arguments) throws IOException {
+    var target = new Tasks.Target(BrickList.of(arguments).bricks());
+    try {
+      return Daemon.of(context)
+          .call(Routes.REMOVE_BRICK.status(), arguments.get("VOL"), target)
+          .id();
+    } catch (Failure _) {
+      return null;
+    }
   }
 
   private static void force(Context context, Arguments arguments) throws IOException {

@@ -72,7 +72,8 @@ final class TaskReports {
             "Please check "
                 + job.word()
                 + " process for completion before doing any further brick related tasks on the"
-                + " volume."));
+                + " volume.",
+            ""));
   }
 
   static Report controlled(Job job, String verb, TaskStatus task, Output output) {

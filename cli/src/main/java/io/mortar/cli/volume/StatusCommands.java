@@ -43,7 +43,9 @@ public final class StatusCommands {
                 "volume status [VOL [BRICK]]",
                 "Shows the bricks, warnings and tasks of a volume, or of all.",
                 (context, arguments) ->
-                    context.print(StatusReports.bricks(statuses(context, arguments))))
+                    context.print(
+                        StatusReports.bricks(
+                            statuses(context, arguments), !arguments.has("BRICK"))))
             .failingAs("")
             .example("volume status", "volume status media"));
   }

@@ -18,9 +18,10 @@ final class StatusReports {
 
   private StatusReports() {}
 
-  static Report bricks(List<VolumeStatus> volumes) {
+  static Report bricks(List<VolumeStatus> volumes, boolean withTasks) {
     return report(
         volumes,
+        withTasks,
         StatusReports::brickLines,
         (xml, volume) -> {
           xml.add("nodeCount", volume.bricks().size());
@@ -29,7 +30,7 @@ final class StatusReports {
   }
 
   static Report tasks(List<VolumeStatus> volumes) {
-    return report(volumes, _ -> List.of(), (_, _) -> {});
+    return report(volumes, true, _ -> List.of(), (_, _) -> {});
   }
 
   static String name(VolumeStatus.Brick brick) {
@@ -53,6 +54,7 @@ final class StatusReports {
 
   private static Report report(
       List<VolumeStatus> volumes,
+      boolean withTasks,
       Function<VolumeStatus, List<String>> textBeforeTasks,
       BiConsumer<Element, VolumeStatus> xmlBeforeTasks) {
     return new Report(
@@ -61,7 +63,7 @@ final class StatusReports {
           List<String> lines = new ArrayList<>();
           for (VolumeStatus volume : volumes) {
             lines.addAll(textBeforeTasks.apply(volume));
-            lines.addAll(taskLines(volume));
+            lines.addAll(withTasks ? taskLines(volume) : List.of());
           }
           return lines;
         },
@@ -70,7 +72,10 @@ final class StatusReports {
           for (VolumeStatus volume : volumes) {
             Element element = all.open("volume").add("volName", volume.name());
             xmlBeforeTasks.accept(element, volume);
-            element.add(tasks(volume)).add("relaying", volume.relaying());
+            if (withTasks) {
+              element.add(tasks(volume));
+            }
+            element.add("relaying", volume.relaying());
           }
         });
   }

@@ -84,7 +84,9 @@ public final class Pool {
     Node node = find(checked(request.host()));
     if (node.local()) {
       throw Refusal.invalid(
-          "LOCAL_NODE", node.host() + " is localhost.", "The daemon's own node stays in the pool.");
+          "LOCAL_NODE",
+          request.host() + " is localhost.",
+          "The daemon's own node stays in the pool.");
     }
     checkBrickless(log.current(), node);
     if (!request.force() && !agents.link(node.id()).status().bricks().isEmpty()) {

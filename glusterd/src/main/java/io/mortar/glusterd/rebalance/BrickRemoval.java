@@ -9,7 +9,6 @@ import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.namespace.Bricks;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.refusal.Refusal;
-import io.mortar.glusterd.volume.BrickAddress;
 import io.mortar.glusterd.volume.VolumeRules;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.api.TaskStatus;
@@ -51,7 +50,8 @@ public final class BrickRemoval {
 
   public Tasks.Remaining remaining(String name, Tasks.Target target) {
     Volume volume = log.current().volume(name);
-    List<Brick> bricks = BrickAddress.findAll(volume, target.bricks());
+    List<Brick> bricks =
+        TaskRules.leaving(volume, target.bricks()).stream().map(volume::brick).toList();
     return volume.isStarted()
         ? Survey.remaining(dialler, agents, volume, bricks)
         : new Tasks.Remaining(

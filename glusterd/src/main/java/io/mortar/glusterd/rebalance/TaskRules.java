@@ -153,7 +153,7 @@ final class TaskRules {
     }
   }
 
-  private static List<Integer> leaving(Volume volume, @Nullable List<String> texts) {
+  static List<Integer> leaving(Volume volume, @Nullable List<String> texts) {
     List<Integer> numbers =
         BrickAddress.findAll(volume, texts).stream().map(Brick::number).sorted().toList();
     if (numbers.size() == volume.bricks().size()) {

@@ -41,11 +41,11 @@ class TaskRulesTest {
     Volume draining = start(VOLUME, "h:/0", "h:/1");
     List<String> both = List.of("h:/1", "h:/0");
     assertThatThrownBy(() -> TaskRules.commit(VOLUME, both, false))
-        .hasMessageContaining("No remove-brick");
+        .hasMessageContaining("is not decommissioned");
     assertThatThrownBy(() -> TaskRules.commit(draining, both, false))
         .hasMessageContaining("in progress");
     assertThatThrownBy(() -> TaskRules.commit(in(State.STOPPED, draining), both, false))
-        .hasMessageContaining("No remove-brick");
+        .hasMessageContaining("is not decommissioned");
     assertThatThrownBy(
             () -> TaskRules.commit(in(State.COMPLETED, draining), List.of("h:/0"), false))
         .hasMessageContaining("h:/0 h:/1");
@@ -64,7 +64,7 @@ class TaskRulesTest {
     assertThatThrownBy(() -> TaskRules.commit(start(VOLUME), List.of("h:/1"), true))
         .hasMessageContaining("in progress");
     assertThatThrownBy(() -> TaskRules.commit(VOLUME, List.of("h:/0", "h:/1", "h:/2"), true))
-        .hasMessageContaining("no brick left");
+        .hasMessageContaining("Deleting all the bricks");
   }
 
   @Test
