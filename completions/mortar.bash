@@ -52,6 +52,8 @@ _mortar() {
         statedump
         watch
         history
+        profile
+        top
       )
       ;;
     'peer')

@@ -45,6 +45,8 @@ function __mortar_choices
                 printf '%s\t%s\n' statedump 'Has each brick write all of its state to a file.'
                 printf '%s\t%s\n' watch 'Streams recalls, purges, invalidations, moves and evictions.'
                 printf '%s\t%s\n' history 'Shows who changed what: on one volume, even a deleted one, or everywhere.'
+                printf '%s\t%s\n' profile 'Counts and times the bricks\' requests.'
+                printf '%s\t%s\n' top 'Shows fops, recalls, waiters and moves as they happen; q ends it.'
                 return
             case 'peer'
                 printf '%s\t%s\n' probe 'Adds a node whose agent has the cluster token.'
