@@ -52,6 +52,8 @@ _mortar() {
         statedump
         watch
         history
+        profile
+        top
       )
       ;;
     'peer')
@@ -86,6 +88,8 @@ _mortar() {
         lease
         unlease
         await
+        stats
+        realname
         expect
       )
       ;;
@@ -98,7 +102,7 @@ _mortar() {
   COMPREPLY=()
   for word in "${choices[@]}"; do
     [[ $word == "${partial//\\/}"* ]] || continue
-    [[ $word == */ ]] && compopt -o nospace 2>/dev/null
+    [[ $word == *[/=] ]] && compopt -o nospace 2>/dev/null
     word=${word#"$done_part"}
     [[ $word == \~/* ]] || printf -v word %q "$word"
     COMPREPLY+=("$word")

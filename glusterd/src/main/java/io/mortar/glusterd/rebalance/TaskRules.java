@@ -128,8 +128,8 @@ final class TaskRules {
     } else if (task == null || !task.holdsBricks()) {
       throw Refusal.conflict(
           "NOT_DRAINED",
-          "No remove-brick of those bricks has been started.",
-          "Drain them with start first, or remove them with their files by force.");
+          "Brick " + volume.brick(leaving.getFirst()).name() + " is not decommissioned.",
+          "Use start or force option: start drains it first, and force gives up its files.");
     } else {
       checkNoOtherDrain(volume.started().idle(), old -> old.leaving().equals(leaving));
     }
@@ -154,13 +154,13 @@ final class TaskRules {
     }
   }
 
-  private static List<Integer> leaving(Volume volume, @Nullable List<String> texts) {
+  static List<Integer> leaving(Volume volume, @Nullable List<String> texts) {
     List<Integer> numbers =
         BrickAddress.findAll(volume, texts).stream().map(Brick::number).sorted().toList();
     if (numbers.size() == volume.bricks().size()) {
       throw Refusal.conflict(
           "LAST_BRICK",
-          "Volume " + volume.name() + " would have no brick left.",
+          "Deleting all the bricks of the volume is not allowed.",
           "Add one first, or delete the volume.");
     }
     return numbers;
