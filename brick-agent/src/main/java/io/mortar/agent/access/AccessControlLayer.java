@@ -81,7 +81,7 @@ public final class AccessControlLayer extends Layer {
       }
       case Fop.Open fop -> may.checkOpen(files.attributes(fop.file()), fop.flags());
       case Fop.Opendir fop -> may.check(files.attributes(fop.file()), READ);
-      case Fop.Read _, Fop.Readdir _, Fop.Seek _ -> checkData(call, READ, may);
+      case Fop.Read _, Fop.Readdir _, Fop.Seek _, Fop.Rchecksum _ -> checkData(call, READ, may);
       case Fop.Write _, Fop.Truncate _, Fop.Fallocate _, Fop.Discard _, Fop.Zerofill _ ->
           checkData(call, WRITE, may);
       case Fop.Getxattr fop ->

@@ -1,5 +1,7 @@
 package io.mortar.agent.brick;
 
+import io.mortar.agent.index.Index;
+import io.mortar.agent.index.IndexLayer;
 import io.mortar.agent.migration.Forwarding;
 import io.mortar.agent.migration.Membership;
 import io.mortar.agent.migration.MigrationLayer;
@@ -135,6 +137,10 @@ public final class Brick implements Membership, AutoCloseable {
 
   public MoveParts parts() {
     return parts;
+  }
+
+  public Index index() {
+    return parts.stack().layer(IndexLayer.class);
   }
 
   public Mover mover() {

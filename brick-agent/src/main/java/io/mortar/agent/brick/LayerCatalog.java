@@ -1,6 +1,8 @@
 package io.mortar.agent.brick;
 
 import io.mortar.agent.access.AccessControlLayer;
+import io.mortar.agent.arbiter.ArbiterLayer;
+import io.mortar.agent.index.IndexLayer;
 import io.mortar.agent.lease.LeasesLayer;
 import io.mortar.agent.lock.LocksLayer;
 import io.mortar.agent.migration.MigrationLayer;
@@ -21,6 +23,8 @@ record LayerCatalog(MoveParts parts, PosixLayer posix, PeerDialer dialer) {
   Layer create(Translator translator, Handler below) {
     BrickContext brick = parts.brick();
     return switch (translator.type()) {
+      case "features/arbiter" -> new ArbiterLayer(below);
+      case "features/index" -> new IndexLayer(below, posix);
       case "features/access-control" -> new AccessControlLayer(below, posix);
       case "performance/io-threads" -> new IoThreadsLayer(below, parts.threads());
       case "features/locks" -> new LocksLayer(below, brick);

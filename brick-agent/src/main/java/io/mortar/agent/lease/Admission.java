@@ -11,7 +11,6 @@ import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
-import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.LeaseId;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
@@ -124,7 +123,7 @@ final class Admission {
   }
 
   static Gfid transactionOf(Call call) {
-    Gfid own = call.xdata().gfid(Keys.TRANSACTION);
+    Gfid own = call.transaction();
     return own.isNone() ? Gfid.random() : own;
   }
 

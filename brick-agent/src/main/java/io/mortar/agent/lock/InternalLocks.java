@@ -9,13 +9,16 @@ import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.LockInfo;
+import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.Reply;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -35,6 +38,8 @@ final class InternalLocks {
   private final Map<Gfid, Map<LockTable.Domain, LockTable>> tables = new HashMap<>();
   private final Map<Session, Set<Lock>> held = new HashMap<>();
 
+  private final Set<Lock> contended = new HashSet<>();
+
   InternalLocks(BrickContext brick, Turns turns) {
     this.brick = brick;
     this.turns = turns;
@@ -46,6 +51,16 @@ final class InternalLocks {
 
   Collection<LockTable> on(Gfid file) {
     return tables.getOrDefault(file, Map.of()).values();
+  }
+
+  /** Whether somebody holds the name, or its whole directory, in any domain. */
+  boolean isLocked(Name name) {
+    return on(name.parent()).stream()
+        .filter(table -> table.domain.kind() == LockInfo.Kind.ENTRY)
+        .flatMap(table -> table.owners().stream())
+        .flatMap(owner -> owner.locks.stream())
+        .map(Lock::range)
+        .anyMatch(range -> range.equals(Range.ALL) || range.equals(rangeOf(name.name())));
   }
 
   void inodelk(Parked parked, Fop.Inodelk fop, Range range) {
@@ -64,6 +79,7 @@ final class InternalLocks {
   /** The caller advances the table. */
   void free(Lock lock) {
     lock.owner.table.free(lock);
+    contended.remove(lock);
     held.computeIfPresent(
         requireNonNull(lock.owner.session),
         (_, locks) -> locks.remove(lock) && locks.isEmpty() ? null : locks);
@@ -116,12 +132,25 @@ final class InternalLocks {
     } else {
       var origin = new Lock.Origin(Fop.NO_FD, call.credential().pid(), brick.nowMillis());
       boolean write = type == Flock.Type.WRITE;
-      turns.submit(
-          new Request(owner, range, write, origin, turns.nextSequence(), parked, this::grant),
-          command,
-          true);
+      var request =
+          new Request(owner, range, write, origin, turns.nextSequence(), parked, this::grant);
+      if (domain.kind() == LockInfo.Kind.INODE && table.conflict(request) != null) {
+        table.obstacles(request).forEach(this::tellContended);
+      }
+      turns.submit(request, command, true);
     }
     turns.advance(table);
+  }
+
+  /** A client that keeps its lock between writes can then let go early. It is told once. */
+  private void tellContended(Lock lock) {
+    Session holder = requireNonNull(lock.owner.session);
+    if (holder.isWritable() && contended.add(lock)) {
+      var range =
+          new Flock(lock.type(), lock.first, lock.range().length(), lock.pid, lock.owner.id);
+      holder.send(
+          new Callback.Contention(lock.owner.table.file, range, lock.owner.table.domain.name()));
+    }
   }
 
   private Reply unlock(Owner owner, Range range) {

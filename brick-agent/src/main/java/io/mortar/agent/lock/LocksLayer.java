@@ -49,6 +49,7 @@ public final class LocksLayer extends Layer implements StateKeeper {
   private final PosixCalls calls;
   private final DescriptorTags tags;
   private final InternalLocks internal;
+  private final LockCounts counts;
 
   public LocksLayer(Handler below, BrickContext brick) {
     super(below);
@@ -59,6 +60,7 @@ public final class LocksLayer extends Layer implements StateKeeper {
     calls = new PosixCalls(brick, posix, turns);
     tags = new DescriptorTags(brick, posix, calls, turns);
     internal = new InternalLocks(brick, turns);
+    counts = new LockCounts(internal);
   }
 
   @Override
@@ -94,7 +96,7 @@ public final class LocksLayer extends Layer implements StateKeeper {
                   : DescriptorTags.lockInfo(get.fd()));
       case Fop.Setxattr set when set.xattrs().has(Keys.LOCK_INFO) ->
           done.accept(tags.rebind(call, requireNonNull(set.xattrs().bytes(Keys.LOCK_INFO))));
-      default -> below.handle(call, done);
+      default -> below.handle(call, counts.answering(call, done));
     }
   }
 

@@ -115,6 +115,7 @@ public final class Departures {
           Fop.Release _,
           Fop.Read _,
           Fop.Seek _,
+          Fop.Rchecksum _,
           Fop.Flush _,
           Fop.Fsync _,
           Fop.Readdir _,

@@ -50,7 +50,10 @@ final class CreateFops {
       NewFile spec = NewFile.of(call, fop, parentBefore, parentDefault);
       Place place = freePlace(parent, name, call.xdata());
       try (var _ = store.locks.file(spec.gfid());
-          Inode made = create(spec, name, place, parentDefault.isNone() ? parent.fd() : null)) {
+          Inode made =
+              isHealedName(call, spec)
+                  ? addHealedName(spec, name, place)
+                  : create(spec, name, place, parentDefault.isNone() ? parent.fd() : null)) {
         Iatt file = made.attributes();
         var changed = new Body.Changed(parentBefore, parent.touch(Stamp.modified(call)));
         if (!(fop instanceof Fop.Create)) {
@@ -125,6 +128,37 @@ final class CreateFops {
           }
           addName(existing, name, place);
           existing.file().setXattr(Keys.LINK_TO, requireNonNull(spec.xattrs().get(Keys.LINK_TO)));
+        });
+    return existing;
+  }
+
+  /** A heal makes a file's further names with mknod, not knowing whether the brick has a first. */
+  private boolean isHealedName(Call call, NewFile spec) {
+    return call.fop() instanceof Fop.Mknod
+        && call.xdata().has(Keys.INTERNAL_FOP)
+        && call.credential().uid() == 0
+        && !spec.isLinkFile()
+        && inodes.exists(spec.gfid());
+  }
+
+  private Inode addHealedName(NewFile spec, Name name, Place place) {
+    Inode existing = inodes.get(spec.gfid());
+    Cleanup.ifFails(
+        existing::close,
+        () -> {
+          if (existing.file().type() != spec.ownership().type()) {
+            throw new FopException(Errno.EEXIST);
+          }
+          if (store.unlinked.contains(spec.gfid())) {
+            // The heal of a rename removed the old name first, while a client had the file open.
+            store.names.add(existing.file(), name);
+            place.makeLink(existing.fd());
+            store.handles.make(
+                spec.gfid(), store.handles.in(Handles.Area.UNLINK, spec.gfid())::renameTo);
+            store.unlinked.remove(spec.gfid());
+          } else {
+            addName(existing, name, place);
+          }
         });
     return existing;
   }

@@ -15,6 +15,7 @@ import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Value;
+import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
@@ -22,6 +23,7 @@ import java.util.function.Consumer;
 final class DataFops {
   static final int READ_BYTES_MAX = 4 * 1024 * 1024;
 
+  private static final String ACTIVE_FD_COUNT = "glusterfs.open-active-fd-count";
   private static final int ZEROES_BYTES = 256 * 1024;
 
   private final Store store;
@@ -97,7 +99,7 @@ final class DataFops {
     Descriptor descriptor = call.descriptor();
     int openFlags = descriptor == null ? 0 : descriptor.flags();
     boolean appends = OpenFlags.has(openFlags, OpenFlags.APPEND);
-    Body changed =
+    Body.Changed changed =
         change(
             call,
             inode,
@@ -105,11 +107,16 @@ final class DataFops {
     if (OpenFlags.has(openFlags | fop.flags(), OpenFlags.SYNC)) {
       store.openFiles.sync(inode, false);
     }
-    Dict xdata =
-        call.xdata().has(Keys.OPEN_FD_COUNT)
-            ? Dict.EMPTY.with(
-                Keys.OPEN_FD_COUNT, new Value.Unsigned(store.openFiles.count(inode.gfid())))
-            : Dict.EMPTY;
+    Dict xdata = Dict.EMPTY;
+    for (String key : List.of(Keys.OPEN_FD_COUNT, ACTIVE_FD_COUNT)) {
+      if (call.xdata().has(key)) {
+        xdata = xdata.with(key, new Value.Unsigned(store.openFiles.count(inode.gfid())));
+      }
+    }
+    if (call.xdata().has(Keys.WRITE_IS_APPEND)) {
+      boolean atEnd = appends || fop.offset() >= changed.before().size();
+      xdata = xdata.with(Keys.WRITE_IS_APPEND, new Value.Unsigned(atEnd ? 1 : 0));
+    }
     return new Reply(fop.data().length(), 0, xdata, changed);
   }
 

@@ -76,6 +76,10 @@ final class Handles implements AutoCloseable {
     return top.at(area.directory() + "/" + file);
   }
 
+  Place inIndices(String path) {
+    return top.at("indices/" + path);
+  }
+
   Place newDraft() {
     ThreadLocalRandom random = ThreadLocalRandom.current();
     return in(Area.DRAFTS, new Gfid(random.nextLong(), random.nextLong()));

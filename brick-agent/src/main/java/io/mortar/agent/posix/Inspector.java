@@ -1,12 +1,14 @@
 package io.mortar.agent.posix;
 
+import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Name;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** A direct view of what permission checks need. It blocks, and fails as fops do. */
+/** A direct view of what the layers just above posix need. It blocks, and fails as fops do. */
 public final class Inspector {
   private final Store store;
   private final Inodes inodes;
@@ -40,6 +42,20 @@ public final class Inspector {
 
   public boolean isLinkFile(Gfid file) {
     return inspect(file, inode -> inode.file().isLinkFile());
+  }
+
+  public @Nullable Bytes xattr(Gfid file, String name) {
+    return inspect(file, inode -> inode.file().xattr(name));
+  }
+
+  /** Makes a file's xattrs durable. A symlink or special file has no descriptor to sync. */
+  public void sync(Gfid file) {
+    store.run(
+        () -> {
+          try (Inode inode = inodes.get(file)) {
+            (inode.fd().isPathOnly() ? store.root : inode).fd().sync(false);
+          }
+        });
   }
 
   private <T> T inspect(Gfid file, Function<Inode, T> question) {

@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 /** Lookup, stat, readlink and readdir. */
 final class LookupFops {
   private static final String SKIP_DIRECTORIES = "readdir-filter-directories";
+  private static final String EVEN_WITHOUT_GFID = "gfidless-lookup";
   private static final int LISTING_BYTES_MAX = 1024 * 1024;
 
   /** On the wire: an entry without its name, attributes, and an xattr without name and value. */
@@ -60,6 +61,16 @@ final class LookupFops {
       Iatt file = entry.attributes();
       return Reply.of(new Body.Found(file, parentAttributes))
           .withXdata(requested.of(entry.inode(), file, call.xdata()));
+    } catch (FopException e) {
+      if (e.errno() != Errno.ENODATA || !call.xdata().has(EVEN_WITHOUT_GFID)) {
+        throw e;
+      }
+      try (Inode parent = inodes.parent(name)) {
+        Iatt file = withoutGfid(parent, name.name());
+        return file == null
+            ? Reply.error(Errno.ENOENT)
+            : Reply.of(new Body.Found(file, parent.attributes()));
+      }
     }
   }
 
@@ -156,14 +167,16 @@ final class LookupFops {
       return described(item, file, requested.of(entry.inode(), file, request));
     } catch (FopException _) {
       // One bad file must not hide the rest. Listed without a gfid, it makes the client look it up.
-      Stat stat = directory.fd().at(item.name()).stat();
-      return stat == null
-          ? null
-          : described(
-              item,
-              StoredFile.attributes(Gfid.NONE, stat, Ownership.of(stat), Mdata.of(stat)),
-              Dict.EMPTY);
+      Iatt file = withoutGfid(directory, item.name());
+      return file == null ? null : described(item, file, Dict.EMPTY);
     }
+  }
+
+  private static @Nullable Iatt withoutGfid(Inode directory, Bytes name) {
+    Stat stat = directory.fd().at(name).stat();
+    return stat == null
+        ? null
+        : StoredFile.attributes(Gfid.NONE, stat, Ownership.of(stat), Mdata.of(stat));
   }
 
   private static DirectoryEntry described(Item item, Iatt file, Dict xattrs) {

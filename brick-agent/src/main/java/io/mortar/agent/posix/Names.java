@@ -12,7 +12,7 @@ import net.jpountz.xxhash.XXHashFactory;
 import org.jspecify.annotations.Nullable;
 
 /** The rules for a name, and its form in a record. */
-final class Names {
+public final class Names {
   static final Bytes HIDDEN = Bytes.latin1(".glusterfs");
 
   private static final int BYTES_MAX = 255;
@@ -24,7 +24,7 @@ final class Names {
   private Names() {}
 
   /** Fails unless it is one step down from its directory, to somewhere that clients may go. */
-  static void check(Name name) {
+  public static void check(Name name) {
     String text = name.name().latin1();
     if (text.length() > BYTES_MAX) {
       throw new FopException(Errno.ENAMETOOLONG);
@@ -66,7 +66,7 @@ final class Names {
     }
   }
 
-  static @Nullable Gfid parseGfid(String text) {
+  public static @Nullable Gfid parseGfid(String text) {
     return GFID.matcher(text).matches() ? Gfid.parse(text) : null;
   }
 

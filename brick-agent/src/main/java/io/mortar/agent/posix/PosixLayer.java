@@ -34,6 +34,7 @@ public final class PosixLayer extends Layer {
   private final XattrFops xattrs;
   private final Inspector inspector;
   private final Disk disk;
+  private final IndexFiles indexFiles;
 
   private PosixLayer(Store store, XattrFops.Location location) {
     super((_, done) -> done.accept(Reply.error(Errno.ENOSYS)));
@@ -49,6 +50,7 @@ public final class PosixLayer extends Layer {
     data = new DataFops(store, inodes, removals);
     xattrs = new XattrFops(inodes, location);
     inspector = new Inspector(store, inodes, entries);
+    indexFiles = new IndexFiles(store);
     disk = new PosixDisk(store, inodes, entries, removals, staging, departures);
     store.handles.prepare();
     removals.recover();
@@ -88,6 +90,10 @@ public final class PosixLayer extends Layer {
 
   public Disk disk() {
     return disk;
+  }
+
+  public IndexFiles indexFiles() {
+    return indexFiles;
   }
 
   public Inspector inspector() {
@@ -149,6 +155,7 @@ public final class PosixLayer extends Layer {
       case Fop.Fallocate fop -> data.fallocate(call, inode, fop);
       case Fop.Discard fop -> data.discard(call, inode, fop);
       case Fop.Zerofill fop -> data.zerofill(call, inode, fop);
+      case Fop.Rchecksum fop -> Checksums.of(inode, fop);
       case Fop.Seek fop -> data.seek(inode, fop);
       case Fop.Fsync fop -> data.fsync(inode, fop);
       case Fop.Setattr fop -> AttributeChanges.apply(call, inode, fop);

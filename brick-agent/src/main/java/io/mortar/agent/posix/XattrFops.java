@@ -165,6 +165,10 @@ final class XattrFops {
         String path = inodes.path(inode);
         yield text(Bytes.latin1(Bytes.utf8(brick).latin1() + (path.isEmpty() ? "/" : path) + ">"));
       }
+      case "glusterfs.gfid2path" -> {
+        String path = inodes.path(inode);
+        yield text(Bytes.latin1(path.isEmpty() ? "/" : path));
+      }
       case "trusted.glusterfs.node-uuid", "trusted.glusterfs.list-node-uuids" ->
           new Value.Text(location.nodeUuid());
       case XattrNames.ACCESS_ACL_TEXT, XattrNames.DEFAULT_ACL_TEXT ->

@@ -5,7 +5,9 @@ import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.fop.Procedure;
 import io.mortar.protocol.rpc.Credential;
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,6 +47,21 @@ public record Call(
   /** As {@link #file}, or the gfid that the fop gives to a new file. */
   public Gfid subject() {
     return fop instanceof Fop.Make ? xdata.gfid(Keys.GFID_REQUEST) : file();
+  }
+
+  /**
+   * What ties together the notifications that this fop causes on several bricks; {@link Gfid#NONE}
+   * if nothing does. A stock client sends no id, but the same time to each.
+   */
+  public Gfid transaction() {
+    Gfid given = xdata.gfid(Keys.TRANSACTION);
+    Instant time = credential.time();
+    if (!given.isNone() || time.getNano() == 0) {
+      return given;
+    }
+    return new Gfid(
+        ((long) client().uuid().hashCode() << Integer.SIZE) | Procedure.of(fop).number(),
+        time.getEpochSecond() * 1_000_000_000 + time.getNano());
   }
 
   public Call with(Fop newFop, Dict newXdata) {

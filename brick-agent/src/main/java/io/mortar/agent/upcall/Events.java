@@ -15,6 +15,7 @@ import static io.mortar.protocol.fop.Callback.Invalidation.XATTR_REMOVED;
 import io.mortar.agent.stack.Call;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Changelog;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Fop;
@@ -55,7 +56,8 @@ final class Events {
           changed(call, reply, ATTRIBUTES_SET | (set.sets(Fop.Setattr.MODE) ? XATTR : 0));
       case Fop.Setxattr set -> xattrs(call, reply, XATTR, set.xattrs());
       case Fop.Removexattr remove -> xattrs(call, reply, XATTR_REMOVED, removed(call, remove));
-      case Fop.Xattrop _ -> xattrs(call, reply, XATTR, reply.expect(Body.Xattrs.class).xattrs());
+      case Fop.Xattrop fop ->
+          xattrs(call, reply, XATTR, news(fop, reply.expect(Body.Xattrs.class).xattrs()));
       case Fop.Make make -> List.of(entries(make.name(), parentOfNew(reply)));
       case Fop.Link link -> linked(call, link, reply.expect(Body.Entry.class));
       case Fop.Unlink unlink -> unlinked(call, unlink.name(), reply);
@@ -89,6 +91,16 @@ final class Events {
     }
     int flags = flag | TIMES | (before.mode() != after.mode() ? MODE | PERMISSIONS : 0);
     return List.of(about(call.file(), flags, after).withXattrs(xattrs));
+  }
+
+  /** A changelog moves with every change. Only a new blame matters: it changes where to read. */
+  private static Dict news(Fop.Xattrop fop, Dict sums) {
+    Map<String, Value> news = new LinkedHashMap<>(sums.entries());
+    news.keySet()
+        .removeIf(
+            key ->
+                key.startsWith(Changelog.PREFIX) && !Changelog.isNewBlame(key, fop.xattrs(), sums));
+    return Dict.wrap(news);
   }
 
   private static Dict removed(Call call, Fop.Removexattr remove) {

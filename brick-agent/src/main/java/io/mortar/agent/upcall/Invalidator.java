@@ -6,7 +6,6 @@ import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Callback;
-import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Reply;
 import java.time.Duration;
 import java.util.HashMap;
@@ -32,11 +31,17 @@ final class Invalidator {
   private final Map<Client, Outbox> outboxes = new HashMap<>();
   private BrickContext.@Nullable Timer reaper;
   private int queueLimit;
+  private boolean replica;
 
   Invalidator(BrickContext brick, int filesMax) {
     this.brick = brick;
     this.filesMax = filesMax;
     this.courier = new Courier(brick);
+  }
+
+  /** A replica's attributes may be stale, half healed or an arbiter's, so nobody installs them. */
+  void beReplica(boolean on) {
+    replica = on;
   }
 
   void configure(Duration timeout, int newQueueLimit) {
@@ -54,7 +59,7 @@ final class Invalidator {
     if (reply.ok()) {
       List<Notice> notices = Events.of(call, reply);
       if (!notices.isEmpty()) {
-        Gfid given = call.xdata().gfid(Keys.TRANSACTION);
+        Gfid given = call.transaction();
         Gfid transaction = given.isNone() ? Courier.newTransaction() : given;
         notices.forEach(notice -> publish(notice.in(transaction), call.client(), started));
       }
@@ -124,7 +129,8 @@ final class Invalidator {
     changes.record(notice.file(), author);
     for (Interest interest : interestsIn(notice.file())) {
       if (interest.outbox.client() != author) {
-        Notice own = interest.outbox.xattrs().apply(overlapped ? notice.untrusted() : notice);
+        Notice own =
+            interest.outbox.xattrs().apply(overlapped || replica ? notice.untrusted() : notice);
         if (own != null) {
           post(interest, fitToParent(own, interest.outbox));
         }

@@ -50,6 +50,7 @@ public final class UpcallLayer extends Layer implements StateKeeper {
     if (invalidator == null) {
       invalidator = new Invalidator(brick, Invalidator.FILES_MAX);
     }
+    invalidator.beReplica(options.flag("replica", false));
     invalidator.configure(
         options.seconds("cache-invalidation-timeout", TIMEOUT_SECONDS),
         Math.clamp(options.number("upcall-queue-limit", QUEUE_LIMIT), 0, Integer.MAX_VALUE));

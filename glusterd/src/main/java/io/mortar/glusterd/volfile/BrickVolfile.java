@@ -3,8 +3,10 @@ package io.mortar.glusterd.volfile;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.option.BrickOptions;
+import io.mortar.protocol.afr.Changelog;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /** The layers of one brick. */
 public final class BrickVolfile {
@@ -34,7 +36,27 @@ public final class BrickVolfile {
             brick.nodeId().toString(),
             "hostname",
             brick.host()));
-    ABOVE_POSIX.forEach(type -> graph.stack(type, Map.of()));
+    if (volume.isArbiter(brick)) {
+      graph.stack("features/arbiter", Map.of());
+    }
+    graph.stack("features/index", watchlist(volume, brick));
+    ABOVE_POSIX.forEach(
+        type ->
+            graph.stack(
+                type,
+                type.equals(BrickOptions.UPCALL) && volume.isReplicated()
+                    ? Map.of("replica", "on")
+                    : Map.of()));
     return graph.text();
+  }
+
+  private static Map<String, String> watchlist(Volume volume, Brick brick) {
+    return volume.isReplicated()
+        ? Map.of(
+            "xattrop-pending-watchlist",
+            volume.setOf(brick).bricks().stream()
+                .map(member -> Changelog.PREFIX + volume.subvolume(member))
+                .collect(Collectors.joining(",")))
+        : Map.of();
   }
 }

@@ -1,5 +1,6 @@
 package io.mortar.protocol.afr;
 
+import io.mortar.protocol.fop.Dict;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
@@ -24,6 +25,12 @@ public record Changelog(Counters dirty, List<Counters> pending) {
 
   public static Changelog clean(int replicas) {
     return new Changelog(Counters.ZERO, Collections.nCopies(replicas, Counters.ZERO));
+  }
+
+  /** Whether an xattrop, by its addends and its sums, began to blame the replica of a key. */
+  public static boolean isNewBlame(String key, Dict addends, Dict sums) {
+    return !key.equals(DIRTY)
+        && Counters.decode(addends.bytes(key)).began(Counters.decode(sums.bytes(key)));
   }
 
   public Changelog plusDirty(Counters more) {

@@ -4,6 +4,7 @@ import io.mortar.protocol.Bytes;
 import io.mortar.protocol.fop.Iatt;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The value of one changelog xattr: a count of changes for each aspect. Xattrop adds to it. */
@@ -52,6 +53,12 @@ public record Counters(int data, int metadata, int entry) {
 
   public Counters plus(Counters other) {
     return new Counters(data + other.data, metadata + other.metadata, entry + other.entry);
+  }
+
+  /** Whether adding this, which gave the sum, took a counter up from zero. */
+  boolean began(Counters sum) {
+    return Stream.of(Aspect.values())
+        .anyMatch(aspect -> get(aspect) > 0 && get(aspect) == sum.get(aspect));
   }
 
   public boolean isZero() {

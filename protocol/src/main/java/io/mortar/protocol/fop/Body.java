@@ -61,6 +61,9 @@ public sealed interface Body {
   /** Readdir and readdirp. */
   record Listing(List<DirectoryEntry> entries) implements Body {}
 
+  /** Rchecksum: Adler-32 and SHA-256. */
+  record Checksum(int weak, Bytes strong) implements Body {}
+
   /** Seek. */
   record Offset(long offset) implements Body {}
 }

@@ -1,5 +1,6 @@
 package io.mortar.protocol.fop;
 
+import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.xdr.XdrException;
 import io.mortar.protocol.xdr.XdrReader;
@@ -22,6 +23,7 @@ public sealed interface Callback {
           case Recall.PROCEDURE ->
               new Recall(
                   in.gfid(), LeaseType.of(in.int32()), in.gfid(), DictCodec.decodeOld(in.opaque()));
+          case Contention.PROCEDURE -> Contention.read(in);
           case Relayed.PROCEDURE -> Relayed.read(in);
           default -> null;
         });
@@ -108,6 +110,29 @@ public sealed interface Callback {
     @Override
     public void write(XdrWriter out) {
       out.gfid(file).int32(mayKeep.code()).gfid(transaction).opaque(DictCodec.encodeOld(xdata));
+    }
+  }
+
+  /** Somebody wants an inode lock that this client holds. */
+  record Contention(Gfid file, Flock lock, String domain) implements Callback {
+    static final int PROCEDURE = 10;
+
+    @Override
+    public int procedure() {
+      return PROCEDURE;
+    }
+
+    @Override
+    public void write(XdrWriter out) {
+      lock.write(out.gfid(file));
+      out.int32(lock.pid()).latin1(domain).opaque(Bytes.EMPTY);
+    }
+
+    private static Contention read(XdrReader in) {
+      Gfid file = in.gfid();
+      Flock lock = Flock.read(in);
+      in.int32(); // the pid, again
+      return new Contention(file, lock, in.latin1());
     }
   }
 

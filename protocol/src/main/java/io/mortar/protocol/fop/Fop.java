@@ -79,6 +79,8 @@ public sealed interface Fop {
 
   record Seek(Gfid file, long fd, long offset, boolean hole) implements OnFile {}
 
+  record Rchecksum(Gfid file, long fd, long offset, int size) implements OnFile {}
+
   record Flush(Gfid file, long fd) implements OnFile {}
 
   record Fsync(Gfid file, long fd, boolean dataOnly, boolean directory) implements OnFile {}

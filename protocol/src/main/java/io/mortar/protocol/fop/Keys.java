@@ -48,6 +48,21 @@ public final class Keys {
   /** Ours, in a client volfile: for how long bricks wait for a recalled lease. */
   public static final String RECALL_SECONDS = "mortar-recall-timeout";
 
+  /** On a write, and in its reply: whether it began at or past the end of the file. */
+  public static final String WRITE_IS_APPEND = "glusterfs.write-is-append";
+
+  /** On any fop, and in its reply: the inode locks that are held or waited for. */
+  public static final String INODE_LOCKS = "glusterfs.inodelk-count";
+
+  /** Names a domain, and so asks for {@link #INODE_LOCKS} in that one alone. */
+  public static final String INODE_LOCKS_IN = "glusterfs.inodelk-dom-count";
+
+  /** On a directory's xattrop: a name in it that a replica may miss a change to. */
+  public static final String ENTRY_CHANGED = "glusterfs.xattrop-entry-create";
+
+  /** On a directory's xattrop: a name whose change has reached every replica. */
+  public static final String ENTRY_SETTLED = "glusterfs.xattrop-entry-delete";
+
   public static final String GFID = "trusted.gfid";
   public static final String VOLUME_ID = "trusted.glusterfs.volume-id";
   public static final String LAYOUT = "trusted.glusterfs.dht";

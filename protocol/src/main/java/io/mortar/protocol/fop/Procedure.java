@@ -44,6 +44,7 @@ public enum Procedure {
   FXATTROP(34, Shape.XATTRS),
   FGETXATTR(35, Shape.XATTRS),
   FSETXATTR(36, Shape.PLAIN),
+  RCHECKSUM(37, Shape.CHECKSUM),
   SETATTR(38, Shape.CHANGED),
   FSETATTR(39, Shape.CHANGED),
   READDIRP(40, Shape.LISTING),
@@ -99,6 +100,7 @@ public enum Procedure {
       case Fop.Fallocate _ -> FALLOCATE;
       case Fop.Discard _ -> DISCARD;
       case Fop.Zerofill _ -> ZEROFILL;
+      case Fop.Rchecksum _ -> RCHECKSUM;
       case Fop.Seek _ -> SEEK;
       case Fop.Flush _ -> FLUSH;
       case Fop.Fsync fsync -> fsync.directory() ? FSYNCDIR : FSYNC;

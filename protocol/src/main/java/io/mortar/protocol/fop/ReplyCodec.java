@@ -7,6 +7,7 @@ import java.util.List;
 
 /** Encodes and decodes fop replies. A failure carries its whole struct, zeroed. */
 public final class ReplyCodec {
+  private static final int STRONG_IS_SHA256 = 1;
   private static final Body.Changed UNCHANGED = new Body.Changed(Iatt.NONE, Iatt.NONE);
 
   enum Shape {
@@ -26,7 +27,8 @@ public final class ReplyCodec {
     LEASED,
     NAMES,
     LISTING,
-    OFFSET
+    OFFSET,
+    CHECKSUM
   }
 
   private ReplyCodec() {}
@@ -88,6 +90,7 @@ public final class ReplyCodec {
       case Body.Leased b -> b.lease().write(out);
       case Body.Listing b ->
           out.chain(b.entries(), (entry, _) -> writeEntry(entry, shape == Shape.LISTING, out));
+      case Body.Checksum b -> out.int32(STRONG_IS_SHA256).int32(b.weak()).opaque(b.strong());
       case Body.Offset b -> out.int64(b.offset());
     }
   }
@@ -141,6 +144,10 @@ public final class ReplyCodec {
       case LEASED -> new Body.Leased(LeaseSpec.read(in));
       case NAMES, LISTING -> new Body.Listing(in.chain(_ -> readEntry(shape == Shape.LISTING, in)));
       case OFFSET -> new Body.Offset(in.int64());
+      case CHECKSUM -> {
+        in.int32(); // flags
+        yield new Body.Checksum(in.int32(), in.opaque());
+      }
     };
   }
 
@@ -162,6 +169,7 @@ public final class ReplyCodec {
       case LEASED -> new Body.Leased(LeaseSpec.NONE);
       case NAMES, LISTING -> new Body.Listing(List.of());
       case OFFSET -> new Body.Offset(0);
+      case CHECKSUM -> new Body.Checksum(0, Bytes.EMPTY);
     };
   }
 

@@ -48,6 +48,11 @@ public final class RequestReader {
       case DISCARD -> new Fop.Discard(gfid, fd(in), in.int64(), in.int64());
       case ZEROFILL -> new Fop.Zerofill(gfid, fd(in), in.int64(), in.int64());
       case SEEK -> new Fop.Seek(gfid, fd(in), in.int64(), in.bool());
+      case RCHECKSUM -> {
+        var fop = new Fop.Rchecksum(gfid, fd(in), in.int64(), in.int32());
+        in.int32(); // flags
+        yield fop;
+      }
       case FLUSH -> new Fop.Flush(gfid, fd(in));
       case FSYNC, FSYNCDIR ->
           new Fop.Fsync(gfid, fd(in), in.bool(), procedure == Procedure.FSYNCDIR);

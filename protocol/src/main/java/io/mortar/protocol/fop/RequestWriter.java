@@ -61,6 +61,7 @@ public final class RequestWriter {
       case Fop.Fallocate f -> out.int32(f.keepSize()).int64(f.offset()).int64(f.size());
       case Fop.Discard f -> out.int64(f.offset()).int64(f.size());
       case Fop.Zerofill f -> out.int64(f.offset()).int64(f.size());
+      case Fop.Rchecksum f -> out.int64(f.offset()).int32(f.size()).int32(0);
       case Fop.Seek f -> out.int64(f.offset()).bool(f.hole());
       case Fop.Fsync f -> out.bool(f.dataOnly());
       case Fop.Readdir f -> out.int64(f.offset()).int32(f.size());

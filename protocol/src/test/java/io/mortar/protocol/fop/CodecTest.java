@@ -191,6 +191,7 @@ class CodecTest {
       case LOCKED -> samples.any(Body.Locked.class);
       case LEASED -> samples.any(Body.Leased.class);
       case LISTING -> samples.any(Body.Listing.class);
+      case CHECKSUM -> new Body.Checksum(7, Bytes.utf8("digest"));
       case OFFSET -> samples.any(Body.Offset.class);
       case NAMES ->
           new Body.Listing(

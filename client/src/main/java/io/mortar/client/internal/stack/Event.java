@@ -33,7 +33,7 @@ public sealed interface Event {
     return switch (callback) {
       case Callback.Invalidation change -> Optional.of(new Changed(change));
       case Callback.Recall recall -> Optional.of(new Recalled(recall));
-      case Callback.FetchSpec _, Callback.Relayed _ -> Optional.empty();
+      case Callback.FetchSpec _, Callback.Relayed _, Callback.Contention _ -> Optional.empty();
     };
   }
 }
