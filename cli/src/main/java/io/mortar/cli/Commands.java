@@ -18,6 +18,7 @@ import io.mortar.cli.script.Script;
 import io.mortar.cli.store.BackupCommands;
 import io.mortar.cli.store.HistoryCommand;
 import io.mortar.cli.task.TaskCommands;
+import io.mortar.cli.volume.ExchangeCommands;
 import io.mortar.cli.volume.HealCommands;
 import io.mortar.cli.volume.MissingFeatures;
 import io.mortar.cli.volume.OptionCommands;
@@ -35,6 +36,7 @@ public final class Commands {
               Group.of("up down", () -> NodeCommands.all()),
               Group.of("volume peer snapshot nfs-ganesha", () -> MissingFeatures.all()),
               Group.of("volume", () -> VolumeCommands.all()),
+              Group.of("volume", () -> ExchangeCommands.all()),
               Group.of("volume", () -> StatusCommands.all()),
               Group.of("volume", () -> OptionCommands.all()),
               Group.of("volume", () -> TaskCommands.rebalance()),

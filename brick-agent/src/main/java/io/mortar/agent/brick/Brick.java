@@ -11,6 +11,7 @@ import io.mortar.agent.move.Mover;
 import io.mortar.agent.move.PeerEndpoint;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
+import io.mortar.agent.posix.Inspector;
 import io.mortar.agent.posix.PosixLayer;
 import io.mortar.agent.rpc.Listener;
 import io.mortar.agent.server.BrickHandler;
@@ -19,6 +20,7 @@ import io.mortar.agent.stack.BrickThreads;
 import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Layer;
 import io.mortar.agent.stack.Session;
+import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.volfile.Translator;
 import io.mortar.protocol.volfile.Volfile;
@@ -139,6 +141,10 @@ public final class Brick implements Membership, AutoCloseable {
     return parts;
   }
 
+  public Inspector inspector() {
+    return posix.inspector();
+  }
+
   public Index index() {
     return parts.stack().layer(IndexLayer.class);
   }
@@ -190,6 +196,7 @@ public final class Brick implements Membership, AutoCloseable {
                 configure();
                 parts.sessions().fence(volume.fencedClients());
               });
+      reviewRoot();
     }
   }
 
@@ -285,6 +292,7 @@ public final class Brick implements Membership, AutoCloseable {
     if (!whole) {
       threads.run(this::beginGrace);
     }
+    reviewRoot();
     Runnable finishMoves = mover.recover();
     threads.await(this::adoptJournalledState);
     if (whole) {
@@ -323,6 +331,13 @@ public final class Brick implements Membership, AutoCloseable {
             .toArray(CompletableFuture<?>[]::new);
     parts.sessions().fence(volume.fencedClients());
     return CompletableFuture.allOf(opens);
+  }
+
+  /** A new replica is blamed on the root before the index knows that it is one. */
+  private void reviewRoot() {
+    if (spec.replicate() != null) {
+      index().review(Gfid.ROOT);
+    }
   }
 
   private void beginGrace() {

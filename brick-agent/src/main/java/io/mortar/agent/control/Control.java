@@ -73,6 +73,13 @@ public final class Control implements VolfileHandler.ControlService {
         yield node.status();
       }
       case AgentRequest.Claim claim -> node.claim(claim);
+      case AgentRequest.Reclaim reclaim -> {
+        BrickDirectories.reclaim(reclaim.volumeId(), reclaim.path(), reclaim.force());
+        yield new AgentRequest.Count(1);
+      }
+      case AgentRequest.Blame blame -> Blames.record(node, blame);
+      case AgentRequest.ListBlames list ->
+          Blames.list(volume(list.volume()).brick(list.subvolume()), list.accused());
       case AgentRequest.Unclaim unclaim -> {
         BrickDirectories.unclaim(unclaim.volumeId(), unclaim.paths());
         yield new AgentRequest.Count(unclaim.paths().size());

@@ -18,5 +18,10 @@ public interface Index {
   long count(Kind kind);
 
   /** Makes a file's entries agree with its changelog. A file that is gone has none. */
-  void review(Gfid file);
+  default void review(Gfid file) {
+    change(file, () -> {});
+  }
+
+  /** As {@link #review}, after a change to the changelog that no xattrop may overlap. */
+  void change(Gfid file, Runnable change);
 }

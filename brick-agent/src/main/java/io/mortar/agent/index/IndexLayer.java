@@ -90,8 +90,9 @@ public final class IndexLayer extends Layer implements Index {
   }
 
   @Override
-  public void review(Gfid file) {
+  public void change(Gfid file, Runnable change) {
     synchronized (stripeOf(file)) {
+      change.run();
       settle(file, Dict.EMPTY);
     }
   }

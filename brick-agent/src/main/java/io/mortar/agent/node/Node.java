@@ -137,6 +137,10 @@ public final class Node implements AutoCloseable {
         .toList();
   }
 
+  public Optional<Brick> brickAt(String path) {
+    return running.values().stream().filter(brick -> brick.path().equals(path)).findFirst();
+  }
+
   /** Those of the subvolumes that run here. */
   public List<Brick> bricks(Set<String> subvolumes) {
     return running.values().stream().filter(brick -> subvolumes.contains(brick.self())).toList();
@@ -213,14 +217,23 @@ public final class Node implements AutoCloseable {
   }
 
   private List<NodeStore.Retired> retiredUnder(DesiredState next, NodeStore.Stored stored) {
-    Set<Key> staying = local(next).map(Node::keyOf).collect(Collectors.toSet());
+
     Stream<NodeStore.Retired> leaving =
         local(stored.desired())
-            .filter(each -> running.containsKey(keyOf(each)) && !staying.contains(keyOf(each)))
+            .filter(each -> running.containsKey(keyOf(each)) && leavesWithItsSet(each, next))
             .map(each -> new NodeStore.Retired(each.volume().id(), each.brick()));
     return Stream.concat(stored.retired().stream(), leaving)
         .filter(retired -> started(next, retired.volumeId()).isPresent())
         .toList();
+  }
+
+  /** A replica that leaves alone has nothing to relay, and would serve stale data if it stayed. */
+  private static boolean leavesWithItsSet(Wanted old, DesiredState next) {
+    return started(next, old.volume().id()).stream()
+        .allMatch(
+            volume ->
+                old.volume().setOf(old.brick().subvolume()).stream()
+                    .allMatch(member -> volume.setOf(member.subvolume()).isEmpty()));
   }
 
   /** Stops the retired bricks that pass the test. */
@@ -263,7 +276,7 @@ public final class Node implements AutoCloseable {
         .flatMap(
             volume ->
                 volume.bricks().stream()
-                    .filter(brick -> brick.nodeId().equals(self))
+                    .filter(brick -> brick.nodeId().equals(self) && !brick.switchedOff())
                     .map(brick -> new Wanted(volume, brick)));
   }
 

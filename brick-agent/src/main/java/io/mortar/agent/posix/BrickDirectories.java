@@ -72,6 +72,28 @@ public final class BrickDirectories {
   }
 
   /**
+   * Claims a brick's directory again, unless it is still the brick and {@code force} accepts that.
+   */
+  public static synchronized void reclaim(UUID volumeId, String text, boolean force) {
+    Privilege privilege = Privilege.ofThisProcess();
+    Path path = parse(text);
+    if (Files.isDirectory(path)) {
+      try (StoredFile directory = BrickRoot.openDirectory(BrickRoot.realPath(path), privilege)) {
+        if (BrickRoot.volumeOf(directory.fd(), privilege).equals(Gfid.of(volumeId))) {
+          if (force) {
+            return;
+          }
+          throw refusal(
+              "%s is still the old brick. Mount an empty disk there, or add force to keep what it"
+                  + " has.",
+              path);
+        }
+      }
+    }
+    claim(volumeId, List.of(text), false, Set.of(), privilege);
+  }
+
+  /**
    * Undoes a claim. It leaves alone what is not this volume's, and a brick that has been started.
    */
   public static void unclaim(UUID volumeId, List<String> paths) {
@@ -236,6 +258,7 @@ public final class BrickDirectories {
       }
     }
     try (StoredFile directory = BrickRoot.openDirectory(plan.path(), privilege)) {
+      RootBlame.erase(directory);
       directory.setXattr(ClaimNote.XATTR, plan.note().encode());
       directory.setXattr(Keys.GFID, Gfid.ROOT.bytes());
       directory.setXattr(Keys.VOLUME_ID, Gfid.of(volumeId).bytes());
@@ -262,6 +285,7 @@ public final class BrickDirectories {
       if (ClaimNote.of(directory) == null) {
         return;
       }
+      RootBlame.erase(directory);
       Gfid former = plan.note().formerVolume();
       if (former.isNone()) {
         directory.removeXattr(Keys.VOLUME_ID);

@@ -63,6 +63,7 @@ final class Values {
     return switch (name) {
       case "VOL", "CLIENT" -> verb.equals("create") ? List.of() : volumes(verb);
       case "BRICK" -> TAKING_NEW_BRICKS.contains(verb) ? hosts(":/") : bricks(volume);
+      case "NEW-BRICK" -> hosts(":/");
       case "HOST" -> verb.equals("probe") ? List.of() : hosts("");
       case "UUID" -> clients(volume);
       case "KEY" -> keys(verb, volume);

@@ -40,6 +40,7 @@ final class ClusterChecks {
           checks.bricks(volume.name());
         }
       }
+      volumes.forEach(checks::replicas);
       checks.options(volumes);
     } catch (IOException | Failure e) {
       checks.findings.add(Finding.failed("daemon", Failure.of(e).line(), ""));
@@ -98,6 +99,25 @@ final class ClusterChecks {
       return true;
     } catch (IOException _) {
       return false;
+    }
+  }
+
+  private void replicas(VolumeInfo volume) {
+    if (volume.sets().stream()
+        .anyMatch(
+            set -> set.stream().map(VolumeInfo.Brick::nodeId).distinct().count() < set.size())) {
+      findings.add(
+          Finding.warning(
+              "replicas",
+              volume.name() + " has replicas on one node, which fail together.",
+              "Move one with 'volume replace-brick'."));
+    }
+    if (volume.replicaCount() == 2) {
+      findings.add(
+          Finding.warning(
+              "replicas",
+              volume.name() + " has replica 2, which is prone to split brain.",
+              "mortar volume add-brick " + volume.name() + " replica 3 arbiter 1 BRICK..."));
     }
   }
 

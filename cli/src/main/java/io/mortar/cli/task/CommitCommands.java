@@ -65,6 +65,13 @@ final class CommitCommands {
   }
 
   private static void force(Context context, Arguments arguments) throws IOException {
+    int replicas = BrickList.of(arguments).shape().replica();
+    if (replicas > 0
+        && replicas
+            != Daemon.of(context).call(Routes.VOLUME_INFO, arguments.get("VOL")).replicaCount()) {
+      lowerCount(context, arguments, replicas);
+      return;
+    }
     var target = new Tasks.Target(BrickList.of(arguments).bricks());
     Tasks.Remaining lost =
         Daemon.of(context).patiently().call(Routes.REMAINING_FILES, arguments.get("VOL"), target);
@@ -86,6 +93,19 @@ final class CommitCommands {
                 xml.replace("opErrstr", "Remove Brick commit force successful")
                     .open(Job.DRAIN.element())
                     .add("lost", lost)));
+  }
+
+  private static void lowerCount(Context context, Arguments arguments, int replicas)
+      throws IOException {
+    context.confirm(
+        "The volume will keep "
+            + (replicas == 1 ? "one copy" : replicas + " copies")
+            + " of each file.");
+    context.print(
+        new Report(
+            remove(context, arguments, true),
+            () -> List.of("volume remove-brick commit force: success"),
+            xml -> xml.open(Job.DRAIN.element())));
   }
 
   private static VolumeInfo remove(Context context, Arguments arguments, boolean force)

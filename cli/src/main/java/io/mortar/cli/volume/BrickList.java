@@ -1,8 +1,10 @@
 package io.mortar.cli.volume;
 
 import io.mortar.cli.command.Arguments;
+import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.protocol.api.Volumes;
+import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,6 +33,14 @@ public record BrickList(Volumes.Shape shape, @Nullable String transport, List<St
             count(given, "redundancy"),
             count(given, "stripe"));
     return new BrickList(shape, given.get("transport"), words.subList(at, words.size()));
+  }
+
+  /** As gluster does, asks before it makes sets that cannot both survive a failure and agree. */
+  void confirmReplicaTwo(Context context, Arguments arguments) throws IOException {
+    if (shape.replica() == 2 && shape.arbiter() == 0 && !arguments.has("force")) {
+      context.confirm(
+          "Replica 2 volumes are prone to split-brain. Use Arbiter or Replica 3 to avoid this.");
+    }
   }
 
   private static int count(Map<String, String> given, String keyword) {

@@ -30,8 +30,6 @@ public final class MissingFeatures {
         refusal(
             "volume status VOL mem|inode|fd|callpool|shd",
             "that form of status; see 'volume statedump'"),
-        refusal("volume reset-brick [WORD...]", "reset-brick; use add-brick and remove-brick"),
-        refusal("volume replace-brick [WORD...]", "replace-brick; use add-brick and remove-brick"),
         refusal(
             "volume top VOL open|read|write|opendir|readdir|read-perf|write-perf|clear [WORD...]",
             "counts by file; 'volume top VOL' and 'volume profile VOL info' count by brick and"

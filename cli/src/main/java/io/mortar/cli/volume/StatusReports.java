@@ -24,8 +24,9 @@ final class StatusReports {
         withTasks,
         StatusReports::brickLines,
         (xml, volume) -> {
-          xml.add("nodeCount", volume.bricks().size());
+          xml.add("nodeCount", volume.bricks().size() + volume.healers().size());
           volume.bricks().forEach(brick -> xml.add(node(brick)));
+          volume.healers().forEach(healer -> xml.add(node(healer)));
         });
   }
 
@@ -50,6 +51,18 @@ final class StatusReports {
     return node.add("pid", brick.online() ? brick.pid() : -1)
         .add("problem", brick.problem())
         .add("warning", brick.warnings());
+  }
+
+  private static Element node(VolumeStatus.Healer healer) {
+    var node =
+        new Element("node")
+            .add("hostname", "Self-heal Daemon")
+            .add("path", healer.host())
+            .add("peerid", healer.nodeId())
+            .add("status", healer.online() ? 1 : 0)
+            .add("port", NONE);
+    node.open("ports").add("tcp", NONE).add("rdma", NONE);
+    return node.add("pid", healer.online() ? healer.pid() : -1);
   }
 
   private static Report report(
@@ -103,6 +116,15 @@ final class StatusReports {
         warnings.add("Offline: " + name(brick) + ": " + brick.problem());
       }
       brick.warnings().forEach(warning -> warnings.add("Warning: " + name(brick) + ": " + warning));
+    }
+    for (VolumeStatus.Healer healer : volume.healers()) {
+      lines.add(
+          row(
+              "Self-heal Daemon on " + healer.host(),
+              NONE,
+              NONE,
+              healer.online() ? "Y" : "N",
+              healer.online() ? healer.pid() : NONE));
     }
     lines.add(" ");
     volume

@@ -23,10 +23,13 @@ public final class VolumeCommands {
     return List.of(
         Command.of(
                 "volume create VOL BRICK... [force]",
-                "Makes a volume of bricks, each written HOST:/PATH.",
+                "Makes a volume of bricks, each HOST:/PATH; 'replica 3 [arbiter 1]' may come"
+                    + " first.",
                 VolumeCommands::create)
             .failingAs("volume create: {VOL}: failed: ")
-            .example("volume create media node1:/srv/b1 node2:/srv/b1"),
+            .example(
+                "volume create media node1:/srv/b1 node2:/srv/b1",
+                "volume create media replica 3 node1:/srv/b1 node2:/srv/b1 node3:/srv/b1"),
         Command.of(
                 "volume start VOL [force]",
                 "Starts a volume; with force, tries its offline bricks again.",
@@ -47,9 +50,11 @@ public final class VolumeCommands {
             .example("volume delete media"),
         Command.of(
                 "volume add-brick VOL BRICK... [force]",
-                "Adds bricks; a rebalance then spreads the files.",
+                "Adds bricks for a rebalance to fill, or after a higher 'replica COUNT', replicas.",
                 VolumeCommands::addBricks)
-            .example("volume add-brick media node3:/srv/b1"),
+            .example(
+                "volume add-brick media node3:/srv/b1",
+                "volume add-brick media replica 3 arbiter 1 node3:/srv/arbiter"),
         Command.of("volume list", "Lists the names of the volumes.", VolumeCommands::list)
             .example("volume list")
             .failingAs(""),
@@ -68,6 +73,7 @@ public final class VolumeCommands {
 
   private static void create(Context context, Arguments arguments) throws IOException {
     BrickList list = BrickList.of(arguments);
+    list.confirmReplicaTwo(context, arguments);
     var request =
         new Volumes.Create(
             arguments.get("VOL"),
@@ -113,6 +119,7 @@ public final class VolumeCommands {
 
   private static void addBricks(Context context, Arguments arguments) throws IOException {
     BrickList list = BrickList.of(arguments);
+    list.confirmReplicaTwo(context, arguments);
     var request = new Volumes.AddBricks(list.bricks(), list.shape(), arguments.has("force"));
     VolumeInfo volume = Daemon.of(context).call(Routes.ADD_BRICKS, arguments.get("VOL"), request);
     context.print(

@@ -10,6 +10,26 @@ import java.util.Map;
 
 /** A volume's configuration, as gluster shows it. */
 final class VolumeReports {
+  private enum Type {
+    DISTRIBUTE(0, "Distribute"),
+    REPLICATE(2, "Replicate"),
+    BOTH(7, "Distributed-Replicate");
+    private final int number;
+    private final String text;
+
+    Type(int number, String text) {
+      this.number = number;
+      this.text = text;
+    }
+
+    static Type of(VolumeInfo volume) {
+      if (volume.replicaCount() <= 1) {
+        return DISTRIBUTE;
+      }
+      return volume.sets().size() == 1 ? REPLICATE : BOTH;
+    }
+  }
+
   private VolumeReports() {}
 
   static Report changed(VolumeInfo volume, String element, String line) {
@@ -36,15 +56,16 @@ final class VolumeReports {
             List.of(
                 " ",
                 "Volume Name: " + volume.name(),
-                "Type: Distribute",
+                "Type: " + Type.of(volume).text,
                 "Volume ID: " + volume.id(),
                 "Status: " + volume.state().text(),
                 "Snapshot Count: 0",
-                "Number of Bricks: " + volume.bricks().size(),
+                "Number of Bricks: " + arithmetic(volume),
                 "Transport-type: tcp",
                 "Bricks:"));
     for (int i = 0; i < volume.bricks().size(); i++) {
-      lines.add("Brick" + (i + 1) + ": " + volume.bricks().get(i).name());
+      VolumeInfo.Brick brick = volume.bricks().get(i);
+      lines.add("Brick" + (i + 1) + ": " + brick.name() + (brick.arbiter() ? " (arbiter)" : ""));
     }
     if (!volume.options().isEmpty()) {
       lines.add("Options Reconfigured:");
@@ -57,6 +78,16 @@ final class VolumeReports {
     return new LinkedHashMap<>(volume.options()).reversed();
   }
 
+  /** As {@code 2 x (2 + 1) = 6}. */
+  private static String arithmetic(VolumeInfo volume) {
+    int copies = volume.replicaCount() - volume.arbiterCount();
+    String set =
+        volume.arbiterCount() == 0
+            ? "" + copies
+            : "(" + copies + " + " + volume.arbiterCount() + ")";
+    return (copies <= 1 ? "" : volume.sets().size() + " x " + set + " = ") + volume.bricks().size();
+  }
+
   private static void describe(Element xml, VolumeInfo volume) {
     xml.add("name", volume.name())
         .add("id", volume.id())
@@ -64,13 +95,13 @@ final class VolumeReports {
         .add("statusStr", volume.state().text())
         .add("snapshotCount", 0)
         .add("brickCount", volume.bricks().size())
-        .add("distCount", volume.bricks().size())
-        .add("replicaCount", 1)
-        .add("arbiterCount", 0)
+        .add("distCount", volume.sets().size())
+        .add("replicaCount", volume.replicaCount())
+        .add("arbiterCount", volume.arbiterCount())
         .add("disperseCount", 0)
         .add("redundancyCount", 0)
-        .add("type", 0)
-        .add("typeStr", "Distribute")
+        .add("type", Type.of(volume).number)
+        .add("typeStr", Type.of(volume).text)
         .add("transport", 0);
     Element bricks = xml.open("bricks");
     for (VolumeInfo.Brick brick : volume.bricks()) {
@@ -80,7 +111,7 @@ final class VolumeReports {
           .text(brick.name())
           .add("name", brick.name())
           .add("hostUuid", brick.nodeId())
-          .add("isArbiter", 0);
+          .add("isArbiter", brick.arbiter() ? 1 : 0);
     }
     Element options = xml.add("optCount", volume.options().size()).open("options");
     newestFirst(volume)

@@ -33,6 +33,11 @@ public record Brick(
     return new Brick(number, nodeId, host, path, realPath, port, set, off);
   }
 
+  /** In another's place, and not yet serving. */
+  public Brick replacing(Brick old) {
+    return new Brick(old.number, nodeId, host, path, realPath, port, old.set, true);
+  }
+
   public Brick at(UUID node, String newRealPath, int newPort) {
     return new Brick(number, node, host, path, newRealPath, newPort, set, switchedOff);
   }

@@ -184,6 +184,21 @@ public record Volume(
         name, id, state, newReplication, newBricks, next, options, fencedClients, false, task);
   }
 
+  /** With other bricks in the same places, which need not make clients build a new graph. */
+  public Volume withSameShape(List<Brick> newBricks) {
+    return new Volume(
+        name,
+        id,
+        state,
+        replication,
+        newBricks,
+        nextBrickNumber,
+        options,
+        fencedClients,
+        layoutsRewritten,
+        task);
+  }
+
   /** With more sets, made of the bricks in their order. */
   public Volume withNewSets(List<Brick> added) {
     int next = bricks.stream().mapToInt(brick -> brick.set() + 1).max().orElse(0);

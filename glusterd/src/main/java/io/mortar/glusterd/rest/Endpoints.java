@@ -70,7 +70,13 @@ public final class Endpoints {
         Routes.VOLUME_STATUS,
         (name, _) -> services.volumes().status(name, services.tasks().statuses(name)));
     on(Routes.REMAINING_FILES, services.removal()::remaining);
-    on(Routes.COMMIT_REMOVE_BRICK, services.removal()::commit);
+    on(
+        Routes.COMMIT_REMOVE_BRICK,
+        (name, request) ->
+            services
+                .volumes()
+                .removeReplicas(name, request)
+                .orElseGet(() -> services.removal().commit(name, request)));
     on(Routes.MIGRATE, services.migration()::migrate);
     handlers.put(Routes.WATCH, context -> stream(services.watches(), context));
   }
@@ -112,6 +118,9 @@ public final class Endpoints {
     on(Routes.STOP_VOLUME, (name, _) -> volumes.stop(name));
     on(Routes.VOLFILE, (name, query) -> volumes.volfile(name, query.brick()));
     on(Routes.ADD_BRICKS, volumes::addBricks);
+    on(Routes.START_RESET_BRICK, volumes::startReset);
+    on(Routes.COMMIT_RESET_BRICK, volumes::commitReset);
+    on(Routes.REPLACE_BRICK, volumes::replaceBrick);
     on(Routes.GET_OPTIONS, (name, query) -> volumes.options(name, query.key()));
     on(Routes.SET_OPTIONS, (name, change) -> volumes.setOptions(name, change.settings()));
     on(Routes.PLAN_OPTIONS, (name, change) -> volumes.planOptions(name, change.settings()));

@@ -6,6 +6,7 @@ import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Change;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.ClusterLog;
+import io.mortar.glusterd.cluster.Node;
 import io.mortar.glusterd.cluster.Replication;
 import io.mortar.glusterd.cluster.Task;
 import io.mortar.glusterd.cluster.Volume;
@@ -20,6 +21,7 @@ import io.mortar.glusterd.volfile.VolfileDiffs;
 import io.mortar.protocol.agent.AgentStatus;
 import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.TaskStatus;
+import io.mortar.protocol.api.Tasks;
 import io.mortar.protocol.api.VolfileChanges;
 import io.mortar.protocol.api.VolumeInfo;
 import io.mortar.protocol.api.VolumeInfo.State;
@@ -48,6 +50,7 @@ public final class VolumeService {
   private final ClusterLog log;
   private final Agents agents;
   private final BrickClaims claims;
+  private final ReplicaChanges replicas;
 
   /** Queues the commands that talk to agents before they commit, or that may take a commit back. */
   private final ReentrantLock turn = new ReentrantLock(true);
@@ -56,6 +59,7 @@ public final class VolumeService {
     this.log = log;
     this.agents = agents;
     claims = new BrickClaims(log, agents);
+    replicas = new ReplicaChanges(log, agents, claims);
   }
 
   public VolumeInfo.All list() {
@@ -97,20 +101,60 @@ public final class VolumeService {
 
   public VolumeInfo addBricks(String name, Volumes.AddBricks request) {
     VolumeRules.checkShape(request.shape());
-    Replication replication = log.current().volume(name).replication();
-    if (!SetRules.asked(request.shape(), replication).equals(replication)) {
-      throw Refusal.invalid(
-          "NOT_SUPPORTED", "The replica count cannot be changed.", "Leave it out.");
-    }
-    SetRules.checkWholeSets(replication, request.bricks().size());
     return inTurn(
         "Added bricks to",
-        () ->
-            claims.claim(
-                log.current().volume(name).idle(),
-                request.bricks(),
-                request.force(),
-                added -> log.update(name, volume -> volume.idle().withNewSets(added))));
+        () -> {
+          Volume volume = log.current().volume(name).idle();
+          Replication wanted = SetRules.asked(request.shape(), volume.replication());
+          return wanted.equals(volume.replication())
+              ? addSets(volume, request)
+              : replicas.raise(volume, wanted, request);
+        });
+  }
+
+  private Volume addSets(Volume volume, Volumes.AddBricks request) {
+    SetRules.checkWholeSets(volume.replication(), request.bricks().size());
+    return claims.claim(
+        volume,
+        request.bricks(),
+        request.force(),
+        added -> {
+          if (!request.force()) {
+            SetRules.checkOnOwnNodes(volume.withNewSets(added), added);
+          }
+          return log.update(volume.name(), now -> now.idle().withNewSets(added));
+        });
+  }
+
+  /**
+   * Lowers the replica count. Empty if the request leaves it as it is, and so removes whole sets.
+   */
+  public Optional<VolumeInfo> removeReplicas(String name, Tasks.Commit request) {
+    VolumeRules.checkShape(request.shape());
+    Replication now = log.current().volume(name).replication();
+    Replication wanted = SetRules.asked(request.shape(), now);
+    return wanted.equals(now)
+        ? Optional.empty()
+        : Optional.of(
+            inTurn(
+                "Removed replicas from",
+                () -> replicas.lower(log.current().volume(name), wanted, request)));
+  }
+
+  public VolumeInfo startReset(String name, Volumes.ResetBrick request) {
+    return inTurn(
+        "Switched off a brick of",
+        () -> replicas.startReset(log.current().volume(name), request.brick()));
+  }
+
+  public VolumeInfo commitReset(String name, Volumes.ExchangeBrick request) {
+    return inTurn(
+        "Reset a brick of", () -> replicas.commitReset(log.current().volume(name), request));
+  }
+
+  public VolumeInfo replaceBrick(String name, Volumes.ExchangeBrick request) {
+    return inTurn(
+        "Replaced a brick of", () -> replicas.replace(log.current().volume(name), request));
   }
 
   /** With force, the volume stays started even if a brick is offline, though the answer says so. */
@@ -237,16 +281,40 @@ public final class VolumeService {
         name,
         volume.bricks().stream().map(brick -> status(volume, brick, answers)).toList(),
         tasks,
-        relaying);
+        relaying,
+        healers(cluster, volume, answers));
+  }
+
+  private static List<VolumeStatus.Healer> healers(
+      Cluster cluster, Volume volume, Answers<AgentStatus> answers) {
+    return volume.nodeIds().stream()
+        .filter(_ -> volume.isReplicated())
+        .map(
+            id -> {
+              AgentStatus agent = answers.byNode().get(id);
+              Node node = cluster.node(id);
+              return new VolumeStatus.Healer(
+                  node.local() ? "localhost" : node.host(),
+                  id,
+                  agent != null,
+                  agent == null ? 0 : agent.pid());
+            })
+        .toList();
   }
 
   private List<VolumeStatus.Brick> bricks(Volume volume, Function<AgentLink, AgentStatus> ask) {
     Answers<AgentStatus> answers = agents.onEach(volume.nodeIds(), ask);
-    return volume.bricks().stream().map(brick -> status(volume, brick, answers)).toList();
+    return volume.bricks().stream()
+        .filter(brick -> !brick.switchedOff())
+        .map(brick -> status(volume, brick, answers))
+        .toList();
   }
 
   private static VolumeStatus.Brick status(
       Volume volume, Brick brick, Answers<AgentStatus> answers) {
+    if (brick.switchedOff()) {
+      return offline(brick, "It is being reset. Finish with reset-brick and commit.");
+    }
     AgentStatus agent = answers.byNode().get(brick.nodeId());
     if (agent == null) {
       return offline(brick, requireNonNull(answers.refusals().get(brick.nodeId())).getMessage());

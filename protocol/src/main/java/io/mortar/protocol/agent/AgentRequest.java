@@ -54,6 +54,36 @@ public sealed interface AgentRequest<R> {
   /** For each claimed path, in order: its real path, and a free port. */
   record Claimed(List<String> paths, List<Integer> ports) {}
 
+  /** Marks a switched-off brick's directory anew. With {@code force} it may still be the brick. */
+  record Reclaim(UUID volumeId, String path, boolean force) implements AgentRequest<Count> {
+    @Override
+    public Class<Count> answerType() {
+      return Count.class;
+    }
+  }
+
+  /** Durably records on a brick's root, running or not, that these subvolumes lack everything. */
+  record Blame(UUID volumeId, String path, List<String> subvolumes) implements AgentRequest<Count> {
+    @Override
+    public Class<Count> answerType() {
+      return Count.class;
+    }
+  }
+
+  /** The files for which a subvolume blames any of the accused ones. */
+  record ListBlames(String volume, String subvolume, List<String> accused)
+      implements AgentRequest<Blames> {
+    @Override
+    public Class<Blames> answerType() {
+      return Blames.class;
+    }
+  }
+
+  record Blames(List<Blamed> rows) {}
+
+  /** With {@code subtree}, the subvolume may lack anything below that directory. */
+  record Blamed(Gfid file, String path, String subvolume, boolean subtree) {}
+
   /** Undoes a claim that the daemon could not commit. */
   record Unclaim(UUID volumeId, List<String> paths) implements AgentRequest<Count> {
     @Override

@@ -79,6 +79,19 @@ public final class Routes {
   public static final Route<Volumes.AddBricks, VolumeInfo> ADD_BRICKS =
       new Route<>(POST, VOLUME + "/bricks", Volumes.AddBricks.class, VolumeInfo.class);
 
+  /** Switches a replica off, so that its disk can be changed. */
+  public static final Route<Volumes.ResetBrick, VolumeInfo> START_RESET_BRICK =
+      new Route<>(POST, VOLUME + "/reset-brick/start", Volumes.ResetBrick.class, VolumeInfo.class);
+
+  /** Switches a replica on again, to be healed from the others. */
+  public static final Route<Volumes.ExchangeBrick, VolumeInfo> COMMIT_RESET_BRICK =
+      new Route<>(
+          POST, VOLUME + "/reset-brick/commit", Volumes.ExchangeBrick.class, VolumeInfo.class);
+
+  /** Puts an empty brick in a replica's place. */
+  public static final Route<Volumes.ExchangeBrick, VolumeInfo> REPLACE_BRICK =
+      new Route<>(POST, VOLUME + "/replace-brick", Volumes.ExchangeBrick.class, VolumeInfo.class);
+
   /** Shows one option's value, or every one. */
   public static final Route<Options.Query, Options.Values> GET_OPTIONS =
       new Route<>(GET, VOLUME + "/options", Options.Query.class, Options.Values.class);

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
+import java.util.stream.Gatherers;
 
 /**
  * A volume's configuration.
@@ -26,6 +27,11 @@ public record VolumeInfo(
   public VolumeInfo(
       String name, UUID id, State state, List<Brick> bricks, Map<String, String> options) {
     this(name, id, state, 1, 0, bricks, options, List.of());
+  }
+
+  /** The bricks that hold the same files; sets of one in a plain distribute volume. */
+  public List<List<Brick>> sets() {
+    return bricks.stream().gather(Gatherers.windowFixed(Math.max(replicaCount, 1))).toList();
   }
 
   /** With only the warnings that one of these options has a part in. */

@@ -11,7 +11,19 @@ import org.jspecify.annotations.Nullable;
  *     them
  */
 public record VolumeStatus(
-    String name, List<Brick> bricks, List<TaskStatus> tasks, List<String> relaying) {
+    String name,
+    List<Brick> bricks,
+    List<TaskStatus> tasks,
+    List<String> relaying,
+    List<Healer> healers) {
+  public VolumeStatus(
+      String name, List<Brick> bricks, List<TaskStatus> tasks, List<String> relaying) {
+    this(name, bricks, tasks, relaying, List.of());
+  }
+
+  /** An agent that heals the volume's replicas; its {@code pid} is 0 when it is offline. */
+  public record Healer(String host, UUID nodeId, boolean online, long pid) {}
+
   /**
    * One brick.
    *

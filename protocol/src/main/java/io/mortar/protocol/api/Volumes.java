@@ -22,6 +22,17 @@ public final class Volumes {
 
   public record AddBricks(List<String> bricks, @Nullable Shape shape, boolean force) {}
 
+  public record ResetBrick(String brick) {}
+
+  /**
+   * A replica and what takes its place: for a reset the same directory, perhaps by another host
+   * name.
+   *
+   * @param force for a reset, accept a directory that is still the brick; for a replacement, as
+   *     when adding one
+   */
+  public record ExchangeBrick(String brick, String newBrick, boolean force) {}
+
   /** Without a brick, the client volfile. */
   public record VolfileQuery(@Nullable String brick) {}
 
