@@ -5,7 +5,6 @@ import io.mortar.agent.index.IndexLayer;
 import io.mortar.agent.migration.Forwarding;
 import io.mortar.agent.migration.Membership;
 import io.mortar.agent.migration.MigrationLayer;
-import io.mortar.agent.move.Arrivals;
 import io.mortar.agent.move.MoveParts;
 import io.mortar.agent.move.Mover;
 import io.mortar.agent.move.PeerEndpoint;
@@ -298,14 +297,14 @@ public final class Brick implements Membership, AutoCloseable {
     if (whole) {
       parts.disk().sweepUnlinked();
     }
-    var arrivals = new Arrivals(parts);
+
     var services =
         new BrickHandler.Services(
             identity,
             context,
             parts.stack(),
             parts.sessions(),
-            carrier -> new PeerEndpoint(parts, arrivals, carrier));
+            carrier -> new PeerEndpoint(parts, mover.arrivals(), carrier));
     listener =
         new Listener(
             threads.loop(),

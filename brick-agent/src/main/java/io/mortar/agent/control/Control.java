@@ -84,7 +84,11 @@ public final class Control implements VolfileHandler.ControlService {
         BrickDirectories.unclaim(unclaim.volumeId(), unclaim.paths());
         yield new AgentRequest.Count(unclaim.paths().size());
       }
-      case AgentRequest.Move move -> move(move);
+      case AgentRequest.Move move ->
+          new AgentRequest.Moved(
+              sourceOf(move).mover().move(targetOf(move), move.files(), move.withState()).join());
+      case AgentRequest.MoveReplica step ->
+          sourceOf(step.order()).mover().moveReplica(targetOf(step.order()), step);
       case AgentRequest.PauseListings pause -> {
         ListingPause.untilNewGraphs(volume(pause.volume()).brick(pause.subvolume()).parts());
         yield node.status();
@@ -120,10 +124,13 @@ public final class Control implements VolfileHandler.ControlService {
     };
   }
 
-  private AgentRequest.Moved move(AgentRequest.Move order) {
-    Brick source = volume(order.volume()).brick(order.source());
+  private Brick sourceOf(AgentRequest.Move order) {
+    return volume(order.volume()).brick(order.source());
+  }
+
+  private Peer targetOf(AgentRequest.Move order) {
     Peer target =
-        source
+        sourceOf(order)
             .peer(order.target())
             .filter(_ -> !order.target().equals(order.source()))
             .orElseThrow(
@@ -133,8 +140,7 @@ public final class Control implements VolfileHandler.ControlService {
     if (order.files().size() > AgentRequest.Move.FILES_MAX) {
       throw new AgentRefusal("One order moves at most " + AgentRequest.Move.FILES_MAX + " files.");
     }
-    return new AgentRequest.Moved(
-        source.mover().move(target, order.files(), order.withState()).join());
+    return target;
   }
 
   private VolumeAdmin volume(String name) {

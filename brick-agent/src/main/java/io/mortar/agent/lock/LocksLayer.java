@@ -14,6 +14,7 @@ import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.LockFilter;
+import io.mortar.protocol.agent.SetStep;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
@@ -206,7 +207,18 @@ public final class LocksLayer extends Layer implements StateKeeper {
 
   @Override
   public boolean pinsInPlace(Gfid file) {
-    return !internal.on(file).isEmpty();
+    return internal.on(file).stream()
+        .flatMap(table -> table.owners().stream())
+        .anyMatch(owner -> !owner.locks.isEmpty() && !isMovers(owner));
+  }
+
+  /**
+   * Its lock keeps others away so that the file can move; those who wait for it follow the file.
+   */
+  private static boolean isMovers(Owner owner) {
+    return owner.session != null
+        && owner.session.isTrusted()
+        && owner.id.equals(SetStep.LOCK_OWNER);
   }
 
   @Override

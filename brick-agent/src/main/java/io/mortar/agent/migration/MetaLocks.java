@@ -12,6 +12,7 @@ import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.Reply;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The files that are frozen for a switch-over, and the calls that wait for them. */
@@ -30,6 +32,7 @@ public final class MetaLocks {
 
   private static final class MetaLock {
     final List<Parked> waiting = new ArrayList<>();
+    List<Object> awaited = List.of();
     boolean sealed;
     boolean overdue;
     BrickContext.@Nullable Timer timer;
@@ -39,6 +42,9 @@ public final class MetaLocks {
   private final LayerStack stack;
   private final Handler resume;
   private final Map<Gfid, MetaLock> locks = new HashMap<>();
+
+  /** The gfids and names of frozen files that may be about to appear. */
+  private final Map<Object, Gfid> awaited = new HashMap<>();
 
   MetaLocks(BrickContext brick, LayerStack stack, Handler resume) {
     this.brick = brick;
@@ -62,12 +68,30 @@ public final class MetaLocks {
     requireNonNull(locks.get(file)).sealed = true;
   }
 
+  /** Until the frozen file thaws, a lookup that misses it waits too. */
+  public void await(Gfid file, List<Name> names) {
+    MetaLock lock = requireNonNull(locks.get(file));
+    lock.awaited = Stream.<Object>concat(Stream.of(file), names.stream()).toList();
+    lock.awaited.forEach(subject -> awaited.put(subject, file));
+  }
+
+  public boolean isAwaited(Gfid file) {
+    return awaited.containsKey(file);
+  }
+
+  /** As {@link #hold}, for a lookup of a gfid or {@link Name} that found no data. */
+  boolean holdMiss(Object subject, Call call, Consumer<Reply> done) {
+    Gfid file = awaited.isEmpty() ? null : awaited.get(subject);
+    return file != null && hold(file, call, done);
+  }
+
   /** Runs what waited: first what another brick sent on, since that has waited longest. */
   public void unlock(Gfid file) {
     MetaLock lock = locks.remove(file);
     if (lock == null) {
       return;
     }
+    lock.awaited.forEach(subject -> awaited.remove(subject, file));
     if (lock.timer != null) {
       lock.timer.cancel();
     }

@@ -1,6 +1,5 @@
 package io.mortar.agent.migration;
 
-
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.agent.server.Sessions;
@@ -14,6 +13,7 @@ import io.mortar.agent.stack.LayerStack;
 import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Replicas;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
@@ -21,6 +21,7 @@ import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.LeaseSpec;
 import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.volfile.Translator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -60,11 +61,21 @@ public final class MigrationLayer extends Layer {
     forwarding = new Forwarding(brick);
     arrivalGates = new Gates(brick);
     listings = new Listings(below, brick);
-    relay = new Relay(brick, sessions, forwarding, dialer);
+    relay = new Relay(brick, sessions, forwarding, dialer, volume);
     pins = new Pins(brick, sessions, volume.self());
     picture = new Picture(below, this, pins, volume);
-    movedNames = new MovedNames(this::serveHere, stack, pins, forwarding, relay);
+    movedNames = new MovedNames(this::serveHere, stack, pins, forwarding, relay, brick::nowMillis);
     stack.keep(forwarding);
+  }
+
+  /** From the volfile, which a removed brick keeps for as long as it relays. */
+  @Override
+  public void configure(Translator options) {
+    String set = options.options().get("replicate");
+    relay.belongTo(
+        set == null
+            ? null
+            : new Replicas(set, List.of(options.text("replicas").split(",")), false));
   }
 
   public MetaLocks metaLocks() {

@@ -4,6 +4,9 @@ import io.mortar.agent.peer.Peer;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Handler;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Aspect;
+import io.mortar.protocol.afr.Changelog;
+import io.mortar.protocol.afr.Counters;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
@@ -14,7 +17,10 @@ import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Value;
 import io.mortar.protocol.rpc.Credential;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,11 +37,13 @@ final class MovedNames {
   private final Pins pins;
   private final Forwarding forwarding;
   private final Relay relay;
+private final MovedBlame blame;
 
   /**
    * {@code local} serves a call on this brick's disk, and {@code top} as if a client had sent it.
    */
-  MovedNames(Handler local, Handler top, Pins pins, Forwarding forwarding, Relay relay) {
+  MovedNames(Handler local, Handler top, Pins pins, Forwarding forwarding, Relay relay, LongSupplier nowMillis) {
+blame = new MovedBlame(local, forwarding, relay, nowMillis);
     this.local = local;
     this.top = top;
     this.pins = pins;
@@ -62,9 +70,23 @@ final class MovedNames {
       }
       case Fop.Setattr setattr when call.xdata().has(Keys.INTERNAL_FOP) ->
           pretend(call, setattr.file(), NO_CHANGE, done);
+      case Fop.Mknod _, Fop.Symlink _ -> refuseRevival(call, done);
+case Fop.Xattrop add -> blame.handle(call, add, done);
       default -> false;
     };
   }
+
+/** Replicate would heal a name that one replica has dropped sooner than another, with an empty file. */
+private boolean refuseRevival(Call call, Consumer<Reply> done) {
+ boolean revives = call.xdata().has(Keys.INTERNAL_FOP) && forwarding.target(call.xdata().gfid(Keys.GFID_REQUEST)) != null;
+ if (revives) { done.accept(Reply.error(Errno.ESTALE)); }
+ return revives;
+}
+
+private void relayChange(Peer target, Call call, Consumer<Reply> done) {
+ blame.relayed(call, target);
+ relay.forward(target, call, done);
+}
 
   /** Reports success for a step on what the client takes for a link file, but is the data. */
   private boolean pretend(Call call, Gfid file, Body body, Consumer<Reply> done) {
@@ -79,7 +101,7 @@ final class MovedNames {
   private void link(Call call, Fop.Link link, Consumer<Reply> done) {
     Peer target = forwarding.target(link.file());
     if (target != null) {
-      relay.forward(
+      relayChange(
           target,
           call,
           reply ->
@@ -148,7 +170,7 @@ final class MovedNames {
           call.xdata().has(Keys.INTERNAL_FOP) || call.xdata().has(Keys.ONLY_IF_LINK_FILE);
       return housekeeping && pretend(call, call.named().gfid(), NO_CHANGE, done);
     }
-    relay.forward(
+    relayChange(
         target,
         call,
         reply -> after(reply, done, next -> removeLinkFile(call, unlink.name(), next)));
@@ -169,7 +191,7 @@ final class MovedNames {
                   Dict.EMPTY,
                   null);
           if (victimsHome != null && !victimsHome.equals(target)) {
-            relay.forward(victimsHome, unlink, _ -> next.run());
+            relayChange(victimsHome, unlink, _ -> next.run());
           } else if (victimsHome == null
               && !call.replaced().gfid().isNone()
               && forwarding.target(call.replaced().gfid()) == null) {
@@ -179,7 +201,7 @@ final class MovedNames {
           }
         };
     if (target != null) {
-      relay.forward(
+      relayChange(
           target,
           call,
           reply ->

@@ -73,7 +73,8 @@ final class Picture {
             done.accept(home == null ? reply : asLinkFile(reply, volume.linkName(home)));
           } else if (layer.arrivalGates().openings() != openings) {
             lookup(call, subject, done);
-          } else if (!layer.arrivalGates().await(subject, () -> lookup(call, subject, done))) {
+          } else if (!layer.metaLocks().holdMiss(subject, call, done)
+              && !layer.arrivalGates().await(subject, () -> lookup(call, subject, done))) {
             // The data may still be here for a moment after the switch.
             askNewHome(
                 call,

@@ -1,7 +1,5 @@
 package io.mortar.agent.migration;
 
-import static java.util.Objects.requireNonNull;
-
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
@@ -14,6 +12,7 @@ import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Replicas;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Flock;
@@ -33,6 +32,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
 
 /**
  * Sends clients' fops on to the bricks that have their files now, and those bricks' callbacks back.
@@ -44,14 +45,36 @@ public final class Relay {
   private final Sessions sessions;
   private final Forwarding forwarding;
   private final PeerDialer dialer;
+  private final Membership volume;
   private final Map<String, Route> routes = new HashMap<>();
+  private SetNames leaving = SetNames.NONE;
+  private SetNames arriving = SetNames.NONE;
   private boolean closed;
 
-  Relay(BrickContext brick, Sessions sessions, Forwarding forwarding, PeerDialer dialer) {
+  Relay(
+      BrickContext brick,
+      Sessions sessions,
+      Forwarding forwarding,
+      PeerDialer dialer,
+      Membership volume) {
+    this.volume = volume;
     this.brick = brick;
     this.sessions = sessions;
     this.forwarding = forwarding;
     this.dialer = dialer;
+  }
+
+  void belongTo(@Nullable Replicas set) {
+    leaving = set == null ? SetNames.NONE : SetNames.leaving(set);
+    arriving = leaving.reversed();
+  }
+
+  SetNames leaving() {
+    return leaving;
+  }
+
+  SetNames arriving() {
+    return arriving;
   }
 
   /** Ordered with the fops that are relayed to that brick. */
@@ -113,7 +136,7 @@ public final class Relay {
         (reply, failure) -> {
           unanswered.remove(giveUp);
           if (failure == null) {
-            done.accept(reply);
+            done.accept(arriving.in(reply));
           } else if (call.fop() instanceof Fop.Lk lock && lock.command() == Flock.Command.WAIT) {
             brick.schedule(RESEND_AFTER, () -> forward(peer, call, done));
           } else {
@@ -162,7 +185,17 @@ public final class Relay {
   }
 
   private Route route(Peer peer) {
-    Route route = routes.computeIfAbsent(peer.subvolume(), _ -> new Route(peer));
+    // A brick that replaces another has its subvolume, at another address.
+    Peer present = volume.peer(peer.subvolume()).orElse(null);
+    Route route = routes.get(peer.subvolume());
+    if (route == null || (present != null && !present.isAt(route.peer))) {
+      Route stale = route;
+      route = new Route(present == null ? peer : present);
+      routes.put(peer.subvolume(), route);
+      if (stale != null) {
+        stale.link.close();
+      }
+    }
     if (closed) {
       route.link.close();
     }
@@ -199,7 +232,7 @@ public final class Relay {
                       call.session().uid(),
                       call.session().isOpen(),
                       descriptor,
-                      new Request(call.fop(), call.xdata()))
+                      leaving.in(new Request(call.fop(), call.xdata())))
                   .sendOn(rpc, call.credential()));
     }
 
@@ -228,7 +261,7 @@ public final class Relay {
                 .orElse(null);
         // Only a graph that lacks the other brick gets here, and its caches go at its next call.
         if (session != null && (session.isWritable() || inner instanceof Callback.Recall)) {
-          session.send(inner);
+          session.send(arriving.in(inner));
         }
       }
     }

@@ -9,9 +9,10 @@ import io.mortar.protocol.handshake.ClientUid;
 /** A client's connection to another brick, which sends its fops on to this one. */
 final class RelayedSession extends Session {
   private final Session carrier;
+private final Relay relay;
 
-  RelayedSession(ClientUid uid, Client client, Session carrier) {
-    super(uid, client);
+  RelayedSession(ClientUid uid, Client client, Session carrier, Relay relay) { super(uid, client);
+this.relay = relay;
     this.carrier = carrier;
   }
 
@@ -27,7 +28,7 @@ final class RelayedSession extends Session {
 
   @Override
   public void send(Callback callback) {
-    carrier.send(new Callback.Relayed(uid().toString(), callback));
+    carrier.send(new Callback.Relayed(uid().toString(), relay.leaving().in(callback)));
   }
 
   /** The link serves other clients too; the brick at its other end fences this one as well. */

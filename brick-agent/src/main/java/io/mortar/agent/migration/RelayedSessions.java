@@ -12,6 +12,7 @@ import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Procedure;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.ReplyCodec;
+import io.mortar.protocol.fop.Request;
 import io.mortar.protocol.handshake.ClientUid;
 import io.mortar.protocol.rpc.Credential;
 import io.mortar.protocol.xdr.XdrWriter;
@@ -29,6 +30,7 @@ public final class RelayedSessions {
   private final LayerStack stack;
   private final Sessions sessions;
   private final Session carrier;
+private final Relay relay;
   private final Map<ClientUid, RelayedSession> byUid = new HashMap<>();
 
   public RelayedSessions(BrickContext brick, LayerStack stack, Sessions sessions, Session carrier) {
@@ -36,6 +38,7 @@ public final class RelayedSessions {
     this.stack = stack;
     this.sessions = sessions;
     this.carrier = carrier;
+relay = stack.layer(MigrationLayer.class).relay();
   }
 
   /** Completes with the answer's content. */
@@ -77,12 +80,14 @@ public final class RelayedSessions {
       done.accept(Reply.error(Errno.ENOTCONN));
       return;
     }
+    
+    Request request = relay.arriving().in(forward.request());
     stack
         .layer(ServerLayer.class)
         .handle(
-            new Call(session, credential, forward.request().fop(), forward.request().xdata(), null),
+            new Call(session, credential, request.fop(), request.xdata(), null),
             forward.descriptor(),
-            done);
+            reply -> done.accept(relay.leaving().in(reply)));
   }
 
   private void attach(RelayMessage.Attach attach) {
@@ -111,7 +116,7 @@ public final class RelayedSessions {
     }
     RelayedSession session = byUid.get(uid);
     if (session == null || !session.isOpen()) {
-      session = new RelayedSession(uid, brick.clients().of(uid), carrier);
+      session = new RelayedSession(uid, brick.clients().of(uid), carrier, relay);
       byUid.put(uid, session);
       sessions.start(session);
     }
@@ -123,7 +128,7 @@ public final class RelayedSessions {
     if (client == null) {
       return null;
     }
-    var session = new RelayedSession(uid, client, carrier);
+    var session = new RelayedSession(uid, client, carrier, relay);
     brick.clients().detach(session);
     return session;
   }

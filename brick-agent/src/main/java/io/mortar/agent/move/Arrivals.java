@@ -4,16 +4,13 @@ import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.disk.Staging;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Step;
-import io.mortar.agent.stack.Client;
-import io.mortar.agent.stack.Descriptor;
-import io.mortar.agent.stack.LayerStack;
+import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Session;
-import io.mortar.agent.stack.StateKeeper;
 import io.mortar.agent.stack.StateRecord;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
-import io.mortar.protocol.fop.Reply;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -25,17 +22,12 @@ import java.util.SequencedSet;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The destination's side of moves. It belongs to the brick's thread. */
 public final class Arrivals {
-  private static final Logger LOG = LoggerFactory.getLogger(Arrivals.class);
-
+  private static final Duration ASK_AGAIN_AFTER = Duration.ofSeconds(1);
   private static final int ENDED_MAX = 16_384;
 
   /** One move. Its messages run one after another, whichever connection they came on. */
@@ -43,20 +35,24 @@ public final class Arrivals {
     final Map<Gfid, FileImage> finished = new HashMap<>();
     final Map<Gfid, List<StateRecord>> handed = new HashMap<>();
     final Set<Gfid> announced = new HashSet<>();
-    final List<Gfid> frozen = new ArrayList<>();
-    final List<Session> standIns = new ArrayList<>();
+    final Landing landing;
+    @Nullable Promise promise;
+    BrickContext.Timer doubt = () -> {};
     CompletableFuture<?> last = CompletableFuture.completedFuture(null);
     CompletableFuture<Void> gate = CompletableFuture.completedFuture(null);
     @Nullable Session committer;
     boolean resolved;
 
-    Arrival(boolean resolved) {
+    Arrival(Landing landing, boolean resolved) {
+      this.landing = landing;
       this.resolved = resolved;
     }
   }
 
   private final MoveParts parts;
   private final Staging staging;
+  private final MoveLog log;
+  private final Decisions decisions;
   private final Map<Long, Arrival> arrivals = new HashMap<>();
 
   /** Which move may touch each staged file; a late message of an earlier move may not. */
@@ -67,15 +63,34 @@ public final class Arrivals {
    */
   private final SequencedSet<Long> ended = new LinkedHashSet<>();
 
-  public Arrivals(MoveParts parts) {
+  Arrivals(MoveParts parts, MoveLog log, Decisions decisions) {
+    this.log = log;
+    this.decisions = decisions;
+parts.sessions().spare(client -> arrivals.values().stream().anyMatch(arrival -> arrival.landing.keepsStateOf(client)));
     this.parts = parts;
     this.staging = parts.disk().staging();
   }
 
+  /** After a restart, for a promise with those of its files that are still staged. */
+  void resume(Promise promise) {
+    var arrival = new Arrival(new Landing(parts), false);
+    arrivals.put(promise.move(), arrival);
+    for (FileImage image : promise.files()) {
+      arrival.landing.keep(image);
+      stagedBy.put(image.file(), promise.move());
+    }
+    awaitDecision(arrival, promise, ASK_AGAIN_AFTER);
+  }
+
   /** Completes with an errno for each file that the message failed for. */
   public CompletableFuture<Map<Gfid, Integer>> serve(MoveMessage message, Session carrier) {
+    if (message instanceof MoveMessage.Order order
+        && order.verb() == MoveMessage.Verb.ASK_DECISION) {
+      return parts.threads().onDisk(() -> decisions.staying(order.move(), order.files()));
+    }
     return inTurn(
-        arrivals.computeIfAbsent(message.move(), move -> new Arrival(ended.contains(move))),
+        arrivals.computeIfAbsent(
+            message.move(), move -> new Arrival(new Landing(parts), ended.contains(move))),
         arrival ->
             switch (message) {
               case MoveMessage.Stage stage -> stage(arrival, stage);
@@ -85,6 +100,10 @@ public final class Arrivals {
                     .computeIfAbsent(hand.file(), _ -> new ArrayList<>())
                     .addAll(hand.records());
                 yield noFailures();
+              }
+              case MoveMessage.Prepare request -> {
+                arrival.committer = carrier;
+                yield prepare(arrival, request);
               }
               case MoveMessage.Order order -> obey(arrival, order, carrier);
             });
@@ -101,6 +120,9 @@ public final class Arrivals {
           arrival -> {
             if (carrier.equals(arrival.committer)) {
               thaw(arrival, false);
+              if (arrival.promise != null) {
+                askLeaderAfter(arrival, arrival.promise, Duration.ZERO);
+              }
             }
             return noFailures();
           });
@@ -148,6 +170,8 @@ public final class Arrivals {
         arrival.committer = carrier;
         yield commit(arrival, order);
       }
+      case CONCLUDE -> conclude(arrival, Set.copyOf(files));
+      case ASK_DECISION -> throw new IllegalStateException("the leader answers this");
       case THAW -> {
         thaw(arrival, true);
         yield noFailures();
@@ -157,6 +181,7 @@ public final class Arrivals {
         List<Gfid> ours =
             files.stream()
                 .filter(file -> stagedBy.getOrDefault(file, order.move()) == order.move())
+                .filter(file -> !arrival.landing.isStaged(file))
                 .toList();
         thaw(arrival, true);
         arrival.gate.complete(null);
@@ -182,7 +207,8 @@ public final class Arrivals {
     for (Step step : stage.steps()) {
       if (step instanceof Step.Begin
           && !arrival.resolved
-          && !parts.migration().departures().has(step.file())) {
+          && !parts.migration().departures().has(step.file())
+          && !parts.migration().metaLocks().isLocked(step.file())) {
         stagedBy.put(step.file(), stage.move());
       }
       if (!owns(arrival, stage.move(), step.file())) {
@@ -195,7 +221,7 @@ public final class Arrivals {
             () -> {
               for (Step step : stage.steps()) {
                 if (!failures.containsKey(step.file())) {
-                  attempt(step.file(), failures, () -> take(step));
+                  Landing.attempt(step.file(), failures, () -> take(step));
                 }
               }
               return failures;
@@ -224,105 +250,89 @@ public final class Arrivals {
     }
   }
 
-  /** The state is journalled before the file leaves staging, so a crash cannot part the two. */
   private CompletableFuture<Map<Gfid, Integer>> commit(Arrival arrival, MoveMessage.Order order) {
+    Map<Gfid, Integer> failures = admit(arrival, order.move(), order.files());
+    return arrival
+        .landing
+        .install()
+        .thenCombine(
+            arrival.landing.syncState(),
+            (failed, _) -> { failures.putAll(failed); order.files().stream().filter(file -> !failures.containsKey(file)).forEach(stagedBy::remove); return failures; })
+.whenComplete((_, _) -> order.files().forEach(arrival.landing::giveBack));
+  }
+
+  private CompletableFuture<Map<Gfid, Integer>> prepare(
+      Arrival arrival, MoveMessage.Prepare request) {
+    Map<Gfid, Integer> failures = admit(arrival, request.move(), request.files());
+    var promise = new Promise(request.move(), request.leader(), arrival.landing.staged());
+    // Asking ends the move, so the source gets to give up first.
+    awaitDecision(arrival, promise, ReplicaBatch.DAEMON_PATIENCE.plusSeconds(5));
+    return arrival.landing.syncState().thenCombine(promise.record(parts, log), (_, _) -> failures);
+  }
+
+  /** Takes in the files' state, and returns those that it refuses. */
+  private Map<Gfid, Integer> admit(Arrival arrival, long move, List<Gfid> files) {
     Map<Gfid, Integer> failures = new HashMap<>();
-    Map<Gfid, List<StateRecord>> earlierState = new HashMap<>();
-    List<FileImage> images = new ArrayList<>();
-    for (Gfid file : order.files()) {
-      FileImage image = arrival.finished.remove(file);
+    for (Gfid file : files) {
+      FileImage image = arrival.finished.get(file);
       List<StateRecord> handed = Objects.requireNonNullElse(arrival.handed.remove(file), List.of());
-      if (image == null || !owns(arrival, order.move(), file) || !parts.volume().takesFiles()) {
+      if (image == null || !owns(arrival, move, file) || !parts.volume().takesFiles()) {
         failures.put(file, parts.volume().takesFiles() ? Errno.EBUSY : Errno.EROFS);
-        continue;
+      } else {
+        arrival.landing.take(image, handed);
       }
-      images.add(image);
-      parts.migration().metaLocks().lock(file);
-      parts.migration().metaLocks().seal(file);
-      arrival.frozen.add(file);
-      earlierState.put(file, replaceState(arrival, file, handed));
     }
-    return parts
-        .threads()
-        .onDisk(
-            () -> {
-              images.forEach(
-                  image -> attempt(image.file(), failures, () -> staging.install(image)));
-              images.removeIf(image -> failures.containsKey(image.file()));
-              return images;
-            })
-        .thenCompose(
-            installed -> {
-              earlierState.forEach(
-                  (file, earlier) -> {
-                    if (failures.containsKey(file)) {
-                      replaceState(arrival, file, earlier);
-                    } else {
-                      stagedBy.remove(file);
-                      parts.migration().forwarding().cameBack(file);
-                    }
-                  });
-              Stream<CompletableFuture<?>> opens =
-                  installed.stream()
-                      .flatMap(
-                          image ->
-                              List.copyOf(parts.brick().descriptors().on(image.file())).stream())
-                      .map(parts.sessions()::openOnDisk);
-              CompletableFuture<?> durable =
-                  parts
-                      .threads()
-                      .onDisk(
-                          () -> {
-                            parts.disk().syncNames(installed);
-                            return installed;
-                          });
-              // The source is about to forget these locks, which may have been on its disk for
-              // days.
-              CompletableFuture<?> recorded =
-                  arrival.standIns.isEmpty()
-                      ? durable
-                      : parts.threads().onDisk(parts.journal()::sync);
-              return CompletableFuture.allOf(
-                  Stream.concat(opens, Stream.of(durable, recorded))
-                      .toArray(CompletableFuture<?>[]::new));
-            })
-        .thenApply(_ -> failures);
+    return failures;
   }
 
-  /**
-   * Returns what the brick had for the file, which is something only if the file has been here
-   * before.
-   */
-  private List<StateRecord> replaceState(Arrival arrival, Gfid file, List<StateRecord> records) {
-    LayerStack stack = parts.stack();
-    Predicate<StateKeeper.Tag> replaced =
-        tag -> tag != StateKeeper.Tag.UPCALLS && tag != StateKeeper.Tag.FORWARDING;
-    List<StateRecord> earlier = stack.export(file, replaced);
-    List<Descriptor> earlierDescriptors = List.copyOf(parts.brick().descriptors().on(file));
-    stack.drop(file, replaced).forEach(parked -> parked.done().accept(Reply.error(Errno.ESTALE)));
-    stack.keepers().forEach(keeper -> keeper.metaLock(file, true));
-    records.forEach(record -> stack.restore(file, record));
-    parts.sessions().forget(earlierDescriptors);
-    Set<Client> holders = stack.holders(file, replaced);
-    arrival.standIns.addAll(
-        parts.sessions().adopt(holders, parts.brick().descriptors().on(file), ""));
-    if (!holders.isEmpty() || !earlier.isEmpty()) {
-      parts.journal().snapshot(file);
-    }
-    return earlier;
+  private void awaitDecision(Arrival arrival, Promise promise, Duration patience) {
+    arrival.promise = promise;
+    promise.holdNames(parts);
+    askLeaderAfter(arrival, promise, patience);
   }
 
-  /** {@code introduced} says that the source has vouched for the clients that are still alive. */
+  private void askLeaderAfter(Arrival arrival, Promise promise, Duration time) {
+    arrival.doubt.cancel();
+    arrival.doubt =
+        parts
+            .brick()
+            .schedule(
+                time,
+                () ->
+                    promise
+                        .askLeader(parts)
+                        .thenCompose(moved -> inTurn(arrival, _ -> conclude(arrival, moved)))
+                        .whenComplete(
+                            (_, _) -> {
+                              thaw(arrival, false);
+                              if (arrival.promise != null) {
+                                askLeaderAfter(arrival, promise, ASK_AGAIN_AFTER);
+                              }
+                            }));
+  }
+
+  private CompletableFuture<Map<Gfid, Integer>> conclude(Arrival arrival, Set<Gfid> moved) {
+    Promise promise = arrival.promise;
+    if (promise == null) {
+      return noFailures();
+    }
+    return promise
+        .keep(parts, log, arrival.landing, moved)
+        .thenApply(
+            failures -> {
+              if (failures.isEmpty()) {
+                arrival.promise = null;
+                arrival.doubt.cancel();
+                moved.forEach(file -> stagedBy.remove(file, promise.move()));
+              }
+              return failures;
+            });
+  }
+
   private void thaw(Arrival arrival, boolean introduced) {
-    List<Gfid> frozen = List.copyOf(arrival.frozen);
-    List<Session> standIns = List.copyOf(arrival.standIns);
-    arrival.frozen.clear();
-    arrival.standIns.clear();
-    frozen.forEach(parts.migration().metaLocks()::unlock);
-    if (introduced) {
-      standIns.forEach(parts.sessions()::expire);
-    }
-    frozen.forEach(arrival.announced::remove);
+    // A lookup that has just missed one of the files must look again.
+    parts.migration().arrivalGates().shut(Set.of()).complete(null);
+    arrival.landing.thaw(introduced).forEach(arrival.announced::remove);
     if (arrival.announced.isEmpty() || !introduced) {
       arrival.gate.complete(null);
     }
@@ -350,7 +360,7 @@ public final class Arrivals {
                   .files()
                   .forEach(
                       file ->
-                          attempt(
+                          Landing.attempt(
                               file, new HashMap<>(), () -> here.add(parts.disk().describe(file))));
               parts.disk().syncNames(here);
               return failAll(staged, Errno.EAGAIN);
@@ -359,17 +369,6 @@ public final class Arrivals {
 
   private boolean owns(Arrival arrival, long move, Gfid file) {
     return !arrival.resolved && Long.valueOf(move).equals(stagedBy.get(file));
-  }
-
-  private static void attempt(Gfid file, Map<Gfid, Integer> failures, Runnable work) {
-    try {
-      work.run();
-    } catch (FopException e) {
-      failures.put(file, e.errno());
-    } catch (RuntimeException e) {
-      LOG.error("Taking in file {} failed", file, e);
-      failures.put(file, Errno.EIO);
-    }
   }
 
   private static Map<Gfid, Integer> failAll(List<Gfid> files, int errno) {

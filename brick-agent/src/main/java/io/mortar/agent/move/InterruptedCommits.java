@@ -4,7 +4,6 @@ import io.mortar.agent.migration.Forwarding;
 import io.mortar.agent.stack.StateKeeper;
 import io.mortar.protocol.Gfid;
 import java.util.List;
-import java.util.stream.Stream;
 
 /**
  * After a restart, makes the journalled state agree with the disk. A file that is still staged was
@@ -36,18 +35,20 @@ final class InterruptedCommits {
         .run(
             () -> {
               back.forEach(forwarding::drop);
-              for (Gfid file : uncommitted) {
-                boolean relays = forwarding.target(file) != null;
-                parts
-                    .stack()
-                    .drop(
-                        file,
-                        tag ->
-                            !relays
-                                || tag == StateKeeper.Tag.LOCKS
-                                || tag == StateKeeper.Tag.LEASES);
-              }
-              Stream.concat(back.stream(), uncommitted.stream()).forEach(parts.journal()::snapshot);
+              back.forEach(parts.journal()::snapshot);
+              // A promised file is frozen, and keeps its state.
+              uncommitted.stream()
+                  .filter(file -> !parts.migration().metaLocks().isAwaited(file))
+                  .forEach(file -> dropHandedState(parts, file));
             });
+  }
+
+  static void dropHandedState(MoveParts parts, Gfid file) {
+    boolean relays = parts.migration().forwarding().target(file) != null;
+    parts
+        .stack()
+        .drop(
+            file, tag -> !relays || tag == StateKeeper.Tag.LOCKS || tag == StateKeeper.Tag.LEASES);
+    parts.journal().snapshot(file);
   }
 }

@@ -11,26 +11,50 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Function;
 
-/**
- * A file for each move under way, from which the source cleans up after a crash. The stage of a
- * move decides how: copies of a <em>copying</em> one are discarded; for a <em>switching</em> one,
- * only the destination knows who has each file.
- */
+/** A file for each move under way, from which a brick cleans up after a crash. */
 final class MoveLog {
   private static final int FORMAT_VERSION = 1;
 
   enum Stage {
+    /** At the source: the copies are to be discarded. Losing this only wastes space. */
     COPYING,
-    SWITCHING
+    /** At the source: only the destination, or a set's leader, knows who has each file. */
+    SWITCHING,
+    /** At a replica's destination: it has promised to take the files if the leader says so. */
+    PREPARED,
+    /** At a set's leader: these files have moved. */
+    DECIDED
   }
 
-  record Entry(long move, Peer target, List<Gfid> files) {}
+  /** {@code leader} is the subvolume that decides a move between sets; otherwise it is empty. */
+  record Entry(long move, Peer target, String leader, List<Gfid> files) {
+    static Entry read(XdrReader in) {
+      return new Entry(in.int64(), Peer.read(in), in.utf8(), in.list(XdrReader::gfid));
+    }
+
+    void write(XdrWriter out) {
+      target.write(out.int64(move));
+      out.utf8(leader).list(files, (file, _) -> out.gfid(file));
+    }
+
+    Entry with(List<Gfid> others) {
+      return new Entry(move, target, leader, others);
+    }
+
+    boolean isBetweenSets() {
+      return !leader.isEmpty();
+    }
+  }
 
   private final Path directory;
 
@@ -38,20 +62,13 @@ final class MoveLog {
     this.directory = Files.createDirectories(directory);
   }
 
-  /** A switching entry is durable; losing a copying one only wastes space on the destination. */
-  void write(Stage stage, Entry entry) {
-    byte[] content =
-        XdrWriter.encode(
-                out -> {
-                  entry.target().write(out.int32(FORMAT_VERSION).int64(entry.move()));
-                  out.list(entry.files(), (file, _) -> out.gfid(file));
-                })
-            .array();
+  void write(Stage stage, long move, Consumer<XdrWriter> entry) {
+    byte[] content = XdrWriter.encode(out -> entry.accept(out.int32(FORMAT_VERSION))).array();
     try {
-      if (stage == Stage.SWITCHING) {
-        StateFiles.replace(fileOf(stage, entry.move()), content);
+      if (stage == Stage.COPYING) {
+        Files.write(fileOf(stage, move), content);
       } else {
-        Files.write(fileOf(stage, entry.move()), content);
+        StateFiles.replace(fileOf(stage, move), content);
       }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
@@ -60,7 +77,7 @@ final class MoveLog {
 
   void delete(Stage stage, long move) {
     try {
-      if (Files.deleteIfExists(fileOf(stage, move)) && stage == Stage.SWITCHING) {
+      if (Files.deleteIfExists(fileOf(stage, move)) && stage != Stage.COPYING) {
         StateFiles.syncParent(fileOf(stage, move));
       }
     } catch (IOException e) {
@@ -68,18 +85,24 @@ final class MoveLog {
     }
   }
 
-  List<Entry> read(Stage stage) throws IOException {
-    List<Entry> entries = new ArrayList<>();
+  <T> Optional<T> read(Stage stage, long move, Function<XdrReader, T> entry) {
+    try {
+      return Optional.of(parse(fileOf(stage, move), entry));
+    } catch (NoSuchFileException _) {
+      return Optional.empty();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  <T> List<T> readAll(Stage stage, Function<XdrReader, T> entry) throws IOException {
+    List<T> entries = new ArrayList<>();
     try (DirectoryStream<Path> files = Files.newDirectoryStream(directory, "*" + suffix(stage))) {
       for (Path file : files) {
         try {
-          var in = new XdrReader(Bytes.wrap(Files.readAllBytes(file)));
-          if (in.int32() != FORMAT_VERSION) {
-            throw new XdrException("unknown format version");
-          }
-          entries.add(new Entry(in.int64(), Peer.read(in), in.list(XdrReader::gfid)));
+          entries.add(parse(file, entry));
         } catch (XdrException e) {
-          if (stage == Stage.SWITCHING) {
+          if (stage != Stage.COPYING) {
             throw new IOException(
                 file
                     + " is damaged or from a newer Mortar, and says which files may be on two"
@@ -91,6 +114,14 @@ final class MoveLog {
       }
     }
     return entries;
+  }
+
+  private static <T> T parse(Path file, Function<XdrReader, T> entry) throws IOException {
+    var in = new XdrReader(Bytes.wrap(Files.readAllBytes(file)));
+    if (in.int32() != FORMAT_VERSION) {
+      throw new XdrException("unknown format version");
+    }
+    return entry.apply(in);
   }
 
   private Path fileOf(Stage stage, long move) {

@@ -1,11 +1,14 @@
 package io.mortar.agent.move;
 
+import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.meter.Meter;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.BrickEvent;
 import io.mortar.protocol.agent.MoveOutcome;
+import io.mortar.protocol.agent.SetStep;
 import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.rpc.RpcClient;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -47,6 +50,9 @@ public final class Mover implements AutoCloseable {
   private final PeerDialer dialer;
   private final MoveLog log;
   private final Throttle throttle;
+  private final Decisions decisions;
+  private final Arrivals arrivals;
+  private final Map<Long, ReplicaBatch> replicaBatches = new ConcurrentHashMap<>();
   private final ExecutorService workers =
       Executors.newCachedThreadPool(new DefaultThreadFactory("move", true));
   private final Set<Settlement> unsettled = ConcurrentHashMap.newKeySet();
@@ -57,6 +63,12 @@ public final class Mover implements AutoCloseable {
     this.dialer = dialer;
     this.throttle = new Throttle(parts.volume()::pace);
     this.log = new MoveLog(logDirectory);
+    decisions = new Decisions(log);
+    arrivals = new Arrivals(parts, log, decisions);
+  }
+
+  public Arrivals arrivals() {
+    return arrivals;
   }
 
   /**
@@ -68,23 +80,78 @@ public final class Mover implements AutoCloseable {
     // later.
     Map<Long, List<Gfid>> doubtful = new HashMap<>();
     Map<Long, MoveLog.Entry> moves = new LinkedHashMap<>();
-    for (MoveLog.Entry entry : log.read(MoveLog.Stage.SWITCHING)) {
+    for (MoveLog.Entry entry : log.readAll(MoveLog.Stage.SWITCHING, MoveLog.Entry::read)) {
       doubtful.put(entry.move(), depart(entry.files()));
-      moves.put(entry.move(), new MoveLog.Entry(entry.move(), entry.target(), List.of()));
+      moves.put(entry.move(), entry.with(List.of()));
     }
-    log.read(MoveLog.Stage.COPYING).forEach(entry -> moves.put(entry.move(), entry));
+    log.readAll(MoveLog.Stage.COPYING, MoveLog.Entry::read)
+        .forEach(entry -> moves.put(entry.move(), entry));
     List<Settlement> settlements =
         moves.values().stream()
             .map(entry -> resume(entry, doubtful.getOrDefault(entry.move(), List.of())))
             .toList();
+    for (Promise promise : log.readAll(MoveLog.Stage.PREPARED, Promise::read)) {
+      List<FileImage> staged =
+          promise.files().stream()
+              .filter(image -> parts.disk().staging().has(image.file()))
+              .toList();
+      parts
+          .threads()
+          .run(() -> arrivals.resume(new Promise(promise.move(), promise.leader(), staged)));
+    }
     InterruptedCommits.undo(parts);
     return () -> settlements.forEach(this::settleInBackground);
   }
 
   public CompletableFuture<List<MoveOutcome>> move(
       Peer target, List<Gfid> files, boolean withState) {
+    var entry =
+        new MoveLog.Entry(
+            ThreadLocalRandom.current().nextLong(), target, "", files.stream().distinct().toList());
     return CompletableFuture.supplyAsync(
-        () -> run(target, files.stream().distinct().toList(), withState), workers);
+        () -> run(entry, withState, MoveBatch.on(parts)).ended(), workers);
+  }
+
+  /** One phase of a move between sets. It blocks. */
+  public SetStep moveReplica(Peer target, AgentRequest.MoveReplica request) {
+    long move = request.move();
+    List<Gfid> files = request.order().files();
+    var tooLate = new SetStep(files.stream().map(Trouble.GIVEN_UP::of).toList(), List.of(), false);
+    switch (request.phase()) {
+      case COPY ->
+          beginReplica(
+              new MoveLog.Entry(move, target, request.leader(), files),
+              request.order().withState());
+      case DECIDE -> {
+        return decisions.decide(move, files) ? SetStep.NOTHING : tooLate;
+      }
+      case FORGET -> {
+        decisions.forget(move);
+        return SetStep.NOTHING;
+      }
+      default -> {}
+    }
+    ReplicaBatch batch = replicaBatches.get(move);
+    return batch == null ? tooLate : batch.ask(request.phase(), files).join();
+  }
+
+  private void beginReplica(MoveLog.Entry entry, boolean withState) {
+    var batch = new ReplicaBatch(parts, entry.leader().equals(parts.volume().self()));
+    replicaBatches.put(entry.move(), batch);
+    decisions.begin(entry.move());
+    CompletableFuture.supplyAsync(() -> run(entry, withState, batch), workers)
+        .whenComplete(
+            (last, _) -> {
+              decisions.close(entry.move());
+              replicaBatches.remove(entry.move());
+              batch.ended(
+                  last != null
+                      ? last
+                      : new SetStep(
+                          entry.files().stream().map(Trouble.GIVEN_UP::of).toList(),
+                          List.of(),
+                          false));
+            });
   }
 
   private Settlement resume(MoveLog.Entry entry, List<Gfid> doubtful) {
@@ -92,13 +159,11 @@ public final class Mover implements AutoCloseable {
     // A file that is not here has switched and may have moved on: its copies are another move's.
     List<Gfid> here =
         files.stream().filter(file -> Settlement.dataHere(parts.disk(), file).isPresent()).toList();
-    var switchover = new Switchover(parts, entry.move(), entry.target());
+    var switchover = new Switchover(parts, entry);
     parts
         .threads()
         .run(() -> switchover.freezeInDoubt(here.stream().filter(doubtful::contains).toList()));
-    var settlement =
-        new Settlement(
-            parts, log, new MoveLog.Entry(entry.move(), entry.target(), files), switchover);
+    var settlement = new Settlement(parts, log, entry.with(files), switchover);
     settlement.staged(here);
     return settlement;
   }
@@ -143,25 +208,21 @@ public final class Mover implements AutoCloseable {
     }
   }
 
-  private List<MoveOutcome> run(Peer target, List<Gfid> files, boolean withState) {
+  private SetStep run(MoveLog.Entry order, boolean withState, Batch batch) {
+    List<Gfid> files = order.files();
+    Peer target = order.target();
     if (unsettled.size() >= UNSETTLED_MAX) {
-      return files.stream().map(Trouble.EARLIER_MOVE::of).toList();
+      return new SetStep(files.stream().map(Trouble.EARLIER_MOVE::of).toList(), List.of(), false);
     }
     Set<Gfid> admitted = new LinkedHashSet<>(depart(files));
-    var batch =
-        new MoveBatch(
-            parts,
-            log,
-            new MoveLog.Entry(
-                ThreadLocalRandom.current().nextLong(), target, List.copyOf(admitted)),
-            withState);
-    Trouble trouble = attempt(batch, target);
+    var cargo = new Cargo(parts, log, order.with(List.copyOf(admitted)), withState);
+    Trouble trouble = attempt(batch, cargo, target);
     List<MoveOutcome> outcomes =
         files.stream()
             .map(
                 file ->
                     admitted.contains(file)
-                        ? batch.outcome(file, trouble)
+                        ? cargo.outcome(file, trouble)
                         : Trouble.EARLIER_MOVE.of(file))
             .toList();
     parts
@@ -171,7 +232,7 @@ public final class Mover implements AutoCloseable {
                 outcomes.stream()
                     .filter(outcome -> outcome.result() == MoveOutcome.Result.MOVED)
                     .forEach(outcome -> reportMoved(outcome, target)));
-    return outcomes;
+    return new SetStep(outcomes, List.of(), trouble.equals(Trouble.NONE));
   }
 
   private void reportMoved(MoveOutcome outcome, Peer target) {
@@ -181,7 +242,7 @@ public final class Mover implements AutoCloseable {
   }
 
   /** Returns what went wrong, if anything did. */
-  private Trouble attempt(MoveBatch batch, Peer target) {
+  private Trouble attempt(Batch batch, Cargo cargo, Peer target) {
     RpcClient destination = null;
     try {
       destination =
@@ -191,8 +252,9 @@ public final class Mover implements AutoCloseable {
               .orTimeout(DIAL_SECONDS, TimeUnit.SECONDS)
               .join();
       connections.add(destination);
-      batch.run(destination, throttle.forOrder());
-      batch.settlement().run();
+      cargo.sendOn(destination);
+      batch.run(cargo, throttle.forOrder());
+      cargo.settlement().run();
       return Trouble.NONE;
     } catch (InterruptedException _) {
       return new Trouble(true, "brick " + parts.brick().name() + " is stopping");
@@ -207,7 +269,7 @@ public final class Mover implements AutoCloseable {
           target,
           cause.toString(),
           expected ? null : cause);
-      settleInBackground(batch.settlement());
+      settleInBackground(cargo.settlement());
       return new Trouble(
           outOfReach,
           "the move from "

@@ -60,6 +60,10 @@ final class Settlement {
     threads.run(switchover::thawUnoffered);
     if (member) {
       threads.await(switchover::resolve);
+      if (move.isBetweenSets()) {
+        // The copies here go only once the promised ones are installed.
+        threads.call(() -> switchover.tellDecision(switchover.switched())).join();
+      }
     } else {
       threads.run(switchover::keepDoubtful);
     }

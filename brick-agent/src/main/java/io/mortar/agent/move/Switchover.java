@@ -11,6 +11,7 @@ import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.StateKeeper;
 import io.mortar.agent.threads.IoThreadsLayer;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Name;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -35,6 +36,7 @@ final class Switchover {
   private final LayerStack stack;
   private final long move;
   private final Peer target;
+  private final MoveLog.Entry entry;
 
   /** The frozen files, each with the descriptors that the disk counts once it is sealed. */
   private final Map<Gfid, List<Descriptor>> frozen = new HashMap<>();
@@ -44,12 +46,13 @@ final class Switchover {
 
   private final Set<Gfid> switched = ConcurrentHashMap.newKeySet();
 
-  Switchover(MoveParts parts, long move, Peer target) {
+  Switchover(MoveParts parts, MoveLog.Entry entry) {
+    this.entry = entry;
     this.parts = parts;
     this.migration = parts.migration();
     this.stack = parts.stack();
-    this.move = move;
-    this.target = target;
+    this.move = entry.move();
+    this.target = entry.target();
   }
 
   /** The files that the destination has taken. Any thread may look. */
@@ -122,10 +125,55 @@ final class Switchover {
    * that were offered are in doubt.
    */
   CompletableFuture<Map<Gfid, Integer>> commit(Collection<FileImage> images) {
-    Map<Gfid, List<Name>> names = new LinkedHashMap<>();
+    return handOver(images, new MoveMessage.Order(move, MoveMessage.Verb.COMMIT, idsOf(images)))
+        .thenApply(
+            refused -> {
+              conclude(namesOf(images), refused.keySet());
+              order(MoveMessage.Verb.THAW, List.of());
+              return refused;
+            });
+  }
+
+  /**
+   * As {@link #commit}, but the destination only promises; all stay frozen but those that it
+   * refuses.
+   */
+  CompletableFuture<Map<Gfid, Integer>> prepare(List<FileImage> images) {
+    return handOver(images, new MoveMessage.Prepare(move, entry.leader(), idsOf(images)))
+        .thenApply(
+            refused -> {
+              refused.keySet().forEach(this::thaw);
+              return refused;
+            });
+  }
+
+  /** Acts on the leader's decision. Completes once the destination has installed the files. */
+  CompletableFuture<?> follow(List<FileImage> prepared, Set<Gfid> moved) {
+    CompletableFuture<?> installed = tellDecision(moved);
+    conclude(
+        namesOf(prepared),
+        idsOf(prepared).stream().filter(file -> !moved.contains(file)).collect(Collectors.toSet()));
+    order(MoveMessage.Verb.THAW, List.of());
+    return installed;
+  }
+
+  /** Fails unless the destination has installed the files. */
+  CompletableFuture<?> tellDecision(Collection<Gfid> moved) {
+    return order(MoveMessage.Verb.CONCLUDE, moved)
+        .thenAccept(
+            failures ->
+                failures
+                    .values()
+                    .forEach(
+                        errno -> {
+                          throw new FopException(errno);
+                        }));
+  }
+
+  private CompletableFuture<Map<Gfid, Integer>> handOver(
+      Collection<FileImage> images, MoveMessage request) {
     List<CompletableFuture<?>> handed = new ArrayList<>();
     for (FileImage image : images) {
-      names.put(image.file(), image.names());
       seal(image.file());
       stack.export(image.file(), _ -> true).stream()
           .gather(Gatherers.windowFixed(RECORDS_PER_MESSAGE))
@@ -138,39 +186,51 @@ final class Switchover {
     }
     // A link that broke and came back in between must not carry a commit without its state.
     return CompletableFuture.allOf(handed.toArray(CompletableFuture<?>[]::new))
-        .thenCompose(_ -> offer(List.copyOf(names.keySet())))
-        .thenApply(
-            refused -> {
-              conclude(names, refused.keySet());
-              return refused;
-            });
+        .thenCompose(_ -> offer(idsOf(images), request));
+  }
+
+  private static List<Gfid> idsOf(Collection<FileImage> images) {
+    return images.stream().map(FileImage::file).toList();
+  }
+
+  private static Map<Gfid, List<Name>> namesOf(Collection<FileImage> images) {
+    Map<Gfid, List<Name>> names = new LinkedHashMap<>();
+    images.forEach(image -> names.put(image.file(), image.names()));
+    return names;
   }
 
   /** A settlement may have thawed the files while their state was on its way. */
-  private CompletableFuture<Map<Gfid, Integer>> offer(List<Gfid> files) {
+  private CompletableFuture<Map<Gfid, Integer>> offer(List<Gfid> files, MoveMessage request) {
     if (!frozen.keySet().containsAll(files)) {
       return CompletableFuture.failedFuture(new TimeoutException());
     }
     if (migration.relay().isUp(target)) {
       offered.addAll(files);
     }
-    return migration
-        .relay()
-        .sendNow(target, new MoveMessage.Order(move, MoveMessage.Verb.COMMIT, files));
+    return migration.relay().sendNow(target, request);
   }
 
-  /** Asks the destination about the files in doubt, and acts on its answer. */
+  /**
+   * Asks the destination, or the leader of a set, about the files in doubt, and acts on its answer.
+   */
   CompletableFuture<Void> resolve() {
     List<Gfid> doubtful = List.copyOf(offered);
     if (doubtful.isEmpty()) {
       return CompletableFuture.completedFuture(null);
     }
-    return order(MoveMessage.Verb.RESOLVE, doubtful)
+    return (entry.isBetweenSets()
+            ? Promise.askLeader(parts, entry.leader(), move, doubtful)
+            : order(MoveMessage.Verb.RESOLVE, doubtful))
         .thenAccept(
-            staged ->
-                conclude(
-                    doubtful.stream().collect(Collectors.toMap(file -> file, _ -> List.of())),
-                    staged.keySet()));
+            staying -> {
+              if (entry.isBetweenSets()) {
+                tellDecision(doubtful.stream().filter(file -> !staying.containsKey(file)).toList());
+              }
+              conclude(
+                  doubtful.stream().collect(Collectors.toMap(file -> file, _ -> List.of())),
+                  staying.keySet());
+              order(MoveMessage.Verb.THAW, List.of());
+            });
   }
 
   /** The destination has left the volume, so whatever copy is here is the only one. */
@@ -197,7 +257,6 @@ final class Switchover {
           }
           thaw(file);
         });
-    order(MoveMessage.Verb.THAW, List.of());
   }
 
   private void giveAway(Gfid file, List<Name> names) {

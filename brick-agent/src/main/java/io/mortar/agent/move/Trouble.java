@@ -9,6 +9,9 @@ record Trouble(boolean passing, String reason) {
   static final Trouble EARLIER_MOVE =
       new Trouble(true, "an earlier move has not ended; see `mortar volume status`");
 
+  static final Trouble GIVEN_UP =
+      new Trouble(true, "a replica has given the move up; its agent's log says why");
+
   MoveOutcome of(Gfid file) {
     return new MoveOutcome(
         file, passing ? MoveOutcome.Result.INTERRUPTED : MoveOutcome.Result.FAILED, 0, reason);

@@ -30,6 +30,11 @@ public sealed interface MoveMessage {
 
   record Order(long move, Verb verb, List<Gfid> files) implements MoveMessage {}
 
+  /**
+   * Between sets, in place of COMMIT: promise durably to take the files if the leader decides so.
+   */
+  record Prepare(long move, String leader, List<Gfid> files) implements MoveMessage {}
+
   enum Verb {
     /** Make the copies durable. */
     SYNC,
@@ -37,6 +42,10 @@ public sealed interface MoveMessage {
     ANNOUNCE,
     /** Become the files' home, durably, and keep them frozen. This is the point of no return. */
     COMMIT,
+    /** Of the promised files, install these and give the others back. */
+    CONCLUDE,
+    /** To a set's leader: decide nothing more. Fails for the files that have not moved. */
+    ASK_DECISION,
     /** Every request that waited at the source has been sent on. */
     THAW,
     /** Never commit these from now on. Fails for the files that were not committed. */
@@ -52,6 +61,7 @@ public sealed interface MoveMessage {
       case 1 -> new Stage(move, in.list(Step::read));
       case 2 -> new Hand(move, in.gfid(), in.list(StateRecord::read));
       case 3 -> new Order(move, Verb.valueOf(in.utf8()), in.list(XdrReader::gfid));
+      case 4 -> new Prepare(move, in.utf8(), in.list(XdrReader::gfid));
       default -> throw new XdrException("a move message of unknown kind " + kind);
     };
   }
@@ -64,6 +74,8 @@ public sealed interface MoveMessage {
               .int32(1)
               .list(stage.steps(), Step::write);
       case Hand hand -> out.int32(2).gfid(hand.file()).list(hand.records(), StateRecord::write);
+      case Prepare prepare ->
+          out.int32(4).utf8(prepare.leader()).list(prepare.files(), (file, _) -> out.gfid(file));
       case Order order ->
           out.int32(3).utf8(order.verb().name()).list(order.files(), (file, _) -> out.gfid(file));
     }

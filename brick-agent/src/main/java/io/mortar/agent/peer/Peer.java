@@ -14,6 +14,10 @@ public record Peer(String subvolume, String linkName, String host, int port, Str
     return new Peer(in.utf8(), in.utf8(), in.utf8(), in.int32(), in.utf8());
   }
 
+  public boolean isAt(Peer other) {
+    return host.equals(other.host) && port == other.port && path.equals(other.path);
+  }
+
   public void write(XdrWriter out) {
     out.utf8(subvolume).utf8(linkName).utf8(host).int32(port).utf8(path);
   }

@@ -49,6 +49,7 @@ public final class Sessions {
 
     /** It is held because of the brick's own trouble, not because the client left. */
     boolean awaited;
+boolean spared;
 
     BrickContext.@Nullable Timer timer;
   }
@@ -63,7 +64,8 @@ public final class Sessions {
   private final Set<String> evicted = new HashSet<>();
   private Set<String> fenced = Set.of();
   private Duration holdTime = Duration.ZERO;
-  private Duration graceTime = Duration.ZERO;
+  private Predicate<Client> spared = _ -> false;
+private Duration graceTime = Duration.ZERO;
 
   public Sessions(BrickContext brick, LayerStack stack, Journal journal) {
     this.brick = brick;
@@ -176,8 +178,8 @@ public final class Sessions {
           Life life = register(session);
           life.awaited = true;
           life.keepsDescriptors = !origin.subvolume().equals(local);
-          life.timer = brick.schedule(graceTime, () -> expire(session));
-          return session;
+          life.timer = brick.schedule(graceTime, () -> endGrace(session, life));
+return session;
         };
     clients.forEach(client -> standIns.computeIfAbsent(new Origin(client, local, 0), standIn));
     for (Descriptor descriptor : descriptors) {
@@ -192,7 +194,16 @@ public final class Sessions {
     return List.copyOf(standIns.values());
   }
 
-  /**
+  /** Names the clients whose state is here for a move that is undecided, and that they cannot claim yet. */
+public void spare(Predicate<Client> undecided) { spared = undecided; }
+
+private void endGrace(Session standIn, Life life) {
+ boolean wasSpared = life.spared;
+ life.spared = spared.test(standIn.client());
+ if (life.spared || wasSpared) { life.timer = brick.schedule(graceTime, () -> endGrace(standIn, life)); } else { expire(standIn); }
+}
+
+/**
    * Puts back a descriptor whose release could not be sent on, to be released again shortly. So it
    * stays in the journal until that has worked.
    */

@@ -86,15 +86,6 @@ public record Volume(
     return ReplicaOptions.effective(options, replication.replicas());
   }
 
-  /** Refuses a replicated volume. */
-  public Volume unreplicated(String command) {
-    if (isReplicated()) {
-      throw Refusal.invalid(
-          "NOT_SUPPORTED", "A " + command + " of a replicated volume is not supported.", "");
-    }
-    return this;
-  }
-
   /** The children of distribute, in order. */
   public List<ReplicaSet> sets() {
     return bricks.stream()

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.ClusterLog;
+import io.mortar.glusterd.cluster.ReplicaSet;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Bytes;
@@ -102,8 +103,25 @@ public final class Bricks implements AutoCloseable {
     return volume;
   }
 
+  /** The children of distribute. A replica set goes by its first brick, and needs all of them. */
   public List<Brick> all() {
-    return List.copyOf(connections.keySet());
+    return volume.sets().stream()
+        .map(ReplicaSet::bricks)
+        .filter(connections.keySet()::containsAll)
+        .map(List::getFirst)
+        .toList();
+  }
+
+  public boolean reaches(Brick brick) {
+    return connections.containsKey(brick);
+  }
+
+  List<Brick> replicasOf(Brick brick) {
+    return volume.isReplicated() ? volume.setOf(brick).bricks() : List.of(brick);
+  }
+
+  List<Brick> replicasOf(Collection<Brick> some) {
+    return some.stream().flatMap(brick -> replicasOf(brick).stream()).toList();
   }
 
   public Brick named(String subvolume) {

@@ -3,6 +3,7 @@ package io.mortar.glusterd.namespace;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Changelog;
 import io.mortar.protocol.dht.HashRange;
 import io.mortar.protocol.dht.Layout;
 import io.mortar.protocol.fop.Body;
@@ -10,6 +11,7 @@ import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Value;
 import java.util.Collections;
 import java.util.Comparator;
@@ -51,6 +53,7 @@ public record Copies(Volume volume, Map<Brick, Copy> byBrick) {
               name ->
                   name.startsWith("trusted.glusterfs.")
                       || name.startsWith(Keys.GFID)
+                      || name.startsWith(Changelog.PREFIX)
                       || name.equals("security.selinux"));
       return theirs;
     }
@@ -58,21 +61,20 @@ public record Copies(Volume volume, Map<Brick, Copy> byBrick) {
 
   public static Copies read(Bricks bricks, Gfid directory) {
     Map<Brick, Copy> copies = new LinkedHashMap<>();
-    bricks
-        .callEach(bricks.all(), _ -> new Fop.Discover(directory), EVERY_XATTR)
-        .forEach(
-            (brick, reply) -> {
-              if (!Bricks.isGone(reply)) {
-                copies.put(
-                    brick,
-                    new Copy(
-                        brick,
-                        Bricks.checked(brick, "read the directory", reply)
-                            .expect(Body.Found.class)
-                            .file(),
-                        reply.xdata()));
-              }
-            });
+    List<Brick> sets = bricks.all();
+    Map<Brick, Reply> replies =
+        bricks.callEach(bricks.replicasOf(sets), _ -> new Fop.Discover(directory), EVERY_XATTR);
+    for (Brick brick : sets) {
+      Reply reply = SetFops.describe(bricks, brick, directory, replies);
+      if (!Bricks.isGone(reply)) {
+        copies.put(
+            brick,
+            new Copy(
+                brick,
+                Bricks.checked(brick, "read the directory", reply).expect(Body.Found.class).file(),
+                reply.xdata()));
+      }
+    }
     return new Copies(bricks.volume(), copies);
   }
 

@@ -157,7 +157,7 @@ public final class Directories {
 
   private Creation createIfAbsent(List<Brick> some, Entry directory) {
     return bricks
-            .callEach(some, _ -> new Fop.Discover(directory.file()), Dict.EMPTY)
+            .callEach(bricks.replicasOf(some), _ -> new Fop.Discover(directory.file()), Dict.EMPTY)
             .values()
             .stream()
             .allMatch(Reply::ok)
@@ -203,13 +203,17 @@ public final class Directories {
     Dict xdata =
         Dict.wrap(model.usersXattrs()).with(Keys.GFID_REQUEST, new Value.Uuid(directory.file()));
     Reply reply =
-        bricks.call(brick, new Fop.Mkdir(directory.name(), model.attributes().mode(), 0), xdata);
+        SetFops.mkdir(
+            bricks, brick, new Fop.Mkdir(directory.name(), model.attributes().mode(), 0), xdata);
     Body.Changed parent =
         Bricks.checked(brick, "create the directory", reply).expect(Body.Entry.class).parent();
-    bricks.call(
-        brick, new Fop.Setattr(directory.file(), Fop.NO_FD, model.attributes(), EVERY_ATTRIBUTE));
+    SetFops.change(
+        bricks,
+        brick,
+        new Fop.Setattr(directory.file(), Fop.NO_FD, model.attributes(), EVERY_ATTRIBUTE));
     if (!parent.after().mtime().equals(parent.before().mtime())) {
-      bricks.call(
+      SetFops.change(
+          bricks,
           brick,
           new Fop.Setattr(
               directory.parent(),
@@ -320,7 +324,7 @@ public final class Directories {
 
   /** Uncommitted, so that a client looks on every brick for a name that has not moved yet. */
   private void writeLayout(Entry directory, Copies copies, Layout layout) {
-    Function<Brick, Fop> write =
+    Function<Brick, Fop.OnFile> write =
         brick -> {
           HashRange range =
               layout
@@ -335,13 +339,20 @@ public final class Directories {
                   new HashRange(HashRange.UNCOMMITTED, range.first(), range.last()).encode()),
               0);
         };
-    bricks
-        .callEach(copies.byBrick().keySet(), write, Dict.EMPTY)
-        .forEach((brick, reply) -> check(brick, "write the layout", reply));
+    if (bricks.volume().isReplicated()) {
+      copies
+          .byBrick()
+          .keySet()
+          .forEach(brick -> change(brick, "write the layout", write.apply(brick)));
+    } else {
+      bricks
+          .callEach(copies.byBrick().keySet(), write::apply, Dict.EMPTY)
+          .forEach((brick, reply) -> check(brick, "write the layout", reply));
+    }
   }
 
-  private void change(Brick brick, String action, Fop fop) {
-    check(brick, action, bricks.call(brick, fop));
+  private void change(Brick brick, String action, Fop.OnFile fop) {
+    check(brick, action, SetFops.change(bricks, brick, fop));
   }
 
   /** What a client has removed meanwhile needs no change. */

@@ -11,6 +11,7 @@ import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Reply;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -21,7 +22,23 @@ import java.util.stream.Collectors;
 public record Space(FileSystem fileSystem, long bytes, long bytesFree) {
   public record FileSystem(UUID nodeId, long device, long id) {}
 
+  /** A replica set has the room of its fullest brick with data. */
   public static Map<Brick, Space> of(Bricks bricks, Collection<Brick> some) {
+    Map<Brick, Space> each = ofEach(bricks, bricks.replicasOf(some));
+    Map<Brick, Space> spaces = new LinkedHashMap<>();
+    for (Brick first : some) {
+      spaces.put(
+          first,
+          bricks.replicasOf(first).stream()
+              .filter(brick -> !bricks.volume().isArbiter(brick))
+              .map(brick -> requireNonNull(each.get(brick)))
+              .min(Comparator.comparingLong(Space::bytesFree))
+              .orElseThrow());
+    }
+    return spaces;
+  }
+
+  private static Map<Brick, Space> ofEach(Bricks bricks, Collection<Brick> some) {
     Map<Brick, Reply> roots = bricks.callEach(some, _ -> new Fop.Discover(Gfid.ROOT), Dict.EMPTY);
     Map<Brick, Space> spaces = new LinkedHashMap<>();
     bricks

@@ -24,8 +24,8 @@ public final class Migration {
   }
 
   public Tasks.Migrated migrate(String name, Tasks.Migrate request) {
-    Volume volume = dialler.log().current().volume(name).started().unreplicated("migrate");
-    Brick target = BrickAddress.find(volume, request.brick());
+    Volume volume = dialler.log().current().volume(name).started();
+    Brick target = volume.setOf(BrickAddress.find(volume, request.brick())).bricks().getFirst();
     if (volume.leaving().contains(target)) {
       throw Refusal.conflict(
           "BRICK_LEAVING",

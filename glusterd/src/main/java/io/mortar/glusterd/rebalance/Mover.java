@@ -99,11 +99,7 @@ final class Mover {
         case SKIPPED ->
             tally.failed(new Failure(move, Failure.Kind.SKIPPED_FILE, outcome.reason()));
         case FAILED -> tally.failed(new Failure(move, Failure.Kind.FAILED_FILE, outcome.reason()));
-        case INTERRUPTED ->
-            throw Refusal.unavailable(
-                "MOVE_INTERRUPTED",
-                "Files cannot move just now: " + outcome.reason() + ".",
-                "Check the network between the two nodes.");
+        case INTERRUPTED -> throw interrupted(outcome);
         case GONE -> {
           // An earlier order moved it, and a crash kept its answer from being recorded.
           if (bricks.holds(target, outcome.file())) {
@@ -112,6 +108,13 @@ final class Mover {
         }
       }
     }
+  }
+
+  static Refusal interrupted(MoveOutcome outcome) {
+    return Refusal.unavailable(
+        "MOVE_INTERRUPTED",
+        "Files cannot move just now: " + outcome.reason() + ".",
+        "Check the network between the nodes.");
   }
 
   /** A hard link or a rename can give a file a name where no walk has been. True if one had. */
@@ -139,6 +142,9 @@ final class Mover {
   private List<MoveOutcome> ask(List<Gfid> files, Brick source, Brick target, boolean withState) {
     Volume volume = bricks.volume();
     try {
+      if (volume.isReplicated()) {
+        return new SetMove(agents, bricks, source, target, withState).run(files);
+      }
       return agents
           .link(source.nodeId())
           .askPatiently(

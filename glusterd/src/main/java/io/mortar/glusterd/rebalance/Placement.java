@@ -20,7 +20,8 @@ import java.util.function.ToLongFunction;
 /** Which bricks a task looks at, which layouts it wants, and where a file belongs. */
 record Placement(Bricks bricks, List<Brick> leaving, Shares shares) {
   static Placement of(Bricks bricks, Task task) {
-    List<Brick> leaving = task.leaving().stream().map(bricks.volume()::brick).toList();
+    List<Brick> leaving =
+        bricks.all().stream().filter(brick -> task.leaving().contains(brick.number())).toList();
     return new Placement(bricks, leaving, Space.shares(bricks, leaving));
   }
 

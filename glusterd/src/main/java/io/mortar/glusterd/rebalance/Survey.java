@@ -44,7 +44,7 @@ final class Survey {
       var leftovers = new Leftovers(bricks, some);
       List<String> offline = new ArrayList<>();
       for (Brick brick : some) {
-        if (!bricks.all().contains(brick) || !leftovers.lookThrough(brick, agents)) {
+        if (!bricks.reaches(brick) || !leftovers.lookThrough(brick, agents)) {
           offline.add(brick.name());
         }
       }

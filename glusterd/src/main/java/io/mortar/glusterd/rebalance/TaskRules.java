@@ -1,6 +1,7 @@
 package io.mortar.glusterd.rebalance;
 
 import io.mortar.glusterd.cluster.Brick;
+import io.mortar.glusterd.cluster.ReplicaSet;
 import io.mortar.glusterd.cluster.Task;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.refusal.Refusal;
@@ -21,7 +22,7 @@ final class TaskRules {
 
   /** The task that a request asks for, whatever else the volume is doing. */
   static Task describe(Volume volume, boolean drain, Tasks.Start request, UUID id) {
-    volume.unreplicated(drain ? "remove-brick" : "rebalance");
+
     String path = Objects.requireNonNullElse(request.path(), "/");
     if (drain) {
       if (!path.equals("/") || request.fixLayout()) {
@@ -119,7 +120,7 @@ final class TaskRules {
 
   /** The volume without the bricks. Whether they are empty is not this rule's to see. */
   static Volume commit(Volume volume, List<String> bricks, boolean force) {
-    List<Integer> leaving = leaving(volume.unreplicated("remove-brick"), bricks);
+    List<Integer> leaving = leaving(volume, bricks);
     Task task = volume.task();
     if (force) {
       checkNoOtherDrain(
@@ -162,6 +163,17 @@ final class TaskRules {
           "LAST_BRICK",
           "Deleting all the bricks of the volume is not allowed.",
           "Add one first, or delete the volume.");
+    }
+    for (ReplicaSet set : volume.sets()) {
+      long named = set.bricks().stream().filter(brick -> numbers.contains(brick.number())).count();
+      if (named > 0 && named < set.bricks().size()) {
+        throw Refusal.invalid(
+            "PARTIAL_SET",
+            "Bricks of a replica set leave together.",
+            "Name all of "
+                + set.bricks().stream().map(Brick::name).collect(Collectors.joining(" "))
+                + "; or lower the replica count, with force.");
+      }
     }
     return numbers;
   }

@@ -1,6 +1,7 @@
 package io.mortar.glusterd.volfile;
 
 import io.mortar.glusterd.cluster.Brick;
+import io.mortar.glusterd.cluster.ReplicaSet;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.option.BrickOptions;
 import io.mortar.protocol.afr.Changelog;
@@ -10,6 +11,7 @@ import java.util.stream.Collectors;
 
 /** The layers of one brick. */
 public final class BrickVolfile {
+  private static final String MIGRATION = "features/migration";
   private static final List<String> ABOVE_POSIX =
       List.of(
           "features/access-control",
@@ -17,7 +19,7 @@ public final class BrickVolfile {
           BrickOptions.LOCKS,
           BrickOptions.LEASES,
           BrickOptions.UPCALL,
-          "features/migration",
+          MIGRATION,
           "features/resolve",
           BrickOptions.SERVER);
 
@@ -44,9 +46,11 @@ public final class BrickVolfile {
         type ->
             graph.stack(
                 type,
-                type.equals(BrickOptions.UPCALL) && volume.isReplicated()
-                    ? Map.of("replica", "on")
-                    : Map.of()));
+                switch (volume.isReplicated() ? type : "") {
+case BrickOptions.UPCALL -> Map.of("replica", "on");
+case MIGRATION -> setNames(volume, brick);
+default -> Map.of();
+}));
     return graph.text();
   }
 
@@ -58,5 +62,15 @@ public final class BrickVolfile {
                 .map(member -> Changelog.PREFIX + volume.subvolume(member))
                 .collect(Collectors.joining(",")))
         : Map.of();
+}
+
+/** What a brick must translate in the fops that it relays to another set. */
+  private static Map<String, String> setNames(Volume volume, Brick brick) {
+    ReplicaSet set = volume.setOf(brick);
+    return Map.of(
+            "replicate",
+            set.name(),
+            "replicas",
+            set.bricks().stream().map(volume::subvolume).collect(Collectors.joining(",")));
   }
 }

@@ -110,6 +110,15 @@ public sealed interface AgentRequest<R> {
 
   record Moved(List<MoveOutcome> outcomes) {}
 
+  /** One phase of a move between replica sets, for one pair of their bricks. */
+  record MoveReplica(Move order, long move, String leader, SetStep.Phase phase)
+      implements AgentRequest<SetStep> {
+    @Override
+    public Class<SetStep> answerType() {
+      return SetStep.class;
+    }
+  }
+
   /** Waits for the listings under way, and holds new ones until their clients have a new graph. */
   record PauseListings(String volume, String subvolume) implements AgentRequest<AgentStatus> {
     @Override

@@ -1,0 +1,97 @@
+package io.mortar.glusterd.namespace;
+
+import static java.util.Objects.requireNonNull;
+
+import io.mortar.glusterd.cluster.Brick;
+import io.mortar.protocol.afr.Counters;
+import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Aspect;
+import io.mortar.protocol.afr.Changelog;
+import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.fop.Reply;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/** Reads and changes a directory on a whole replica set, as if that were one brick. */
+final class SetFops {
+  private SetFops() {}
+
+  /**
+   * The directory as every replica has it, with all xattrs. One that some lack counts as missing,
+   * and a layout on which they differ as unwritten, so that both are made again.
+   *
+   * @throws Refusal a temporary one while a replica is behind: it may list what was deleted
+   */
+  static Reply describe(Bricks bricks, Brick first, Gfid directory, Map<Brick, Reply> replies) {
+    List<Reply> copies =
+        bricks.replicasOf(first).stream().map(brick -> requireNonNull(replies.get(brick))).toList();
+    if (copies.size() > 1 && copies.stream().anyMatch(SetFops::blames)) {
+      throw Refusal.unavailable(
+          "HEAL_PENDING",
+          "Directory <gfid:" + directory + "> needs a heal on the set of " + first.name() + ".",
+          "'volume heal " + bricks.volume().name() + " info' shows what is left.");
+    }
+    Reply model = copies.stream().filter(copy -> !copy.ok()).findFirst().orElse(copies.getFirst());
+    boolean agreed =
+        copies.stream()
+                .map(copy -> Optional.ofNullable(copy.xdata().bytes(Keys.LAYOUT)))
+                .distinct()
+                .count()
+            == 1;
+    return agreed ? model : model.withXdata(model.xdata().without(Keys.LAYOUT));
+  }
+
+  /**
+   * The first failure, or else the first replica's reply. A replica that has it already is no
+   * failure.
+   */
+  static Reply mkdir(Bricks bricks, Brick first, Fop.Mkdir mkdir, Dict xdata) {
+    Collection<Reply> replies =
+        bricks.callEach(bricks.replicasOf(first), _ -> mkdir, xdata).values();
+    List<Reply> news = replies.stream().filter(reply -> !reply.failedWith(Errno.EEXIST)).toList();
+    return worst(news.isEmpty() ? replies : news);
+  }
+
+  /**
+   * As one of replicate's metadata transactions: if it is cut short, the mark has the set healed.
+   */
+  static Reply change(Bricks bricks, Brick first, Fop.OnFile fop) {
+    List<Brick> replicas = bricks.replicasOf(first);
+    if (replicas.size() == 1) {
+      return bricks.call(first, fop);
+    }
+    try (var _ = HeldLocks.onMetadata(bricks, first, fop.file())) {
+      markDirty(bricks, replicas, fop.file(), 1);
+      Collection<Reply> replies = bricks.callEach(replicas, _ -> fop, Dict.EMPTY).values();
+      if (replies.stream().map(Reply::errno).distinct().count() == 1) {
+        markDirty(bricks, replicas, fop.file(), -1);
+      }
+      return worst(replies);
+    }
+  }
+
+  private static void markDirty(Bricks bricks, List<Brick> replicas, Gfid file, int step) {
+    Dict mark = Dict.EMPTY.with(Changelog.DIRTY, Counters.of(Aspect.METADATA, step).encode());
+    bricks.callEach(
+        replicas, _ -> new Fop.Xattrop(file, Fop.NO_FD, Changelog.ADD, mark), Dict.EMPTY);
+  }
+
+  private static boolean blames(Reply copy) {
+    return copy.xdata().keys().stream()
+        .filter(key -> key.startsWith(Changelog.PREFIX) && !key.equals(Changelog.DIRTY))
+        .anyMatch(key -> !Counters.decode(copy.xdata().bytes(key)).isZero());
+  }
+
+  private static Reply worst(Collection<Reply> replies) {
+    return replies.stream()
+        .filter(reply -> !reply.ok())
+        .findFirst()
+        .orElse(replies.iterator().next());
+  }
+}
