@@ -25,65 +25,116 @@ import java.util.stream.Collectors;
 
 /** The changelog entries of a replicating client that concern a file on another set. */
 final class MovedBlame {
-/** Replicate records who missed a change straight after it. */
-private static final long POST_OP_MILLIS_MAX = 10_000;
-private static final String HOPS = "mortar.hops";
-private static final int HOPS_MAX = 4;
+  /** Replicate records who missed a change straight after it. */
+  private static final long POST_OP_MILLIS_MAX = 10_000;
 
-private record Change(Session session, Gfid directory, Peer target) {}
+  private static final String HOPS = "mortar.hops";
+  private static final int HOPS_MAX = 4;
 
-private final Handler local;
-private final Forwarding forwarding;
-private final Relay relay;
-private final LongSupplier nowMillis;
+  private record Change(Session session, Gfid directory, Peer target) {}
 
-/** When each was last relayed, oldest first. */
-private final SequencedMap<Change, Long> recent = new LinkedHashMap<>();
+  private final Handler local;
+  private final Forwarding forwarding;
+  private final Relay relay;
+  private final LongSupplier nowMillis;
 
-MovedBlame(Handler local, Forwarding forwarding, Relay relay, LongSupplier nowMillis) {
- this.local = local; this.forwarding = forwarding; this.relay = relay; this.nowMillis = nowMillis;
-}
+  /** When each was last relayed, oldest first. */
+  private final SequencedMap<Change, Long> recent = new LinkedHashMap<>();
 
-/** Notes a link, unlink or rename that goes to another brick. */
-void relayed(Call call, Peer target) {
- forgetOld();
- List<Name> names = switch (call.fop()) {
-  case Fop.Link link -> List.of(link.newName());
-  case Fop.Unlink unlink -> List.of(unlink.name());
-  case Fop.Rename rename -> List.of(rename.name(), rename.newName());
-  default -> List.of();
- };
- names.forEach(name -> recent.putLast(new Change(call.session(), name.parent(), target), nowMillis.getAsLong()));
-}
+  MovedBlame(Handler local, Forwarding forwarding, Relay relay, LongSupplier nowMillis) {
+    this.local = local;
+    this.forwarding = forwarding;
+    this.relay = relay;
+    this.nowMillis = nowMillis;
+  }
 
-/** False if the call needs nothing special. */
-boolean handle(Call call, Fop.Xattrop add, Consumer<Reply> done) {
- if (forwarding.target(add.file()) == null) { return share(call, add, done); }
- // Only the heal of a name blames for both at once, and the name has left on purpose.
- boolean marksAsMissing = pending(add).values().stream().anyMatch(missed -> missed.data() > 0 && missed.metadata() > 0);
- if (marksAsMissing) { done.accept(Reply.error(Errno.ESTALE)); }
- return marksAsMissing;
-}
+  /** Notes a link, unlink or rename that goes to another brick. */
+  void relayed(Call call, Peer target) {
+    forgetOld();
+    List<Name> names =
+        switch (call.fop()) {
+          case Fop.Link link -> List.of(link.newName());
+          case Fop.Unlink unlink -> List.of(unlink.name());
+          case Fop.Rename rename -> List.of(rename.name(), rename.newName());
+          default -> List.of();
+        };
+    names.forEach(
+        name ->
+            recent.putLast(
+                new Change(call.session(), name.parent(), target), nowMillis.getAsLong()));
+  }
 
-/** A replica that missed a relayed change missed it on the other set too, where the client knows of none. */
-private boolean share(Call call, Fop.Xattrop add, Consumer<Reply> done) {
- forgetOld();
- long hops = call.xdata().number(HOPS, 0);
- if (recent.isEmpty() || hops >= HOPS_MAX) { return false; }
- Map<String, Value> blame = new LinkedHashMap<>();
- pending(add).forEach((key, missed) -> { if (missed.entry() > 0) { blame.put(key, new Value.Raw(Counters.of(Aspect.ENTRY, missed.entry()).encode())); } });
- List<Peer> targets = blame.isEmpty() ? List.of() : relay.reachableTargets(call.session()).stream().filter(target -> recent.containsKey(new Change(call.session(), add.file(), target))).toList();
- var shared = new Call(call.session(), call.credential(), new Fop.Xattrop(add.file(), Fop.NO_FD, add.operation(), Dict.wrap(blame)), call.xdata().with(HOPS, hops + 1), null);
- var left = new AtomicInteger(targets.size());
- targets.forEach(target -> relay.forward(target, shared, _ -> { if (left.decrementAndGet() == 0) { local.handle(call, done); } }));
- return !targets.isEmpty();
-}
+  /** False if the call needs nothing special. */
+  boolean handle(Call call, Fop.Xattrop add, Consumer<Reply> done) {
+    if (forwarding.target(add.file()) == null) {
+      return share(call, add, done);
+    }
+    // Only the heal of a name blames for both at once, and the name has left on purpose.
+    boolean marksAsMissing =
+        pending(add).values().stream()
+            .anyMatch(missed -> missed.data() > 0 && missed.metadata() > 0);
+    if (marksAsMissing) {
+      done.accept(Reply.error(Errno.ESTALE));
+    }
+    return marksAsMissing;
+  }
 
-private void forgetOld() {
- while (!recent.isEmpty() && nowMillis.getAsLong() - recent.firstEntry().getValue() > POST_OP_MILLIS_MAX) { recent.pollFirstEntry(); }
-}
+  /**
+   * A replica that missed a relayed change missed it on the other set too, where the client knows
+   * of none.
+   */
+  private boolean share(Call call, Fop.Xattrop add, Consumer<Reply> done) {
+    forgetOld();
+    long hops = call.xdata().number(HOPS, 0);
+    if (recent.isEmpty() || hops >= HOPS_MAX) {
+      return false;
+    }
+    Map<String, Value> blame = new LinkedHashMap<>();
+    pending(add)
+        .forEach(
+            (key, missed) -> {
+              if (missed.entry() > 0) {
+                blame.put(key, new Value.Raw(Counters.of(Aspect.ENTRY, missed.entry()).encode()));
+              }
+            });
+    List<Peer> targets =
+        blame.isEmpty()
+            ? List.of()
+            : relay.reachableTargets(call.session()).stream()
+                .filter(
+                    target -> recent.containsKey(new Change(call.session(), add.file(), target)))
+                .toList();
+    var shared =
+        new Call(
+            call.session(),
+            call.credential(),
+            new Fop.Xattrop(add.file(), Fop.NO_FD, add.operation(), Dict.wrap(blame)),
+            call.xdata().with(HOPS, hops + 1),
+            null);
+    var left = new AtomicInteger(targets.size());
+    targets.forEach(
+        target ->
+            relay.forward(
+                target,
+                shared,
+                _ -> {
+                  if (left.decrementAndGet() == 0) {
+                    local.handle(call, done);
+                  }
+                }));
+    return !targets.isEmpty();
+  }
 
-private static Map<String, Counters> pending(Fop.Xattrop add) {
- return add.xattrs().keys().stream().filter(key -> key.startsWith(Changelog.PREFIX) && !key.equals(Changelog.DIRTY)).collect(Collectors.toMap(key -> key, key -> Counters.decode(add.xattrs().bytes(key))));
-}
+  private void forgetOld() {
+    while (!recent.isEmpty()
+        && nowMillis.getAsLong() - recent.firstEntry().getValue() > POST_OP_MILLIS_MAX) {
+      recent.pollFirstEntry();
+    }
+  }
+
+  private static Map<String, Counters> pending(Fop.Xattrop add) {
+    return add.xattrs().keys().stream()
+        .filter(key -> key.startsWith(Changelog.PREFIX) && !key.equals(Changelog.DIRTY))
+        .collect(Collectors.toMap(key -> key, key -> Counters.decode(add.xattrs().bytes(key))));
+  }
 }

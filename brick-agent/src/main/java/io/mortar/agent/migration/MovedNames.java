@@ -4,9 +4,6 @@ import io.mortar.agent.peer.Peer;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Handler;
 import io.mortar.protocol.Gfid;
-import io.mortar.protocol.afr.Aspect;
-import io.mortar.protocol.afr.Changelog;
-import io.mortar.protocol.afr.Counters;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
@@ -17,8 +14,6 @@ import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Value;
 import io.mortar.protocol.rpc.Credential;
-import java.util.List;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -37,13 +32,19 @@ final class MovedNames {
   private final Pins pins;
   private final Forwarding forwarding;
   private final Relay relay;
-private final MovedBlame blame;
+  private final MovedBlame blame;
 
   /**
    * {@code local} serves a call on this brick's disk, and {@code top} as if a client had sent it.
    */
-  MovedNames(Handler local, Handler top, Pins pins, Forwarding forwarding, Relay relay, LongSupplier nowMillis) {
-blame = new MovedBlame(local, forwarding, relay, nowMillis);
+  MovedNames(
+      Handler local,
+      Handler top,
+      Pins pins,
+      Forwarding forwarding,
+      Relay relay,
+      LongSupplier nowMillis) {
+    blame = new MovedBlame(local, forwarding, relay, nowMillis);
     this.local = local;
     this.top = top;
     this.pins = pins;
@@ -71,22 +72,29 @@ blame = new MovedBlame(local, forwarding, relay, nowMillis);
       case Fop.Setattr setattr when call.xdata().has(Keys.INTERNAL_FOP) ->
           pretend(call, setattr.file(), NO_CHANGE, done);
       case Fop.Mknod _, Fop.Symlink _ -> refuseRevival(call, done);
-case Fop.Xattrop add -> blame.handle(call, add, done);
+      case Fop.Xattrop add -> blame.handle(call, add, done);
       default -> false;
     };
   }
 
-/** Replicate would heal a name that one replica has dropped sooner than another, with an empty file. */
-private boolean refuseRevival(Call call, Consumer<Reply> done) {
- boolean revives = call.xdata().has(Keys.INTERNAL_FOP) && forwarding.target(call.xdata().gfid(Keys.GFID_REQUEST)) != null;
- if (revives) { done.accept(Reply.error(Errno.ESTALE)); }
- return revives;
-}
+  /**
+   * Replicate would heal a name that one replica has dropped sooner than another, with an empty
+   * file.
+   */
+  private boolean refuseRevival(Call call, Consumer<Reply> done) {
+    boolean revives =
+        call.xdata().has(Keys.INTERNAL_FOP)
+            && forwarding.target(call.xdata().gfid(Keys.GFID_REQUEST)) != null;
+    if (revives) {
+      done.accept(Reply.error(Errno.ESTALE));
+    }
+    return revives;
+  }
 
-private void relayChange(Peer target, Call call, Consumer<Reply> done) {
- blame.relayed(call, target);
- relay.forward(target, call, done);
-}
+  private void relayChange(Peer target, Call call, Consumer<Reply> done) {
+    blame.relayed(call, target);
+    relay.forward(target, call, done);
+  }
 
   /** Reports success for a step on what the client takes for a link file, but is the data. */
   private boolean pretend(Call call, Gfid file, Body body, Consumer<Reply> done) {

@@ -1,5 +1,7 @@
 package io.mortar.agent.migration;
 
+import static java.util.Objects.requireNonNull;
+
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
@@ -33,7 +35,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /**
  * Sends clients' fops on to the bricks that have their files now, and those bricks' callbacks back.

@@ -9,10 +9,11 @@ import io.mortar.protocol.handshake.ClientUid;
 /** A client's connection to another brick, which sends its fops on to this one. */
 final class RelayedSession extends Session {
   private final Session carrier;
-private final Relay relay;
+  private final Relay relay;
 
-  RelayedSession(ClientUid uid, Client client, Session carrier, Relay relay) { super(uid, client);
-this.relay = relay;
+  RelayedSession(ClientUid uid, Client client, Session carrier, Relay relay) {
+    super(uid, client);
+    this.relay = relay;
     this.carrier = carrier;
   }
 

@@ -30,7 +30,7 @@ public final class RelayedSessions {
   private final LayerStack stack;
   private final Sessions sessions;
   private final Session carrier;
-private final Relay relay;
+  private final Relay relay;
   private final Map<ClientUid, RelayedSession> byUid = new HashMap<>();
 
   public RelayedSessions(BrickContext brick, LayerStack stack, Sessions sessions, Session carrier) {
@@ -38,7 +38,7 @@ private final Relay relay;
     this.stack = stack;
     this.sessions = sessions;
     this.carrier = carrier;
-relay = stack.layer(MigrationLayer.class).relay();
+    relay = stack.layer(MigrationLayer.class).relay();
   }
 
   /** Completes with the answer's content. */
@@ -80,7 +80,7 @@ relay = stack.layer(MigrationLayer.class).relay();
       done.accept(Reply.error(Errno.ENOTCONN));
       return;
     }
-    
+
     Request request = relay.arriving().in(forward.request());
     stack
         .layer(ServerLayer.class)

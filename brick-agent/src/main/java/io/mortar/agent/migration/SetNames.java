@@ -76,14 +76,23 @@ final class SetNames {
   }
 
   Callback in(Callback callback) {
- return switch (callback) {
-  case Callback.Contention(Gfid file, Flock lock, String domain) -> new Callback.Contention(file, lock, in(domain));
-  case Callback.Invalidation it -> new Callback.Invalidation(it.file(), it.flags(), it.expirySeconds(), it.attributes(), it.parent(), it.oldParent(), in(it.xdata()));
-  default -> callback;
- };
-}
+    return switch (callback) {
+      case Callback.Contention(Gfid file, Flock lock, String domain) ->
+          new Callback.Contention(file, lock, in(domain));
+      case Callback.Invalidation it ->
+          new Callback.Invalidation(
+              it.file(),
+              it.flags(),
+              it.expirySeconds(),
+              it.attributes(),
+              it.parent(),
+              it.oldParent(),
+              in(it.xdata()));
+      default -> callback;
+    };
+  }
 
-private Dict in(Dict dict) {
+  private Dict in(Dict dict) {
     Map<String, Value> entries = new LinkedHashMap<>();
     dict.entries().forEach((key, value) -> entries.put(in(key), value));
     String domain = dict.text(DOMAIN_TO_COUNT);

@@ -66,7 +66,12 @@ public final class Arrivals {
   Arrivals(MoveParts parts, MoveLog log, Decisions decisions) {
     this.log = log;
     this.decisions = decisions;
-parts.sessions().spare(client -> arrivals.values().stream().anyMatch(arrival -> arrival.landing.keepsStateOf(client)));
+    parts
+        .sessions()
+        .spare(
+            client ->
+                arrivals.values().stream()
+                    .anyMatch(arrival -> arrival.landing.keepsStateOf(client)));
     this.parts = parts;
     this.staging = parts.disk().staging();
   }
@@ -257,8 +262,14 @@ parts.sessions().spare(client -> arrivals.values().stream().anyMatch(arrival -> 
         .install()
         .thenCombine(
             arrival.landing.syncState(),
-            (failed, _) -> { failures.putAll(failed); order.files().stream().filter(file -> !failures.containsKey(file)).forEach(stagedBy::remove); return failures; })
-.whenComplete((_, _) -> order.files().forEach(arrival.landing::giveBack));
+            (failed, _) -> {
+              failures.putAll(failed);
+              order.files().stream()
+                  .filter(file -> !failures.containsKey(file))
+                  .forEach(stagedBy::remove);
+              return failures;
+            })
+        .whenComplete((_, _) -> order.files().forEach(arrival.landing::giveBack));
   }
 
   private CompletableFuture<Map<Gfid, Integer>> prepare(

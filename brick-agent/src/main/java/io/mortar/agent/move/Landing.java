@@ -48,9 +48,12 @@ final class Landing {
     return staged.containsKey(file);
   }
 
-  boolean keepsStateOf(Client client) { return staged.keySet().stream().anyMatch(file -> parts.stack().holders(file, _ -> true).contains(client)); }
+  boolean keepsStateOf(Client client) {
+    return staged.keySet().stream()
+        .anyMatch(file -> parts.stack().holders(file, _ -> true).contains(client));
+  }
 
-/** The state is journalled before the file leaves staging, so a crash cannot part the two. */
+  /** The state is journalled before the file leaves staging, so a crash cannot part the two. */
   void take(FileImage image, List<StateRecord> handed) {
     keep(image);
     earlierState.put(image.file(), replaceState(image.file(), handed));

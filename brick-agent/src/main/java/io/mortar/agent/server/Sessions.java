@@ -49,7 +49,8 @@ public final class Sessions {
 
     /** It is held because of the brick's own trouble, not because the client left. */
     boolean awaited;
-boolean spared;
+
+    boolean spared;
 
     BrickContext.@Nullable Timer timer;
   }
@@ -65,7 +66,7 @@ boolean spared;
   private Set<String> fenced = Set.of();
   private Duration holdTime = Duration.ZERO;
   private Predicate<Client> spared = _ -> false;
-private Duration graceTime = Duration.ZERO;
+  private Duration graceTime = Duration.ZERO;
 
   public Sessions(BrickContext brick, LayerStack stack, Journal journal) {
     this.brick = brick;
@@ -179,7 +180,7 @@ private Duration graceTime = Duration.ZERO;
           life.awaited = true;
           life.keepsDescriptors = !origin.subvolume().equals(local);
           life.timer = brick.schedule(graceTime, () -> endGrace(session, life));
-return session;
+          return session;
         };
     clients.forEach(client -> standIns.computeIfAbsent(new Origin(client, local, 0), standIn));
     for (Descriptor descriptor : descriptors) {
@@ -194,16 +195,25 @@ return session;
     return List.copyOf(standIns.values());
   }
 
-  /** Names the clients whose state is here for a move that is undecided, and that they cannot claim yet. */
-public void spare(Predicate<Client> undecided) { spared = undecided; }
+  /**
+   * Names the clients whose state is here for a move that is undecided, and that they cannot claim
+   * yet.
+   */
+  public void spare(Predicate<Client> undecided) {
+    spared = undecided;
+  }
 
-private void endGrace(Session standIn, Life life) {
- boolean wasSpared = life.spared;
- life.spared = spared.test(standIn.client());
- if (life.spared || wasSpared) { life.timer = brick.schedule(graceTime, () -> endGrace(standIn, life)); } else { expire(standIn); }
-}
+  private void endGrace(Session standIn, Life life) {
+    boolean wasSpared = life.spared;
+    life.spared = spared.test(standIn.client());
+    if (life.spared || wasSpared) {
+      life.timer = brick.schedule(graceTime, () -> endGrace(standIn, life));
+    } else {
+      expire(standIn);
+    }
+  }
 
-/**
+  /**
    * Puts back a descriptor whose release could not be sent on, to be released again shortly. So it
    * stays in the journal until that has worked.
    */

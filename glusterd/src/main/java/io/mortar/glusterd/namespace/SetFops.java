@@ -3,11 +3,11 @@ package io.mortar.glusterd.namespace;
 import static java.util.Objects.requireNonNull;
 
 import io.mortar.glusterd.cluster.Brick;
-import io.mortar.protocol.afr.Counters;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.afr.Aspect;
 import io.mortar.protocol.afr.Changelog;
+import io.mortar.protocol.afr.Counters;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;

@@ -47,10 +47,10 @@ public final class BrickVolfile {
             graph.stack(
                 type,
                 switch (volume.isReplicated() ? type : "") {
-case BrickOptions.UPCALL -> Map.of("replica", "on");
-case MIGRATION -> setNames(volume, brick);
-default -> Map.of();
-}));
+                  case BrickOptions.UPCALL -> Map.of("replica", "on");
+                  case MIGRATION -> setNames(volume, brick);
+                  default -> Map.of();
+                }));
     return graph.text();
   }
 
@@ -62,15 +62,15 @@ default -> Map.of();
                 .map(member -> Changelog.PREFIX + volume.subvolume(member))
                 .collect(Collectors.joining(",")))
         : Map.of();
-}
+  }
 
-/** What a brick must translate in the fops that it relays to another set. */
+  /** What a brick must translate in the fops that it relays to another set. */
   private static Map<String, String> setNames(Volume volume, Brick brick) {
     ReplicaSet set = volume.setOf(brick);
     return Map.of(
-            "replicate",
-            set.name(),
-            "replicas",
-            set.bricks().stream().map(volume::subvolume).collect(Collectors.joining(",")));
+        "replicate",
+        set.name(),
+        "replicas",
+        set.bricks().stream().map(volume::subvolume).collect(Collectors.joining(",")));
   }
 }
