@@ -117,6 +117,18 @@ class ScriptTest {
   }
 
   @Test
+  void dryRunNamesWhatMortarLacks() {
+    assertThat(
+            Run.of(
+                    directory,
+                    Confirmation.ALWAYS,
+                    utf8("gluster volume quota v enable"),
+                    "--dry-run")
+                .err())
+        .contains("stdin:1: ", "does not support quotas");
+  }
+
+  @Test
   void aRootPromptIsNeverRunButIsNamed() {
     assertThat(piped(utf8("# gluster volume stop v\n")).err()).contains("pasted prompt");
     assertThat(piped(utf8("# gluster volume stop v\necho a"))).isEqualTo(new Run(0, "a\n", ""));

@@ -25,6 +25,21 @@ import org.junit.jupiter.api.Test;
 
 class VolumeApiTest extends DaemonFixture {
   @Test
+  void aConflictIsToldWithTheChangesThatItConcerns() {
+    createAndStart("v", "/b/1");
+
+    assertThat(api.call(Routes.PLAN_OPTIONS, "v", setting("leases", "on")).warnings()).hasSize(1);
+    assertThat(api.call(Routes.SET_OPTIONS, "v", setting("leases", "on")).warnings()).hasSize(1);
+    assertThat(api.call(Routes.SET_OPTIONS, "v", setting("user.a", "b")).warnings()).isEmpty();
+    assertThat(api.call(Routes.VOLUME_INFO, "v").warnings()).hasSize(1);
+    assertThat(api.call(Routes.SET_OPTIONS, "v", setting("open-behind", "off")).warnings())
+        .isEmpty();
+    assertThat(api.call(Routes.RESET_OPTIONS, "v", new Options.Query("open-behind")).warnings())
+        .hasSize(1);
+    assertThat(api.refusal(Routes.VOLUME_INFO, "V", new None()).fix()).isEqualTo("Did you mean v?");
+  }
+
+  @Test
   void theAgentHasEachChangeWhenItIsAcknowledged() {
     createAndStart("v", "/b/1", "/b//2/");
     assertThat(agent.state.volumes().getFirst().started()).isTrue();

@@ -24,6 +24,14 @@ public record Command(
     void run(Context context, Arguments arguments) throws IOException, InterruptedException;
   }
 
+  /** The action of a gluster command that Mortar lacks. */
+  public record Unsupported(String feature) implements Action {
+    @Override
+    public void run(Context context, Arguments arguments) {
+      throw new Failure("UNSUPPORTED", "Mortar does not support " + feature + ".");
+    }
+  }
+
   /** {@code syntax} is described at {@link Syntax}. */
   public static Command of(String syntax, String summary, Action action) {
     var parsed = new Syntax(syntax);

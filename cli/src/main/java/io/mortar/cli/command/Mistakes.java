@@ -47,6 +47,9 @@ final class Mistakes {
     if (names.contains(name)) {
       return "No command was given for '" + word + "'. 'help' lists them.";
     }
+    if (ScriptFlags.OPTIONS.stream().anyMatch(option -> option.name().equals(name))) {
+      return name + " applies to a script, not to this command: mortar -f FILE " + name;
+    }
     return "Unknown option '"
         + word
         + "'. "

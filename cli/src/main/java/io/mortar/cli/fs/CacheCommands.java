@@ -17,14 +17,16 @@ final class CacheCommands {
   static List<Command> all() {
     return List.of(
         Step.command(
-            "fs stats SESSION",
-            "Shows the hits, misses and memory of a session's caches, and its round trips to"
-                + " bricks.",
-            CacheCommands::statistics),
+                "fs stats SESSION",
+                "Shows the hits, misses and memory of a session's caches, and its round trips to"
+                    + " bricks.",
+                CacheCommands::statistics)
+            .example("fs stats alice"),
         Step.refusable(
-            "fs realname CLIENT PATH",
-            "Prints the name that a directory has for PATH's last part, whatever its case.",
-            CacheCommands::realName));
+                "fs realname CLIENT PATH",
+                "Prints the name that a directory has for PATH's last part, whatever its case.",
+                CacheCommands::realName)
+            .example("fs realname alice /photos/IMG_01.JPG"));
   }
 
   private static Report statistics(Step step) {

@@ -23,6 +23,7 @@ public final class NodeCommands {
                 "up",
                 "Starts whichever of the daemon and the local agent is not running.",
                 NodeCommands::up)
+            .example("up", "up --host 10.0.0.5")
             .with(
                 new Option(
                     "--host",
@@ -38,7 +39,8 @@ public final class NodeCommands {
                     "--api-host", "ADDRESS", "The address of the REST API; at first 127.0.0.1."),
                 new Option(
                     "--api-port", "N", "The port of the REST API; at first 24010, and 0 is any.")),
-        Command.of("down", "Stops the daemon and the local agent.", NodeCommands::down));
+        Command.of("down", "Stops the daemon and the local agent.", NodeCommands::down)
+            .example("down"));
   }
 
   private static void up(Context context, Arguments arguments)

@@ -32,11 +32,6 @@ public final class Output {
     return new Output(out, err, other, screen);
   }
 
-  /** The same streams, if they are watched at all, on a screen that the caller knows better. */
-  public Output on(Screen known) {
-    return screen == null ? this : new Output(out, err, format, known);
-  }
-
   public Format format() {
     return format;
   }

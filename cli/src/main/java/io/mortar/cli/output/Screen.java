@@ -1,6 +1,5 @@
 package io.mortar.cli.output;
 
-import java.util.Map;
 
 /** The terminal that a person watches. */
 public interface Screen {
@@ -9,16 +8,11 @@ public interface Screen {
   /** As it is now; a window can be resized. */
   Size size();
 
+  /** False under {@code NO_COLOR}, and on a dumb terminal. */
   boolean hasColour();
 
   /** Whether standard error goes here too. */
   default boolean showsErrors() {
     return false;
-  }
-
-  /** See no-color.org. */
-  static boolean allowsColour(Map<String, String> environment) {
-    return environment.getOrDefault("NO_COLOR", "").isEmpty()
-        && !environment.getOrDefault("TERM", "dumb").equals("dumb");
   }
 }

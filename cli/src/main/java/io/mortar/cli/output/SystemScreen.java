@@ -40,6 +40,7 @@ final class SystemScreen implements Screen {
 
   @Override
   public boolean hasColour() {
-    return Screen.allowsColour(System.getenv());
+    return System.getenv().getOrDefault("NO_COLOR", "").isEmpty()
+        && !System.getenv().getOrDefault("TERM", "dumb").equals("dumb");
   }
 }

@@ -120,7 +120,9 @@ public final class Script {
   private void rehearse(Invocation invocation, List<String> words, String place) {
     record Line(String place, List<String> words) {}
 
-    if (invocation.command().syntax().name().equals(List.of("set"))) {
+    Command command = invocation.command();
+    if (command.syntax().name().equals(List.of("set"))
+        || command.action() instanceof Command.Unsupported) {
       invocation.run(context);
     }
     // What a command would save is not known yet, so later lines show the variable itself.

@@ -57,7 +57,8 @@ public final class HistoryCommand {
           who(entry),
           subject + entry.change());
     }
-    context.print(Report.of("volHistory", page, table.linesOr("No changes.")));
+    context.print(
+        Report.of("volHistory", page, table.linesOr("No changes.", context.output().columns())));
     if (page.next() != null) {
       context.output().remark("There are earlier changes; --limit shows more.");
     }

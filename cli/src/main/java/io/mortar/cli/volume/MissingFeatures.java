@@ -1,7 +1,6 @@
 package io.mortar.cli.volume;
 
 import io.mortar.cli.command.Command;
-import io.mortar.cli.command.Failure;
 import java.util.List;
 
 /**
@@ -39,11 +38,6 @@ public final class MissingFeatures {
   }
 
   private static Command refusal(String syntax, String feature) {
-    return Command.of(
-        syntax,
-        "",
-        (_, _) -> {
-          throw new Failure("UNSUPPORTED", "Mortar does not support " + feature + ".");
-        });
+    return Command.of(syntax, "", new Command.Unsupported(feature));
   }
 }

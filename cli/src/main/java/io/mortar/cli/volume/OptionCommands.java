@@ -11,6 +11,7 @@ import io.mortar.cli.output.Paragraph;
 import io.mortar.cli.output.Report;
 import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.Routes;
+import io.mortar.protocol.api.VolfileChanges;
 import io.mortar.protocol.api.VolumeInfo;
 import io.mortar.protocol.text.Amounts;
 import io.mortar.protocol.text.Spelling;
@@ -72,13 +73,14 @@ public final class OptionCommands {
 
   private static void set(Context context, Arguments arguments) throws IOException {
     if (arguments.has("--dry-run")) {
-      context.print(
-          OptionReports.plan(
-              Daemon.of(context)
-                  .call(
-                      Routes.PLAN_OPTIONS,
-                      arguments.get("VOL"),
-                      new Options.Change(settings(arguments)))));
+      VolfileChanges plan =
+          Daemon.of(context)
+              .call(
+                  Routes.PLAN_OPTIONS,
+                  arguments.get("VOL"),
+                  new Options.Change(settings(arguments)));
+      context.print(OptionReports.plan(plan));
+      warn(context, arguments.get("VOL"), plan.warnings());
       return;
     }
     VolumeInfo volume =
@@ -88,7 +90,7 @@ public final class OptionCommands {
     context.print(
         Report.operation(
             volume, List.of("volume set: success"), "volSet", "Set volume successful"));
-    warn(context, volume);
+    warn(context, volume.name(), volume.warnings());
   }
 
   /** No key is also a unit, so a unit after a number belongs to that value. */
@@ -108,10 +110,10 @@ public final class OptionCommands {
     return settings;
   }
 
-  private static void warn(Context context, VolumeInfo volume) {
-    for (Options.Warning warning : volume.warnings()) {
+  private static void warn(Context context, String volume, List<Options.Warning> warnings) {
+    for (Options.Warning warning : warnings) {
       Output output = context.output();
-      String fix = "Fix: " + fix(volume.name(), warning);
+      String fix = "Fix: " + fix(volume, warning);
       if (output.isTerminal()) {
         Paragraph.wrap(warning.detail(), "warning: ", "  ", output.columns()).forEach(output::note);
         output.note("  " + fix);
@@ -144,7 +146,7 @@ public final class OptionCommands {
             List.of("volume reset: success: reset volume successful"),
             "volReset",
             "reset volume successful"));
-    warn(context, volume);
+    warn(context, volume.name(), volume.warnings());
   }
 
   private static void describe(Context context, Arguments arguments) throws IOException {

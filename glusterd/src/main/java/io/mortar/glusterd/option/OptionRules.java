@@ -113,13 +113,14 @@ public final class OptionRules {
     }
     Option option = Catalogue.find(key);
     if (option.type().normalise(value).isEmpty()) {
+      List<String> meant = Spelling.nearest(value, option.type().choices());
       throw Refusal.invalid(
           "INVALID_VALUE",
           Refusal.excerpt(value) + " is not a valid value for " + option.key() + ".",
           "It takes "
               + option.type().range()
               + "."
-              + Spelling.didYouMean(value, option.type().choices()).map(" "::concat).orElse(""));
+              + (meant.size() == 1 ? " " + Spelling.question(meant) : ""));
     }
     return option.key();
   }

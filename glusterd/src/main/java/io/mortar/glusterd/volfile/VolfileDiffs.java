@@ -5,6 +5,8 @@ import com.github.difflib.UnifiedDiffUtils;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.Volume;
+import io.mortar.glusterd.option.ConflictRules;
+import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.VolfileChanges;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,7 +30,10 @@ public final class VolfileDiffs {
         new VolfileChanges.Diff(
             before.bricks().stream().map(Brick::name).toList(),
             unified(first.name(), BrickVolfile.of(before, first), BrickVolfile.of(after, first))));
-    return new VolfileChanges(diffs.stream().filter(diff -> !diff.lines().isEmpty()).toList());
+    List<Options.Warning> warnings = new ArrayList<>(ConflictRules.in(after.options()));
+    warnings.removeAll(ConflictRules.in(before.options()));
+    return new VolfileChanges(
+        diffs.stream().filter(diff -> !diff.lines().isEmpty()).toList(), warnings);
   }
 
   private static List<String> unified(String name, String before, String after) {

@@ -29,6 +29,7 @@ class OptionRulesTest {
     "leases,YES,on",
     "lease-lock-recall-timeout,2min,120",
     "nl-cache-limit,1.5MB,1572864",
+    "nl-cache-limit,10 MiB,10485760",
     "md-cache-timeout,010,10",
     "min-free-disk,5,5%",
     "min-free-disk,1gb,1073741824",
@@ -47,6 +48,8 @@ class OptionRulesTest {
       delimiter = '|',
       value = {
         "leases|maybe|on or off",
+        "rebal-throttle|agressive|Did you mean aggressive?",
+        "group|smaba|Did you mean samba?",
         "md-cache-timeout|601|0s to 600s",
         "md-cache-timeout|-1|0s to 600s",
         "md-cache-timeout|1.5|0s to 600s",

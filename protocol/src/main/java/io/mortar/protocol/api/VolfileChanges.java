@@ -2,8 +2,12 @@ package io.mortar.protocol.api;
 
 import java.util.List;
 
-/** What a change would do to a volume's volfiles. Those that stay the same are left out. */
-public record VolfileChanges(List<Diff> volfiles) {
+/**
+ * What a change would do to a volume's volfiles. Those that stay the same are left out.
+ *
+ * @param warnings those that the change would bring about
+ */
+public record VolfileChanges(List<Diff> volfiles, List<Options.Warning> warnings) {
   /**
    * One difference, as the lines of a unified diff.
    *
