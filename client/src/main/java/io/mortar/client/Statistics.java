@@ -11,7 +11,7 @@ import java.util.TreeMap;
  * What a client has done since it connected.
  *
  * @param names lookups of missing names, and searches for a name in any case
- * @param attributes lookups of existing names, and reads of xattrs and symlinks
+ * @param attributes lookups of existing names, stats of handles, and reads of xattrs and symlinks
  * @param data reads under a lease
  * @param bufferedBytes the memory of the writes that no brick has seen yet
  * @param roundTrips the requests sent to bricks, by fop: {@code lookup}, {@code read} and so on

@@ -259,8 +259,8 @@ public final class Volume implements AutoCloseable {
   }
 
   /**
-   * Disconnects. Calls that wait fail with ENOTCONN, and bricks free this client's files, locks and
-   * leases.
+   * Flushes buffered writes, whose failure only {@link OpenFile#close} can report, and disconnects.
+   * Calls that wait fail with ENOTCONN, and bricks free this client's files, locks and leases.
    */
   @Override
   public void close() {

@@ -139,10 +139,23 @@ class CacheAgreementTest {
               .orElse("none");
       try {
         FileStatus file = client.stat(path);
-        view.put(path, real + " " + file.id() + " " + file.size() + " " + file.links());
+        view.put(
+            path,
+            real
+                + " "
+                + file.id()
+                + " "
+                + file.size()
+                + " "
+                + file.links()
+                + " "
+                + file.modified());
       } catch (VolumeException e) {
         view.put(path, real + " errno " + e.errno());
       }
+    }
+    for (String directory : DIRECTORIES) {
+      view.put(directory, client.stat(directory).modified().toString());
     }
     return view;
   }

@@ -50,6 +50,10 @@ public final class Grant {
     return type == LeaseType.EXCLUSIVE || type == LeaseType.OPEN_EXCLUSIVE;
   }
 
+  boolean is(LeaseType otherType, LeaseId otherId) {
+    return type == otherType && id.equals(otherId);
+  }
+
   boolean guardsData() {
     return isExclusive() || type == LeaseType.SHARED || type == LeaseType.OPEN_SHARED;
   }

@@ -79,10 +79,7 @@ public final class Grants {
 
   public synchronized void granted(Gfid file, Grant grant) {
     if (grant.state == Grant.State.ASKED) {
-      end(
-          file,
-          old -> old != grant && old.id().equals(grant.id()) && old.type() == grant.type(),
-          Grant.State.RETURNED);
+      end(file, old -> old != grant && old.is(grant.type(), grant.id()), Grant.State.RETURNED);
       grant.state = Grant.State.HELD;
     }
   }
@@ -93,10 +90,7 @@ public final class Grants {
   }
 
   public synchronized void giveBack(Gfid file, LeaseSpec lease) {
-    end(
-        file,
-        held -> held.id().equals(lease.id()) && held.type() == lease.type(),
-        Grant.State.RETURNED);
+    end(file, held -> held.is(lease.type(), lease.id()), Grant.State.RETURNED);
   }
 
   public synchronized void notice(Event event) {
@@ -105,7 +99,8 @@ public final class Grants {
           on(recall.file()).stream()
               .filter(grant -> grant.type() != recall.mayKeep())
               .forEach(grant -> grant.state = Grant.State.RECALLED);
-      case Event.LeaseLost lost -> end(lost.file(), _ -> true, Grant.State.LOST);
+      case Event.LeaseLost lost ->
+          end(lost.file(), held -> held.is(lost.type(), lost.id()), Grant.State.LOST);
       case Event.BrickDown _ -> disconnects.incrementAndGet();
       default -> {}
     }

@@ -169,7 +169,7 @@ public final class Recovery implements Layer, AutoCloseable {
     @Override
     public void lost(Lost what) {
       if (what instanceof Lost.Lease lease) {
-        layers.accept(new Event.LeaseLost(lease.file()));
+        layers.accept(new Event.LeaseLost(lease.file(), lease.type(), lease.id()));
       }
       listener.accept(what);
     }

@@ -2,6 +2,8 @@ package io.mortar.client.internal.stack;
 
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.fop.LeaseId;
+import io.mortar.protocol.fop.LeaseType;
 import java.util.Optional;
 
 /** News from below. It reaches every layer, from the bottom up, and only then the listeners. */
@@ -23,10 +25,10 @@ public sealed interface Event {
   record BrickUp(Subvolume brick, boolean again) implements Event {}
 
   /**
-   * The leases on a file are gone, or were for a moment. Whoever finds that out says so before the
-   * file is used again.
+   * A lease is gone, or was for a moment. Whoever finds that out says so before the file is used
+   * again.
    */
-  record LeaseLost(Gfid file) implements Event {}
+  record LeaseLost(Gfid file, LeaseType type, LeaseId id) implements Event {}
 
   /** Empty for a callback that is not about a file. */
   static Optional<Event> of(Callback callback) {

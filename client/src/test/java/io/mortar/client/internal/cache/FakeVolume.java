@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.mortar.client.internal.stack.Call;
 import io.mortar.client.internal.stack.Event;
 import io.mortar.client.internal.stack.Layer;
+import io.mortar.client.internal.stack.Subvolume;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
@@ -33,6 +34,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 
 /** A volume in memory, which stands below the caches and records what reaches it. */
 public final class FakeVolume implements Layer {
@@ -75,6 +77,17 @@ public final class FakeVolume implements Layer {
 
   public static Fop lease(Gfid file, LeaseSpec.Command command, LeaseType type, LeaseId id) {
     return new Fop.Lease(file, new LeaseSpec(command, type, id, 0));
+  }
+
+  /** A brick for events to name, which hands its calls to this volume. */
+  public Subvolume brick(String name) {
+    record Brick(String name, FakeVolume volume) implements Subvolume {
+      @Override
+      public CompletableFuture<Reply> send(Call call) {
+        return CompletableFuture.completedFuture(volume.call(call));
+      }
+    }
+    return new Brick(name, this);
   }
 
   /** Runs once, after the next call has been served and before its reply arrives. */

@@ -78,6 +78,8 @@ final class AttributeCache {
                   ? null
                   : found(facts.behind(name, nowNanos));
           case Fop.Discover(Gfid file) -> found(facts.node(file, nowNanos));
+          case Fop.Stat(Gfid file, long fd) when fd == Fop.NO_FD ->
+              stat(facts.node(file, nowNanos));
           case Fop.OnFile fop when isKept(fop) -> facts.recall(fop, User.of(call), nowNanos);
           default -> null;
         };
@@ -132,6 +134,11 @@ final class AttributeCache {
       case Fop.Discover _ when reply.body() instanceof Body.Found found -> {
         misses++;
         install(ticket, found.file());
+      }
+      case Fop.Stat stat
+          when stat.fd() == Fop.NO_FD && reply.body() instanceof Body.Attributes(Iatt file) -> {
+        misses++;
+        install(ticket, file);
       }
       case Fop.Readdir readdir
           when readdir.plus() && reply.body() instanceof Body.Listing listing ->
@@ -246,6 +253,12 @@ final class AttributeCache {
 
   private static Fop.OnFile search(Gfid directory) {
     return new Fop.Access(directory, SEARCH);
+  }
+
+  private static @Nullable Reply stat(Facts.@Nullable Node node) {
+    return node == null || node.attributes == null
+        ? null
+        : Reply.of(new Body.Attributes(node.attributes));
   }
 
   private static @Nullable Reply found(Facts.@Nullable Node node) {

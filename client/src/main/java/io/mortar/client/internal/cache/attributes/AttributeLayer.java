@@ -12,7 +12,7 @@ import io.mortar.protocol.fop.Reply;
 import java.util.List;
 import java.util.function.LongSupplier;
 
-/** Answers lookups, readlinks and reads of xattrs from an {@link AttributeCache}. */
+/** Answers lookups, stats, readlinks and reads of xattrs from an {@link AttributeCache}. */
 public final class AttributeLayer implements Layer {
   private final Layer below;
   private final AttributeCache cache;

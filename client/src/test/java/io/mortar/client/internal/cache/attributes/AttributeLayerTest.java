@@ -52,6 +52,13 @@ class AttributeLayerTest {
   }
 
   @Test
+  void aHandleIsServedButAnOpenFileIsNot() {
+    send(LOOKUP);
+    assertThat(bricks.during(() -> send(new Fop.Stat(file, Fop.NO_FD)))).isEmpty();
+    assertThat(bricks.during(() -> send(new Fop.Stat(file, 0)))).hasSize(1);
+  }
+
+  @Test
   void aListingSparesTheLookupsOfAllButOneName() {
     Name second = name(Gfid.ROOT, "second");
     bricks.add(second, false);
@@ -113,6 +120,7 @@ class AttributeLayerTest {
     List<Name> names = List.of(NAME, name(directory, "a"), name(directory, "b"));
     List<Fop> questions =
         new ArrayList<>(List.of(getxattr("user.kept"), new Fop.Lookup(directoryName, Gfid.NONE)));
+    questions.add(new Fop.Stat(file, Fop.NO_FD));
     names.forEach(name -> questions.add(new Fop.Lookup(name, Gfid.NONE)));
     for (int seed = 0; seed < 200; seed++) {
       var random = new Random(seed);

@@ -13,7 +13,6 @@ import io.mortar.client.internal.cache.Grants;
 import io.mortar.client.internal.stack.Call;
 import io.mortar.client.internal.stack.Event;
 import io.mortar.client.internal.stack.Layer;
-import io.mortar.client.internal.stack.Subvolume;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
@@ -36,7 +35,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
-import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -176,7 +174,9 @@ class DataLayerTest {
   @Test
   void writesUnderALostLeaseAreNotEvenSent() {
     buffer();
-    notice(new Event.LeaseLost(file));
+    notice(new Event.LeaseLost(file, SHARED, new LeaseId(2, 2)));
+    assertThat(read()).as("another holder's loss").isEqualTo("stbuffered");
+    notice(new Event.LeaseLost(file, EXCLUSIVE, ID));
     assertThat(fsync().errno()).isEqualTo(Errno.EBADFD);
     assertThat(onBrick()).isEqualTo("stored");
   }
@@ -290,19 +290,7 @@ class DataLayerTest {
   }
 
   private void disconnect() {
-    notice(
-        new Event.BrickDown(
-            new Subvolume() {
-              @Override
-              public String name() {
-                return "brick";
-              }
-
-              @Override
-              public CompletableFuture<Reply> send(Call call) {
-                return CompletableFuture.completedFuture(bricks.call(call));
-              }
-            }));
+    notice(new Event.BrickDown(bricks.brick("a")));
   }
 
   private void notice(Event event) {
