@@ -205,12 +205,18 @@ final class AttributeCache {
     if (node != null && node.attributes != null) {
       Iatt old = node.attributes;
       node.attributes =
-          copy != null && copy.after().isDirectory() && copy.before().size() == copy.after().size()
+          copy != null && onlyAged(copy.before(), copy.after())
               ? old.withTimes(
                   Collections.max(List.of(old.mtime(), copy.after().mtime())),
                   Collections.max(List.of(old.ctime(), copy.after().ctime())))
               : null;
     }
+  }
+
+  private static boolean onlyAged(Iatt before, Iatt after) {
+    return after.isDirectory()
+        && before.size() == after.size()
+        && !after.mtime().isBefore(before.mtime());
   }
 
   private void bind(Ticket ticket, Name name, Iatt file) {
