@@ -77,19 +77,29 @@ _mortar() {
         mkdir
         rm
         mv
+        ln
         put
         get
         write
         begin
         generate
         checksum
+        chmod
+        chown
+        touch
+        xattr
+        df
         lock
         unlock
         lease
         unlease
-        await
+        delegate
+        undelegate
         stats
         realname
+        await
+        events
+        watch
         expect
       )
       ;;

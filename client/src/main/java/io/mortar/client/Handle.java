@@ -55,6 +55,11 @@ public final class Handle {
     return onFile(() -> new FileStatus(operations.stat(file)));
   }
 
+  /** As {@link Volume#brickOf}. */
+  public String brick() throws VolumeException {
+    return onFile(() -> operations.placeOf(file).brick());
+  }
+
   /** Whether the user may do all of that. */
   public boolean allows(AccessMode... modes) throws VolumeException {
     return onFile(() -> operations.allows(file, modes));

@@ -14,11 +14,14 @@ public record LeaseId(long high, long low) {
     }
   }
 
-  /** A new id. It starts with no zero byte, at which GlusterFS would stop comparing. */
+  /**
+   * A new id. It suits GlusterFS too, which compares ids as C strings: its last byte alone is 0.
+   */
   public static LeaseId random() {
     UUID bits = UUID.randomUUID();
+    long ones = 0x0101_0101_0101_0101L;
     return new LeaseId(
-        bits.getMostSignificantBits() | 0x0101010101010101L, bits.getLeastSignificantBits());
+        bits.getMostSignificantBits() | ones, (bits.getLeastSignificantBits() | ones) & ~0xffL);
   }
 
   /** Thirty-two hexadecimal digits, as {@code mortar volume lease} prints it. */

@@ -34,6 +34,7 @@ record Operations(Caller caller) {
   /** Where a brick has a file. */
   record Place(String brick, String path) {}
 
+  private static final int ANY_EXECUTE = 0111;
   private static final String PATH_INFO = "trusted.glusterfs.pathinfo";
   private static final Pattern PLACE =
       Pattern.compile("<POSIX\\((.*?)\\):(.*?):\\1(/.*?)>(?= <POSIX\\(|\\)*$)", Pattern.DOTALL);
@@ -64,7 +65,9 @@ record Operations(Caller caller) {
       return false;
     }
     reply.expect(Body.class);
-    return true;
+    // Bricks let root do anything, but not even root can run a file that nobody may.
+    Iatt found = List.of(modes).contains(AccessMode.EXECUTE) ? stat(file) : Iatt.NONE;
+    return !found.isRegular() || (found.permissions() & ANY_EXECUTE) != 0;
   }
 
   SequencedMap<String, FileStatus> list(Iatt directory) {

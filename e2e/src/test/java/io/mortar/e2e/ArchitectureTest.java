@@ -2,8 +2,11 @@ package io.mortar.e2e;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaModifier;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.time.Instant;
@@ -32,6 +35,7 @@ class ArchitectureTest {
           "client.internal.cache.names.(NameCache|Directory|Spellings|NameSet)",
           "client.internal.cache.attributes.(AttributeCache|Facts)",
           "client.internal.cache.data.(Extents|Pages|Backlog|Trust)",
+          "client.internal.recovery.(Ledger|OwnerRanges)",
           "client.internal.distribute.Shares");
 
   @Test
@@ -70,6 +74,24 @@ class ArchitectureTest {
         .dependOnClassesThat()
         .resideInAPackage("io.mortar.client.internal..")
         .check(CODE);
+  }
+
+  @Test
+  void theClientsApiShowsNoTypeOfTheProtocolOrOfItsInternals() {
+    assertThat(
+            CODE.stream()
+                .filter(type -> type.getPackageName().matches("io.mortar.client(.nio)?"))
+                .filter(type -> type.getModifiers().contains(JavaModifier.PUBLIC))
+                .filter(
+                    type ->
+                        type.getEnclosingClass().stream()
+                            .allMatch(outer -> outer.getModifiers().contains(JavaModifier.PUBLIC)))
+                .flatMap(type -> type.getMembers().stream())
+                .filter(member -> member.getModifiers().contains(JavaModifier.PUBLIC))
+                .flatMap(member -> member.getAllInvolvedRawTypes().stream())
+                .map(JavaClass::getPackageName))
+        .contains("io.mortar.client")
+        .noneMatch(name -> name.matches("io.mortar.(protocol|client.internal).*"));
   }
 
   /** One check for each pattern, so that one which matches no class any more fails too. */

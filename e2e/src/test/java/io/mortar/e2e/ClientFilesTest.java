@@ -21,8 +21,6 @@ import io.mortar.client.LeaseType;
 import io.mortar.client.OpenFile;
 import io.mortar.client.RangeLock;
 import io.mortar.client.Subscription;
-import io.mortar.client.Volume;
-import io.mortar.protocol.agent.LockInfo;
 import io.mortar.protocol.fop.Errno;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -37,56 +35,30 @@ import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 
 /**
  * Two clients of a volume of three bricks. Thirty names meet every mix of hashed and data bricks.
  */
-@ExtendWith(SharedCluster.class)
-class ClientFilesTest {
+@OnAnyServer
+class ClientFilesTest extends TwoClients {
   private static final List<String> NAMES =
       IntStream.range(10, 40).mapToObj(number -> "f" + number).toList();
 
-  private static TestVolume volume;
-  private static Volume alice;
-  private static Volume bob;
-  private String home;
-
-  @BeforeAll
-  static void connect(Cluster cluster) throws IOException {
-    volume = cluster.volume(3, "features.leases on", "features.cache-invalidation on");
-    alice = volume.connect();
-    bob = volume.connect();
-  }
-
-  @BeforeEach
-  void makeHome() throws IOException {
-    home = "/" + volume.cluster().newName("home") + "/";
-    alice.mkdir(home, 0755);
-  }
-
-  @AfterAll
-  static void disconnect() {
-    alice.close();
-    bob.close();
-  }
-
   @Test
   void filesSpreadOverTheBricksAndAreListedOnce() throws IOException {
-    Set<String> used = new HashSet<>();
+    Set<Path> used = new HashSet<>();
     for (String name : NAMES) {
       put(alice, home + name, name);
       String brick = bob.brickOf(home + name);
       assertThat(Path.of(Cluster.directoryOf(brick) + home + name)).hasContent(name);
-      used.add(brick);
+      used.add(Cluster.directoryOf(brick));
     }
     alice.mkdir(home + "sub", 0700);
 
-    assertThat(used).containsExactlyInAnyOrderElementsOf(volume.bricks());
+    assertThat(used)
+        .containsExactlyInAnyOrderElementsOf(
+            volume.bricks().stream().map(Cluster::directoryOf).toList());
     assertThat(bob.list(home).keySet())
         .containsExactlyElementsOf(Stream.concat(NAMES.stream(), Stream.of("sub")).toList());
     assertThat(bob.list("/")).doesNotContainKey(".glusterfs");
@@ -235,9 +207,9 @@ class ClientFilesTest {
         assertThat(theirs.testLock(WHOLE_FILE)).contains(range);
         assertThat(theirs.tryLock(RangeLock.shared(1, 0, 10))).isTrue();
         assertThat(theirs.lock(WHOLE_FILE, Duration.ofMillis(50))).isFalse();
-        assertThat(volume.locks()).hasSize(2).allMatch(LockInfo::granted);
+        awaitLocks(2);
         waiter = inBackground(() -> theirs.lock(WHOLE_FILE, PATIENCE));
-        eventually().until(() -> volume.locks().size() == 3);
+        awaitLocks(3);
       }
       assertThat(waiter.get()).isTrue();
     }
@@ -249,6 +221,10 @@ class ClientFilesTest {
       String file = home + type.name();
       String leased = type == LeaseType.DIRECTORY ? home : file;
       put(bob, file, "text");
+      if (volume.mortar().isEmpty() && type != LeaseType.SHARED && type != LeaseType.EXCLUSIVE) {
+        assertFails(Errno.EOPNOTSUPP, () -> alice.lease(leased, type, LEASE_ID));
+        continue;
+      }
       FileId id = alice.stat(leased).id();
       var returned = new CompletableFuture<FileId>();
       try (Subscription _ = alice.onRecall(recall -> returned.complete(recall.file()))) {
@@ -272,5 +248,10 @@ class ClientFilesTest {
       put(bob, home + "file", "more");
       eventually().until(() -> changed.contains(id));
     }
+  }
+
+  /** Granted and waiting ones. GlusterFS has no command that lists them. */
+  private void awaitLocks(int count) {
+    volume.mortar().ifPresent(mortar -> eventually().until(() -> mortar.locks().size() == count));
   }
 }

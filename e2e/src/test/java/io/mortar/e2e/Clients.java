@@ -26,7 +26,7 @@ import org.awaitility.core.ConditionFactory;
 /** What tests keep doing with Java clients. */
 final class Clients {
   static final Duration PATIENCE = Duration.ofMinutes(1);
-  static final LeaseId LEASE_ID = new LeaseId(7, 7);
+  static final LeaseId LEASE_ID = LeaseId.random();
   static final RangeLock WHOLE_FILE = RangeLock.exclusive(1, 0, 0);
 
   private Clients() {}

@@ -77,7 +77,7 @@ public final class Cluster implements AutoCloseable {
   }
 
   public static Path directoryOf(String brick) {
-    return Path.of(brick.substring(HOST.length() + 1));
+    return Path.of(brick.substring(brick.indexOf(':') + 1));
   }
 
   /** Creates and starts a volume. Each option is a key and a value, with a space between. */

@@ -2,6 +2,7 @@ package io.mortar.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.mortar.client.Volume;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.Random;
@@ -77,6 +78,65 @@ class FsCommandsTest {
                 """
                     .replace("VOL", volume)))
         .endsWith("The lease on /leased is recalled\n");
+  }
+
+  @Test
+  void attributesLinksAndHandlesAreReached() throws IOException {
+    String gfid;
+    try (Volume client = cluster.connect(volume)) {
+      Clients.put(client, "/by-handle", "text");
+      gfid = "<gfid:" + client.stat("/by-handle").id() + ">";
+    }
+    String script =
+        """
+        fs connect a VOL
+        fs ln a by-handle /soft --symbolic
+        fs ln a /by-handle /hard
+        fs chmod a /soft 640
+        fs touch a "FILE" --time 2001-02-03T04:05:06Z
+        fs xattr a set "FILE" user.colour blue
+        fs xattr a list /hard
+        fs xattr a get /hard user.colour --json
+        fs xattr a remove /hard user.colour
+        fs xattr a get /hard user.colour --expect-error ENODATA
+        fs stat a "FILE"
+        fs df a
+        fs get a "FILE" -
+        """;
+
+    assertThat(cluster.script(script.replace("VOL", volume).replace("FILE", gfid)))
+        .contains(
+            "\nuser.colour\n",
+            "\"text\":\"blue\"",
+            "Mode: 0640",
+            "Links: 2",
+            "Modified: 2001-02-03T04:05:06Z",
+            "AVAILABLE")
+        .endsWith("text");
+  }
+
+  @Test
+  void aDelegationIsReturnedOrCostsTheSession() throws IOException {
+    String script =
+        """
+        fs connect a VOL
+        fs connect b VOL
+        fs write a /delegated text
+        fs delegate a /delegated exclusive
+        fs begin b write /delegated first
+        fs await a recall /delegated
+        fs undelegate a /delegated
+        fs await b write
+        fs delegate a /delegated shared --deadline 50ms
+        fs write b /delegated second
+        fs await a loss /delegated
+        fs ls a --expect-error EBADFD
+        fs events a
+        """;
+
+    assertThat(cluster.script(script.replace("VOL", volume)))
+        .containsPattern("recall .* may keep none")
+        .containsPattern("loss .* shared lease");
   }
 
   @ParameterizedTest

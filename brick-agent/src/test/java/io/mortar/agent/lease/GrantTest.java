@@ -226,6 +226,29 @@ class GrantTest extends LeaseExamples {
     assertThat(rig.held()).containsExactly("a shared x2");
   }
 
+  @Test
+  void aReplaySetsTheNumberOfGrantsButMakesNoLease() {
+    assertThat(a.replay(SHARED, 1)).isEqualTo(Errno.ENOLCK);
+    a.take(SHARED);
+
+    assertThat(a.replay(SHARED, 3)).isZero();
+    assertThat(rig.held()).containsExactly("a shared x3");
+    assertThat(a.replay(SHARED, 0)).isZero();
+    assertThat(rig.held()).isEmpty();
+  }
+
+  @Test
+  void graceRestoresALeaseOnlyIfNobodyHasDoneWhatWouldHaveBrokenIt() {
+    rig.grace = true;
+    a.does(Op.WRITE);
+    b.does(Op.READ);
+
+    assertThat(a.replay(EXCLUSIVE, 1)).isEqualTo(Errno.EAGAIN);
+    assertThat(b.replay(SHARED, 1)).isEqualTo(Errno.EAGAIN);
+    assertThat(a.replay(SHARED, 2)).isZero();
+    assertThat(rig.held()).containsExactly("a shared x2");
+  }
+
   private void recallOnce() {
     a.take(SHARED);
     b.does(Op.WRITE);

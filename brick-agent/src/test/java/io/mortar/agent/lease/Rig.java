@@ -124,6 +124,12 @@ final class Rig extends FakeBrick {
       return send(marked(leaseCall(LeaseSpec.Command.SET, FILE, type), Keys.RECLAIM)).errno();
     }
 
+    int replay(LeaseType type, int grants) {
+      Call call =
+          leaseCall(grants == 0 ? LeaseSpec.Command.UNLOCK : LeaseSpec.Command.SET, FILE, type);
+      return send(call.with(call.fop(), call.xdata().with(Keys.REPLAY, grants))).errno();
+    }
+
     void giveBack(LeaseType type) {
       giveBack(FILE, type);
     }

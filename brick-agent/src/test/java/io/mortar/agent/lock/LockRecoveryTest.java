@@ -71,6 +71,29 @@ class LockRecoveryTest {
   }
 
   @Test
+  void aReplayChangesNothingAndIsGrantedAnewOnlyDuringGrace() {
+    a.tryLock(WRITE, 0, 10);
+    assertThat(a.replaying().tryLock(READ, 0, 5)).isZero();
+    assertThat(a.replaying().tryLock(WRITE, 5, 10)).isEqualTo(Errno.ENOLCK);
+    assertThat(rig.held()).containsExactly("a W 0+10");
+
+    rig.brick.grace = true;
+
+    assertThat(a.replaying().tryLock(WRITE, 5, 10)).isZero();
+    assertThat(b.replaying().tryLock(READ, 0, 1)).isEqualTo(Errno.EAGAIN);
+    assertThat(rig.held()).containsExactly("a W 0+15");
+  }
+
+  @Test
+  void aReplayTakesNothingBackFromASuccessor() {
+    rig.brick.takeover = true;
+    b.as("a").tryLock(WRITE, 0, 10);
+    b.disconnect();
+
+    assertThat(a.replaying().tryLock(WRITE, 0, 10)).isEqualTo(Errno.ENOLCK);
+  }
+
+  @Test
   void aReclaimTakesOverAfterARestart() {
     a.tryLock(WRITE, 0, 10);
     LockRig restarted = rig.restarted();

@@ -72,6 +72,10 @@ final class LockRig {
       return new App(rig, session, owner, descriptor, xdata.with(Keys.RECLAIM, 1), pid);
     }
 
+    App replaying() {
+      return new App(rig, session, owner, descriptor, xdata.with(Keys.REPLAY, 1), pid);
+    }
+
     long fd() {
       return descriptor.number();
     }

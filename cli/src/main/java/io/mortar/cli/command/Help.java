@@ -31,7 +31,8 @@ public final class Help {
           Map.entry("volume clear-locks", "Clears one kind of lock, as gluster does."),
           Map.entry("volume client", "Lists and evicts clients."),
           Map.entry("volume profile", "Counts and times the bricks' requests."),
-          Map.entry("fs await", "Waits for a recall, or a write in the background."),
+          Map.entry("fs await", "Waits for a recall, a loss, or a write in the background."),
+          Map.entry("fs xattr", "Lists, shows, sets or removes extended attributes."),
           Map.entry("fs expect", "Fails unless something is true."));
 
   private record Entry(String usage, String summary, List<Option> options, List<String> examples) {}

@@ -39,31 +39,39 @@ final class DataCommands {
     var offset = new Option("--offset", "N", "Write at this byte, and keep the rest of the file.");
     return List.of(
         Step.refusable(
-            "fs put CLIENT FILE PATH", "Copies a local file into the volume.", DataCommands::put),
+                "fs put CLIENT FILE PATH",
+                "Copies a local file into the volume.",
+                DataCommands::put)
+            .example("fs put media holiday.jpg /holiday.jpg"),
         Step.refusable(
-            "fs get CLIENT PATH FILE",
-            "Copies a file out of the volume; FILE - is standard output.",
-            DataCommands::get),
+                "fs get CLIENT PATH FILE",
+                "Copies a file out of the volume; FILE - is standard output.",
+                DataCommands::get)
+            .example("fs get media /notes.txt -"),
         Step.refusable(
-            "fs write CLIENT PATH TEXT",
-            "Makes TEXT the content of a file.",
-            DataCommands::write,
-            offset,
-            Option.flag("--nonblock", "Fail with EAGAIN rather than wait for a lease.")),
+                "fs write CLIENT PATH TEXT",
+                "Makes TEXT the content of a file.",
+                DataCommands::write,
+                offset,
+                Option.flag("--nonblock", "Fail with EAGAIN rather than wait for a lease."))
+            .example("fs write media /notes.txt \"first draft\""),
         Step.command(
-            "fs begin SESSION write PATH TEXT",
-            "Starts a write in the background; see fs await.",
-            DataCommands::begin,
-            offset),
+                "fs begin SESSION write PATH TEXT",
+                "Starts a write in the background; see fs await.",
+                DataCommands::begin,
+                offset)
+            .example("fs begin bob write /notes.txt changed"),
         Step.refusable(
-            "fs generate CLIENT PATH COUNT BYTES",
-            "Makes a directory of files with pseudo-random content.",
-            DataCommands::generate),
+                "fs generate CLIENT PATH COUNT BYTES",
+                "Makes a directory of files with pseudo-random content.",
+                DataCommands::generate)
+            .example("fs generate media /photos 100 64KB"),
         Step.refusable(
-            "fs checksum CLIENT PATH",
-            "Prints the SHA-256 of a file or of a whole directory.",
-            DataCommands::checksum,
-            new Option("--save", "NAME", "Also make it the value of ${NAME}.")));
+                "fs checksum CLIENT PATH",
+                "Prints the SHA-256 of a file or of a whole directory.",
+                DataCommands::checksum,
+                new Option("--save", "NAME", "Also make it the value of ${NAME}."))
+            .example("fs checksum media /photos --save SUM"));
   }
 
   private static Report put(Step step) throws IOException {
@@ -121,7 +129,7 @@ final class DataCommands {
   private static Report generate(Step step) throws IOException {
     record Generated(String path, long files, long bytes) {}
     long count = step.arguments().number("COUNT", 1, FILES_MAX).orElseThrow();
-    long size = step.arguments().number("BYTES", 0, Long.MAX_VALUE / FILES_MAX).orElseThrow();
+    long size = step.arguments().size("BYTES", 0, Long.MAX_VALUE / FILES_MAX).orElseThrow();
     step.volume().mkdir(step.path(), NameCommands.DIRECTORY_PERMISSIONS);
     for (long number = 1; number <= count; number++) {
       Content.stopIfInterrupted();

@@ -19,21 +19,25 @@ final class Expectations {
   static List<Command> all() {
     return List.of(
         Step.command(
-            "fs expect CLIENT checksum PATH SHA256",
-            "Fails unless a file or directory has this checksum.",
-            Expectations::checksum),
+                "fs expect CLIENT checksum PATH SHA256",
+                "Fails unless a file or directory has this checksum.",
+                Expectations::checksum)
+            .example("fs expect media checksum /photos ${SUM}"),
         Step.command(
-            "fs expect CLIENT data PATH BRICK",
-            "Fails unless this brick has the file's data.",
-            Expectations::data),
+                "fs expect CLIENT data PATH BRICK",
+                "Fails unless this brick has the file's data.",
+                Expectations::data)
+            .example("fs expect media data /notes.txt node1:/bricks/b1"),
         Step.command(
-            "fs expect SESSION lock|lease PATH BRICK",
-            "Fails unless this brick, and no other, lists the session as a holder.",
-            Expectations::holding),
+                "fs expect SESSION lock|lease PATH BRICK",
+                "Fails unless this brick, and no other, lists the session as a holder.",
+                Expectations::holding)
+            .example("fs expect alice lock /notes.txt node1:/bricks/b1"),
         Step.command(
-            "fs expect SESSION waiting",
-            "Fails if the write in the background has ended.",
-            Expectations::waiting));
+                "fs expect SESSION waiting",
+                "Fails if the write in the background has ended.",
+                Expectations::waiting)
+            .example("fs expect bob waiting"));
   }
 
   static Failure untrue(String message) {
@@ -84,7 +88,7 @@ final class Expectations {
   }
 
   private static Report waiting(Step step) {
-    if (HoldingCommands.backgroundWrite(step).isDone()) {
+    if (EventCommands.backgroundWrite(step).isDone()) {
       throw untrue("The write has ended already.");
     }
     return Report.message("True: the write is waiting");

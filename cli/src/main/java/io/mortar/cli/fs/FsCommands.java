@@ -13,8 +13,10 @@ public final class FsCommands {
             Sessions.commands(),
             NameCommands.all(),
             DataCommands.all(),
+            AttributeCommands.all(),
             HoldingCommands.all(),
             CacheCommands.all(),
+            EventCommands.all(),
             Expectations.all())
         .flatMap(List::stream)
         .toList();

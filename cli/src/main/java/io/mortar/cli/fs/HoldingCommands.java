@@ -4,28 +4,26 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.output.Report;
+import io.mortar.client.Claim;
 import io.mortar.client.LeaseType;
 import io.mortar.client.RangeLock;
-import io.mortar.client.Recall;
 import io.mortar.client.VolumeException;
 import io.mortar.protocol.fop.Errno;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The commands that take, return and wait for locks and leases. */
+/** The commands that take and return locks, leases and delegations. */
 final class HoldingCommands {
-  private static final long SECONDS_MAX = Duration.ofDays(1).toSeconds();
-  private static final long TIMEOUT_SECONDS_DEFAULT = 30;
+  /** Within the 60 s after which, by default, a brick purges a recalled lease. */
+  private static final Duration DEADLINE_DEFAULT = Duration.ofSeconds(45);
+
+  private interface Request {
+    boolean isGranted() throws IOException;
+  }
 
   private HoldingCommands() {}
 
@@ -33,51 +31,71 @@ final class HoldingCommands {
     var start = new Option("--start", "N", "The first byte; by default 0.");
     var length =
         new Option("--length", "N", "How many bytes; by default, or if 0, all that follow.");
-    var timeout =
-        new Option(
-            "--timeout",
-            "SECONDS",
-            "Fail after this long; by default " + TIMEOUT_SECONDS_DEFAULT + ".");
+    var reclaim =
+        Option.flag(
+            "--reclaim",
+            "It was held before a crash, or by a failed session with the same --holder.");
     String types =
         Stream.of(LeaseType.values()).map(HoldingCommands::label).collect(Collectors.joining("|"));
     return List.of(
         Step.refusable(
-            "fs lock SESSION PATH",
-            "Takes a POSIX write lock.",
-            HoldingCommands::lock,
-            Option.flag("--shared", "Take a read lock instead."),
-            start,
-            length,
-            new Option("--wait", "SECONDS", "Wait this long for it; by default not at all.")),
+                "fs lock SESSION PATH",
+                "Takes a POSIX write lock.",
+                HoldingCommands::lock,
+                Option.flag("--shared", "Take a read lock instead."),
+                start,
+                length,
+                new Option("--wait", "SECONDS", "Wait this long for it; by default not at all."),
+                reclaim)
+            .example("fs lock alice /notes.txt --start 0 --length 100 --wait 5"),
         Step.refusable(
-            "fs unlock SESSION PATH",
-            "Frees the session's locks on a file.",
-            HoldingCommands::unlock,
-            start,
-            length),
+                "fs unlock SESSION PATH",
+                "Frees the session's locks on a file.",
+                HoldingCommands::unlock,
+                start,
+                length)
+            .example("fs unlock alice /notes.txt"),
         Step.refusable(
-            "fs lease SESSION PATH " + types,
-            "Takes a lease, and keeps it when it is recalled.",
-            HoldingCommands::lease),
+                "fs lease SESSION PATH " + types,
+                "Takes a lease, and keeps it when it is recalled.",
+                HoldingCommands::lease,
+                reclaim)
+            .example("fs lease alice /notes.txt shared"),
         Step.refusable(
-            "fs unlease SESSION PATH " + types, "Returns a lease.", HoldingCommands::unlease),
-        Step.command(
-            "fs await SESSION recall PATH",
-            "Waits until the session's lease on a file is recalled.",
-            HoldingCommands::awaitRecall,
-            timeout),
+                "fs unlease SESSION PATH " + types, "Returns a lease.", HoldingCommands::unlease)
+            .example("fs unlease alice /notes.txt shared"),
         Step.refusable(
-            "fs await SESSION write",
-            "Waits for the write in the background, and has its outcome.",
-            HoldingCommands::awaitWrite,
-            timeout));
+                "fs delegate SESSION PATH shared|exclusive|open-shared|open-exclusive",
+                "Opens a file with a delegation, which must be returned in time once it is"
+                    + " recalled.",
+                HoldingCommands::delegate,
+                new Option(
+                    "--deadline",
+                    "SECONDS",
+                    "Shut the session off this long after the recall; by default "
+                        + DEADLINE_DEFAULT.toSeconds()
+                        + "."),
+                reclaim)
+            .example("fs delegate alice /notes.txt exclusive --deadline 30"),
+        Step.refusable(
+                "fs undelegate SESSION PATH",
+                "Returns a delegation, and closes its file.",
+                HoldingCommands::undelegate)
+            .example("fs undelegate alice /notes.txt"));
+  }
+
+  static String label(LeaseType type) {
+    return type.name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
   private static Report lock(Step step) throws IOException {
     RangeLock lock = range(step);
     Duration patience =
-        Duration.ofSeconds(step.arguments().number("--wait", 0, SECONDS_MAX).orElse(0L));
-    if (!step.session().lock(step.path(), lock, patience)) {
+        step.arguments().duration("--wait", EventCommands.WAIT_MAX).orElse(Duration.ZERO);
+    if (step.arguments().has("--reclaim") && !patience.isZero()) {
+      throw Failure.usage("A reclaim does not wait; leave out --wait or --reclaim.");
+    }
+    if (!step.session().lock(step.path(), lock, patience, claims(step))) {
       throw Step.refusal(
           Errno.EAGAIN, step.path() + ": another client's lock or lease is in the way");
     }
@@ -94,8 +112,34 @@ final class HoldingCommands {
   }
 
   private static Report lease(Step step) throws IOException {
+    requireGrant(step, () -> step.session().lease(step.path(), type(step), claims(step)));
+    return Report.message("Took the " + label(type(step)) + " lease on " + step.path());
+  }
+
+  private static Report unlease(Step step) throws IOException {
+    step.handle().unlease(type(step));
+    return Report.message("Returned the " + label(type(step)) + " lease on " + step.path());
+  }
+
+  private static Report delegate(Step step) throws IOException {
+    Duration deadline =
+        step.arguments().duration("--deadline", EventCommands.WAIT_MAX).orElse(DEADLINE_DEFAULT);
+    if (deadline.isZero()) {
+      throw Failure.usage("--deadline must be more than 0.");
+    }
+    requireGrant(
+        step, () -> step.session().delegate(step.path(), type(step), deadline, claims(step)));
+    return Report.message("Took the " + label(type(step)) + " delegation of " + step.path());
+  }
+
+  private static Report undelegate(Step step) throws IOException {
+    step.session().undelegate(step.path());
+    return Report.message("Returned the delegation of " + step.path());
+  }
+
+  private static void requireGrant(Step step, Request request) throws IOException {
     try {
-      if (!step.session().lease(step.path(), type(step))) {
+      if (!request.isGranted()) {
         throw Step.refusal(
             Errno.EAGAIN,
             step.path() + ": another client has it open or leased, or a recall is recent");
@@ -109,55 +153,6 @@ final class HoldingCommands {
                 + " has leases off. Set features.leases to on.");
       }
       throw e;
-    }
-    return Report.message("Took the " + label(type(step)) + " lease on " + step.path());
-  }
-
-  private static Report unlease(Step step) throws IOException {
-    step.volume().unlease(step.path(), type(step), step.session().leaseId());
-    return Report.message("Returned the " + label(type(step)) + " lease on " + step.path());
-  }
-
-  private static Report awaitRecall(Step step) throws IOException, InterruptedException {
-    record Recalled(String path, String mayKeep) {}
-    CompletableFuture<Recall> recall = step.session().recallOf(step.session().idOf(step.path()));
-    awaitEnd(recall, step, "No recall of " + step.path() + " came");
-    Optional<String> mayKeep = recall.join().mayKeep().map(HoldingCommands::label);
-    return Report.of(
-        "fsRecall",
-        new Recalled(step.path(), mayKeep.orElse("none")),
-        List.of(
-            "The lease on "
-                + step.path()
-                + " is recalled"
-                + mayKeep.map(type -> "; " + type + " may be kept").orElse("")));
-  }
-
-  private static Report awaitWrite(Step step) throws InterruptedException {
-    Future<Report> write = backgroundWrite(step);
-    awaitEnd(write, step, "The write did not end");
-    step.session().background().set(null);
-    return Step.outcome(write);
-  }
-
-  static Future<Report> backgroundWrite(Step step) {
-    Future<Report> write = step.session().background().get();
-    if (write == null) {
-      throw new Failure("This session has no write in the background; start one with 'fs begin'.");
-    }
-    return write;
-  }
-
-  private static void awaitEnd(Future<?> event, Step step, String otherwise)
-      throws InterruptedException {
-    long seconds =
-        step.arguments().number("--timeout", 0, SECONDS_MAX).orElse(TIMEOUT_SECONDS_DEFAULT);
-    try {
-      event.get(seconds, TimeUnit.SECONDS);
-    } catch (ExecutionException _) {
-      // It has ended, and the caller asks how.
-    } catch (TimeoutException _) {
-      throw Expectations.untrue(otherwise + " within " + seconds + " s.");
     }
   }
 
@@ -174,8 +169,8 @@ final class HoldingCommands {
     return "bytes " + lock.start() + "-" + (lock.start() + lock.length() - 1) + " of " + path;
   }
 
-  static String label(LeaseType type) {
-    return type.name().toLowerCase(Locale.ROOT).replace('_', '-');
+  private static Claim[] claims(Step step) {
+    return step.arguments().has("--reclaim") ? new Claim[] {Claim.RECLAIM} : new Claim[0];
   }
 
   private static LeaseType type(Step step) {

@@ -1,6 +1,7 @@
 package io.mortar.cli.fs;
 
 import io.mortar.cli.command.Command;
+import io.mortar.cli.command.Option;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Table;
 import io.mortar.client.FileStatus;
@@ -45,23 +46,34 @@ final class NameCommands {
 
   static List<Command> all() {
     return List.of(
-        Step.refusable("fs ls CLIENT [PATH]", "Lists a directory.", NameCommands::list),
+        Step.refusable("fs ls CLIENT [PATH]", "Lists a directory.", NameCommands::list)
+            .example("fs ls media /photos"),
         Step.refusable(
-            "fs stat CLIENT PATH",
-            "Shows a file's attributes, and the brick that has its data.",
-            NameCommands::stat),
-        Step.refusable("fs mkdir CLIENT PATH", "Makes a directory.", NameCommands::mkdir),
+                "fs stat CLIENT PATH",
+                "Shows a file's attributes, and the brick that has its data.",
+                NameCommands::stat)
+            .example("fs stat media /notes.txt"),
+        Step.refusable("fs mkdir CLIENT PATH", "Makes a directory.", NameCommands::mkdir)
+            .example("fs mkdir media /photos"),
         Step.refusable(
-            "fs rm CLIENT PATH", "Removes a file or an empty directory.", NameCommands::remove),
+                "fs rm CLIENT PATH", "Removes a file or an empty directory.", NameCommands::remove)
+            .example("fs rm media /notes.txt"),
         Step.refusable(
-            "fs mv CLIENT PATH NEWPATH",
-            "Renames, replacing a file that has the new name.",
-            NameCommands::move));
+                "fs mv CLIENT PATH NEWPATH",
+                "Renames, replacing a file that has the new name.",
+                NameCommands::move)
+            .example("fs mv media /draft.txt /notes.txt"),
+        Step.refusable(
+                "fs ln CLIENT PATH NEWPATH",
+                "Gives a file one more name.",
+                NameCommands::link,
+                Option.flag("--symbolic", "Make a symlink that points to PATH instead."))
+            .example("fs ln media notes.txt /latest --symbolic"));
   }
 
   private static Report list(Step step) throws IOException {
     List<Entry> entries = new ArrayList<>();
-    step.volume().list(step.path()).forEach((name, file) -> entries.add(Entry.of(name, file)));
+    step.handle().list().forEach((name, file) -> entries.add(Entry.of(name, file)));
     var table = new Table("TYPE", "MODE", "SIZE", "MODIFIED", "NAME");
     entries.forEach(
         entry ->
@@ -76,10 +88,12 @@ final class NameCommands {
 
   private static Report stat(Step step) throws IOException {
     record Stat(Entry file, @Nullable String brick) {}
-    FileStatus status = step.volume().stat(step.path());
+    FileStatus status = step.session().stat(step.path());
     Entry file = Entry.of(step.path(), status);
     String brick =
-        status.type() == FileStatus.Type.DIRECTORY ? null : step.volume().brickOf(step.path());
+        status.type() == FileStatus.Type.DIRECTORY
+            ? null
+            : step.volume().handle(status.id()).brick();
     return Report.of(
         "fsStat",
         new Stat(file, brick),
@@ -107,6 +121,16 @@ final class NameCommands {
       step.volume().unlink(step.path());
     }
     return Report.message("Removed " + step.path());
+  }
+
+  private static Report link(Step step) throws IOException {
+    String newPath = step.arguments().get("NEWPATH");
+    if (step.arguments().has("--symbolic")) {
+      step.volume().symlink(newPath, step.path());
+    } else {
+      step.volume().link(step.path(), newPath);
+    }
+    return Report.message("Linked " + newPath + " to " + step.path());
   }
 
   private static Report move(Step step) throws IOException {

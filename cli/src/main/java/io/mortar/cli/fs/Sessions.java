@@ -37,11 +37,18 @@ final class Sessions implements AutoCloseable {
                 new Option(
                     "--volfile-server",
                     "HOST[:PORT]",
-                    "Where to ask for the volume; by default this node.")),
+                    "Where to ask for the volume; by default this node."),
+                new Option(
+                    "--holder",
+                    "NAME",
+                    "Have the lock owner and lease id of other sessions with this NAME, as in a"
+                        + " failover."))
+            .example("fs connect alice media"),
         Command.of(
-            "fs disconnect SESSION",
-            "Ends a client, and with it its locks and leases.",
-            Sessions::disconnect));
+                "fs disconnect SESSION",
+                "Ends a client, and with it its locks and leases.",
+                Sessions::disconnect)
+            .example("fs disconnect alice"));
   }
 
   Optional<Session> find(String name) {
@@ -61,10 +68,10 @@ final class Sessions implements AutoCloseable {
   }
 
   /** A client of a volume of this node, which the caller closes. */
-  static Session local(Context context, String volume) throws IOException {
+  static Session local(Context context, String volume, Optional<String> holder) throws IOException {
     Optional<Remote> elsewhere = Remote.of(context);
     if (elsewhere.isPresent()) {
-      return remote(elsewhere.get().host(), volume);
+      return remote(elsewhere.get().host(), volume, holder);
     }
     // The port in a dead agent's file may be another cluster's by now.
     Endpoint agent =
@@ -77,7 +84,7 @@ final class Sessions implements AutoCloseable {
                             + context.state().root()
                             + "; start it with 'mortar up'."))
             .reachable();
-    return new Session(volume, Volume.connect(agent.host(), agent.port(), volume));
+    return new Session(agent.host(), agent.port(), volume, holder);
   }
 
   @Override
@@ -92,10 +99,11 @@ final class Sessions implements AutoCloseable {
     if (of(context).find(name).isPresent()) {
       throw new Failure("Session " + name + " exists; disconnect it, or choose another name.");
     }
+    Optional<String> holder = arguments.find("--holder");
     Session session =
         arguments.has("--volfile-server")
-            ? remote(arguments.get("--volfile-server"), volume)
-            : local(context, volume);
+            ? remote(arguments.get("--volfile-server"), volume, holder)
+            : local(context, volume, holder);
     of(context).byName.put(name, session);
     String client = session.volume().clientId();
     context.print(
@@ -112,14 +120,15 @@ final class Sessions implements AutoCloseable {
     context.print(Report.message(name + " disconnected"));
   }
 
-  private static Session remote(String server, String volume) throws IOException {
+  private static Session remote(String server, String volume, Optional<String> holder)
+      throws IOException {
     try {
       URI address = new URI("//" + server).parseServerAuthority();
       if (address.getHost() != null
           && address.getPath().isEmpty()
           && address.getPort() <= PORT_MAX) {
         int port = address.getPort() < 0 ? Volume.DEFAULT_PORT : address.getPort();
-        return new Session(volume, Volume.connect(address.getHost(), port, volume));
+        return new Session(address.getHost(), port, volume, holder);
       }
     } catch (URISyntaxException _) {
       // Gets the same answer as any other malformed address.

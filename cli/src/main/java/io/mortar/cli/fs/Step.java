@@ -6,6 +6,7 @@ import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.output.Report;
+import io.mortar.client.Handle;
 import io.mortar.client.Volume;
 import io.mortar.client.VolumeException;
 import java.io.IOException;
@@ -55,6 +56,10 @@ record Step(Context context, Session session, Arguments arguments) {
     return arguments.find("PATH").orElse("/");
   }
 
+  Handle handle() throws IOException {
+    return session.handle(path());
+  }
+
   /** A failure whose code is the errno's name. */
   static Failure refusal(int errno, String message) {
     return new Failure(Errnos.name(errno), message);
@@ -93,7 +98,7 @@ record Step(Context context, Session session, Arguments arguments) {
     if (named.isPresent()) {
       return new Step(context, named.get(), arguments).perform(work);
     }
-    try (Session once = Sessions.local(context, arguments.get("CLIENT"))) {
+    try (Session once = Sessions.local(context, arguments.get("CLIENT"), Optional.empty())) {
       return new Step(context, once, arguments).perform(work);
     }
   }
