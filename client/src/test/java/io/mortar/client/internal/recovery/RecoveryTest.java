@@ -70,7 +70,7 @@ class RecoveryTest {
 
     assertThat(errno(WRITE)).isEqualTo(Errno.EBADFD);
 
-    assertThat(events).containsExactly(new Event.LeaseLost(FILE));
+    assertThat(events).containsExactly(new Event.LeaseLost(FILE, LeaseType.SHARED, ID));
     assertThat(errno(lease(LeaseSpec.Command.SET))).isEqualTo(Errno.EBADFD);
     assertThat(errno(lease(LeaseSpec.Command.UNLOCK))).isEqualTo(Errno.EBADFD);
     assertThat(errno(WRITE)).isZero();
