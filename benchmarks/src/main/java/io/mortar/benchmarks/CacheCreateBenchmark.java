@@ -24,9 +24,11 @@ import org.openjdk.jmh.annotations.Warmup;
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
-@Warmup(iterations = 8, time = 2)
+@Warmup(iterations = 5, time = 2)
 @Measurement(iterations = 5, time = 2)
-@Fork(1)
+@Fork(
+    value = 1,
+    jvmArgsAppend = {"-XX:+UseSerialGC", "-Xmx256m"})
 @SuppressWarnings("NullAway.Init")
 public class CacheCreateBenchmark {
   private static final int LOOKUPS = 5;
@@ -41,6 +43,7 @@ public class CacheCreateBenchmark {
   @Param({"made", "listed"})
   public String directory = "";
 
+  private final RoundTripCounter counter = new RoundTripCounter();
   private LocalVolume volume;
   private String parent = "";
   private int files;
@@ -55,10 +58,14 @@ public class CacheCreateBenchmark {
   }
 
   @Setup(Level.Invocation)
-  public void enterDirectory() throws IOException {
-    if (files % FILES_PER_DIRECTORY != 0) {
-      return;
+  public void beginCount() throws IOException {
+    if (files % FILES_PER_DIRECTORY == 0) {
+      enterDirectory();
     }
+    counter.begin(volume);
+  }
+
+  private void enterDirectory() throws IOException {
     parent = "/d" + files;
     if (directory.equals("made")) {
       volume.client().mkdir(parent, 0755);
@@ -68,23 +75,31 @@ public class CacheCreateBenchmark {
     }
   }
 
+  @TearDown(Level.Invocation)
+  public void endCount() {
+    counter.end(volume);
+  }
+
+  @TearDown(Level.Iteration)
+  public void report() {
+    counter.report();
+  }
+
   @TearDown
   public void stop() throws IOException {
     volume.close();
   }
 
   @Benchmark
-  public void smbCreate(RoundTripCounter counter) throws IOException {
+  public void smbCreate() throws IOException {
     Volume client = volume.client();
     String path = parent + "/file" + files++;
-    long before = volume.roundTrips();
     for (int lookup = 0; lookup < LOOKUPS; lookup++) {
       requireMissing(client, path);
     }
     if (client.realName(path).isEmpty()) {
       client.open(path, StandardOpenOption.WRITE, StandardOpenOption.CREATE_NEW).close();
     }
-    counter.count(volume.roundTrips() - before);
   }
 
   private static void requireMissing(Volume client, String path) throws IOException {

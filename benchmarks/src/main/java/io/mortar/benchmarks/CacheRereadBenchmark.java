@@ -10,6 +10,7 @@ import java.util.concurrent.TimeUnit;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.BenchmarkMode;
 import org.openjdk.jmh.annotations.Fork;
+import org.openjdk.jmh.annotations.Level;
 import org.openjdk.jmh.annotations.Measurement;
 import org.openjdk.jmh.annotations.Mode;
 import org.openjdk.jmh.annotations.OutputTimeUnit;
@@ -24,9 +25,11 @@ import org.openjdk.jmh.annotations.Warmup;
 @State(Scope.Benchmark)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
-@Warmup(iterations = 4, time = 2)
+@Warmup(iterations = 5, time = 1)
 @Measurement(iterations = 5, time = 1)
-@Fork(1)
+@Fork(
+    value = 1,
+    jvmArgsAppend = {"-XX:+UseSerialGC", "-Xmx256m"})
 @SuppressWarnings("NullAway.Init")
 public class CacheRereadBenchmark {
   private static final int BYTES = 64 << 10;
@@ -34,6 +37,7 @@ public class CacheRereadBenchmark {
   @Param({"false", "true"})
   public boolean leased;
 
+  private final RoundTripCounter counter = new RoundTripCounter();
   private LocalVolume volume;
   private OpenFile file;
 
@@ -55,16 +59,28 @@ public class CacheRereadBenchmark {
     }
   }
 
+  @Setup(Level.Invocation)
+  public void beginCount() {
+    counter.begin(volume);
+  }
+
+  @TearDown(Level.Invocation)
+  public void endCount() {
+    counter.end(volume);
+  }
+
+  @TearDown(Level.Iteration)
+  public void report() {
+    counter.report();
+  }
+
   @TearDown
   public void stop() throws IOException {
     volume.close();
   }
 
   @Benchmark
-  public byte[] reread(RoundTripCounter counter) throws IOException {
-    long before = volume.roundTrips();
-    byte[] data = file.read(0, BYTES);
-    counter.count(volume.roundTrips() - before);
-    return data;
+  public byte[] reread() throws IOException {
+    return file.read(0, BYTES);
   }
 }

@@ -1,26 +1,23 @@
 package io.mortar.benchmarks;
 
-import org.openjdk.jmh.annotations.AuxCounters;
-import org.openjdk.jmh.annotations.Level;
-import org.openjdk.jmh.annotations.Scope;
-import org.openjdk.jmh.annotations.Setup;
-import org.openjdk.jmh.annotations.State;
+/** Counts an operation's round trips outside its time: counting would outweigh a cached read. */
+final class RoundTripCounter {
+  private long operations;
+  private long roundTrips;
 
-/** Totals that JMH prints beside a benchmark's time. Divide one by the other. */
-@State(Scope.Thread)
-@AuxCounters(AuxCounters.Type.EVENTS)
-public class RoundTripCounter {
-  public long operations;
-  public long roundTrips;
-
-  @Setup(Level.Iteration)
-  public void clear() {
-    operations = 0;
-    roundTrips = 0;
+  void begin(LocalVolume volume) {
+    roundTrips -= volume.roundTrips();
   }
 
-  void count(long trips) {
+  void end(LocalVolume volume) {
     operations++;
-    roundTrips += trips;
+    roundTrips += volume.roundTrips();
+  }
+
+  /** The mean since the last report, which JMH shows before each iteration's time. */
+  void report() {
+    System.out.printf("%.2f round trips, ", (double) roundTrips / operations);
+    operations = 0;
+    roundTrips = 0;
   }
 }
