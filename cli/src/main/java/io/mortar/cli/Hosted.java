@@ -50,6 +50,9 @@ public final class Hosted implements CommandHost {
    * out.
    */
   static boolean isBrief(List<String> words) {
+    if (words.stream().anyMatch(word -> word.startsWith("--timeout"))) {
+      return false;
+    }
     List<String> rest = GlobalFlags.of(words).rest();
     return rest.stream().noneMatch(word -> word.startsWith("--"))
         && BRIEF.matcher(String.join(" ", rest)).matches();

@@ -15,6 +15,7 @@ import io.mortar.protocol.api.VolumeInfo;
 import io.mortar.protocol.api.Volumes;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -97,6 +98,26 @@ class BackupApiTest extends DaemonFixture {
     assertThat(agent.state.volumes()).isEqualTo(served.volumes());
     assertThat(api.call(Routes.HISTORY, "", new History.Query(null, null, 0)).rows().reversed())
         .startsWith(backup.history().toArray(History.Entry[]::new));
+  }
+
+  @Test
+  void anOldCopyOfTheStoreTakesNoBrickAway() throws IOException {
+    createAndStart("v", "/b/1");
+    daemon.close();
+    Path store = files.root().resolve("mortard.mv.db");
+    byte[] old = Files.readAllBytes(store);
+    startDaemon();
+    addBrick("/b/2");
+    Backup backup = api.call(Routes.BACKUP, "");
+    DesiredState served = agent.state;
+    daemon.close();
+    Files.write(store, old);
+    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null));
+
+    restore(backup);
+
+    await().until(() -> agent.state.revision() > served.revision());
+    assertThat(agent.state.volumes()).isEqualTo(served.volumes());
   }
 
   @Test

@@ -6,6 +6,7 @@ import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.Node;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.glusterd.volfile.DesiredStates;
 import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.api.VolumeInfo;
 import io.mortar.protocol.handshake.Handshake;
@@ -45,8 +46,12 @@ final class RestorePlan {
     if (storeLost) {
       backup.nodes().keySet().forEach(id -> addNode(backup.node(id)));
     }
-    if (served.revision() > current.revision() && served.revision() > backup.revision()) {
-      served.volumes().forEach(volume -> adopt(volume, backup));
+    if (revision > current.revision()) {
+      // The store is an old copy, or a new one.
+      DesiredState newest = served.revision() == revision ? served : DesiredStates.of(backup);
+      volumes.replaceAll(
+          (_, stale) -> stale.isStarted() ? stale.in(VolumeInfo.State.STOPPED) : stale);
+      newest.volumes().forEach(volume -> adopt(volume, backup));
     }
     backup.volumes().values().forEach(saved -> restore(saved, backup, storeLost));
     for (Volume volume : volumes.values()) {
@@ -98,7 +103,7 @@ final class RestorePlan {
   /** Agents know all of a volume but its options. */
   private void adopt(DesiredState.Volume served, Cluster backup) {
     Optional<Volume> known =
-        Stream.of(current, backup)
+        Stream.of(backup, current)
             .map(cluster -> cluster.volumes().get(served.name()))
             .filter(volume -> volume != null && volume.id().equals(served.id()))
             .findFirst();
