@@ -13,8 +13,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file of a volume by its {@link FileId}, as one user and leaseholder sees it. It is an immutable
- * value that holds nothing on the bricks, so a gateway can make one for each request.
+ * A file of a volume by its {@link FileId}, as one user and leaseholder sees it. It is immutable
+ * and holds nothing on the bricks, so a gateway can make one for each request.
  *
  * <p>It follows no symlink. A {@code name} is one entry of this directory: with a slash it is
  * refused with EINVAL. Calls fail with ESTALE once the file is gone.
@@ -28,7 +28,11 @@ public final class Handle {
   private final Resolver resolver;
   private final Gfid file;
 
-  Handle(Caller caller, Gfid file) {
+  /** What messages call the file. */
+  private final String subject;
+
+  Handle(Caller caller, Gfid file, String subject) {
+    this.subject = subject;
     this.caller = caller;
     this.file = file;
     operations = new Operations(caller);
@@ -42,12 +46,12 @@ public final class Handle {
 
   /** The same file, with the permissions of another user. */
   public Handle as(Identity user) {
-    return new Handle(caller.as(user), file);
+    return new Handle(caller.as(user), file, subject);
   }
 
   /** The same file for a leaseholder. Files that are opened through it have that id too. */
   public Handle as(LeaseId holder) {
-    return new Handle(caller.as(holder), file);
+    return new Handle(caller.as(holder), file, subject);
   }
 
   /** The file's attributes. */
@@ -89,9 +93,7 @@ public final class Handle {
   public OpenFile open(OpenOption... options) throws VolumeException {
     OpenRequest request = OpenRequest.of(options);
     return onFile(
-        () ->
-            operations.open(
-                file.toString(), new Resolver.Target(null, operations.stat(file)), request));
+        () -> operations.open(subject, new Resolver.Target(null, operations.stat(file)), request));
   }
 
   /** Opens or creates a file in this directory, with the options of {@link Volume#open}. */
@@ -201,9 +203,9 @@ public final class Handle {
   /** GlusterFS says ENOENT of some files that are gone. */
   private <R> R onFile(Supplier<R> operation) throws VolumeException {
     try {
-      return Caller.attempt(file.toString(), operation);
+      return Caller.attempt(subject, operation);
     } catch (VolumeException e) {
-      throw e.errno() == Errno.ENOENT ? new VolumeException(file.toString(), Errno.ESTALE) : e;
+      throw e.errno() == Errno.ENOENT ? new VolumeException(subject, Errno.ESTALE) : e;
     }
   }
 }

@@ -12,8 +12,8 @@ public interface Loss extends VolumeEvent {
   record OfLocks(FileId file, long owner) implements Loss {}
 
   /**
-   * A lease. What is done to the file under its id fails with EBADFD until the lease is returned,
-   * which fails likewise, once.
+   * A lease. What is done to the file under its id fails with EBADFD until each of its grants is
+   * returned, which fails likewise.
    */
   record OfLease(FileId file, LeaseType type, LeaseId id) implements Loss {}
 }

@@ -70,14 +70,16 @@ public final class Volume implements AutoCloseable {
 
   /** The handle of a file with a known id. It asks no brick. */
   public Handle handle(FileId file) {
-    return new Handle(caller, file.gfid());
+    return new Handle(caller, file.gfid(), file.toString());
   }
 
   /** Looks a path up. With {@code NOFOLLOW_LINKS}, the handle may be of a symlink. */
   public Handle handle(String path, LinkOption... options) throws VolumeException {
     return Caller.attempt(
         path,
-        () -> new Handle(caller, resolver.walk(path, options.length == 0).requireFile().gfid()));
+        () ->
+            new Handle(
+                caller, resolver.walk(path, options.length == 0).requireFile().gfid(), path));
   }
 
   /**
@@ -218,8 +220,8 @@ public final class Volume implements AutoCloseable {
 
   /**
    * Returns a lease. One that was granted twice must be returned twice. A brick that is out of
-   * reach is told when it is back. Fails with EBADFD, once, for a lease that was {@linkplain Loss
-   * lost}.
+   * reach is told when it is back. It fails with EBADFD, but counts, for a lease that was
+   * {@linkplain Loss lost}.
    */
   public void unlease(String path, LeaseType type, LeaseId id) throws VolumeException {
     Caller.attempt(path, () -> caller.as(id).unlease(resolver.file(path), type));

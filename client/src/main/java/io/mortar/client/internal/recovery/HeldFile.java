@@ -191,7 +191,8 @@ final class HeldFile {
   /** A brick that is out of reach hears of the return when it is back. */
   private synchronized Reply giveBack(Call call, Ledger.Grant grant) {
     boolean reached = confirm();
-    if (ledger.lostLeases.remove(grant)) {
+    if (ledger.lostLeases.containsKey(grant)) {
+      ledger.lostLeases.computeIfPresent(grant, (_, grants) -> grants == 1 ? null : grants - 1);
       return Reply.error(Errno.EBADFD);
     }
     int count = ledger.leases.getOrDefault(grant, 0);

@@ -11,6 +11,7 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.SequencedSet;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -43,8 +44,8 @@ final class Ledger {
   /** Grants not yet returned. None means that the brick may still count one. */
   final Map<Grant, Integer> leases = new HashMap<>();
 
-  /** Each stays until it is returned. */
-  final Set<Grant> lostLeases = new HashSet<>();
+  /** Each grant stays until it is returned, or a late return could end a newer lease. */
+  final Map<Grant, Integer> lostLeases = new HashMap<>();
 
   /** Those that lost locks were taken through. Each stays until it is released. */
   final Set<Long> brokenDescriptors = new HashSet<>();
@@ -64,7 +65,7 @@ final class Ledger {
     LeaseId id =
         call.fop() instanceof Fop.Lease lease ? lease.lease().id() : LeaseId.in(call.xdata());
     return brokenDescriptors.contains(call.fd())
-        || lostLeases.stream().anyMatch(lost -> lost.id().equals(id));
+        || lostLeases.keySet().stream().anyMatch(lost -> lost.id().equals(id));
   }
 
   Owner ownerOf(Fop.Lk lk) {
@@ -89,8 +90,7 @@ final class Ledger {
   }
 
   Lost lose(Grant grant) {
-    leases.remove(grant);
-    lostLeases.add(grant);
+    lostLeases.put(grant, Objects.requireNonNull(leases.remove(grant)));
     return new Lost.Lease(file, grant.type(), grant.id());
   }
 

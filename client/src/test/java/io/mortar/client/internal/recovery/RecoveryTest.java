@@ -63,7 +63,8 @@ class RecoveryTest {
   }
 
   @Test
-  void theCachesHearOfALostLeaseBeforeTheFileIsUsedAgain() {
+  void aLostLeaseIsToldToTheCachesAndFailsItsHolderUntilEveryGrantIsReturned() {
+    errno(lease(LeaseSpec.Command.SET));
     errno(lease(LeaseSpec.Command.SET));
     attachedNanos = System.nanoTime();
     remembers = false;
@@ -71,6 +72,7 @@ class RecoveryTest {
     assertThat(errno(WRITE)).isEqualTo(Errno.EBADFD);
 
     assertThat(events).containsExactly(new Event.LeaseLost(FILE, LeaseType.SHARED, ID));
+    assertThat(errno(lease(LeaseSpec.Command.UNLOCK))).isEqualTo(Errno.EBADFD);
     assertThat(errno(lease(LeaseSpec.Command.SET))).isEqualTo(Errno.EBADFD);
     assertThat(errno(lease(LeaseSpec.Command.UNLOCK))).isEqualTo(Errno.EBADFD);
     assertThat(errno(WRITE)).isZero();
