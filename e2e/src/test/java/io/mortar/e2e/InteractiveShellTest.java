@@ -46,6 +46,7 @@ class InteractiveShellTest {
               "fs connect a tabbed", "fs connect b tabbed", "fs write a /f x", "fs lock a /f")) {
         shell.type(line + "\r").prompts();
       }
+      shell.completes("fs unlock ", "(Session)").type(CTRL_U);
       shell.type("fs lock b /f --wait 600\r");
       Clients.eventually()
           .until(() -> cluster.run("volume", "lock", "tabbed", "list").contains("waiting"));

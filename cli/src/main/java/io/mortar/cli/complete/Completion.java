@@ -4,7 +4,6 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Trail;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Escapes;
 import io.mortar.cli.output.Report;
@@ -95,18 +94,18 @@ public final class Completion {
     return choices;
   }
 
-  /** The one that the line names, if it names one. */
-  private Daemon daemon(List<String> before, Trail trail) {
+  /** With the daemon that the line names, if it names one. */
+  private Context contextOf(List<String> before, Trail trail) {
     Map<String, String> remote = new HashMap<>();
     if (trail.awaitingValue().isEmpty()) {
       Remote.takeFlags(before, remote);
     }
-    return Daemon.of(context.overriding(remote));
+    return context.overriding(remote);
   }
 
   /** Nothing, if the daemon is away or slow: the command itself will say why. */
   private List<Choice> values(List<String> before, Trail trail, String partial) {
-    var asking = new FutureTask<>(() -> new Values(daemon(before, trail), trail, partial).all());
+    var asking = new FutureTask<>(() -> new Values(contextOf(before, trail), trail, partial).all());
     // Only a virtual thread can be interrupted while it reads from a socket.
     Thread.startVirtualThread(asking);
     try {

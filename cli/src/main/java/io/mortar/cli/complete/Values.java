@@ -1,7 +1,9 @@
 package io.mortar.cli.complete;
 
+import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.command.Trail;
+import io.mortar.cli.fs.FsCommands;
 import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Units;
 import io.mortar.protocol.api.Holdings;
@@ -27,12 +29,14 @@ final class Values {
   private static final int FILES_MAX = 1000;
   private static final List<String> TAKING_NEW_BRICKS = List.of("create", "add-brick");
 
+  private final Context context;
   private final Daemon daemon;
   private final Trail trail;
   private final String partial;
 
-  Values(Daemon daemon, Trail trail, String partial) {
-    this.daemon = daemon;
+  Values(Context context, Trail trail, String partial) {
+    this.context = context;
+    this.daemon = Daemon.of(context);
     this.trail = trail;
     this.partial = partial;
   }
@@ -61,7 +65,9 @@ final class Values {
     String volume = trail.typedFor(reading, "VOL").stream().findFirst().orElse("");
     String verb = trail.words().size() > 1 ? trail.words().get(1) : "";
     return switch (name) {
-      case "VOL", "CLIENT" -> verb.equals("create") ? List.of() : volumes(verb);
+      case "VOL" -> verb.equals("create") ? List.of() : volumes(verb);
+      case "SESSION" -> verb.equals("connect") ? List.of() : sessions();
+      case "CLIENT" -> Stream.concat(sessions().stream(), volumes(verb).stream()).toList();
       case "BRICK" -> TAKING_NEW_BRICKS.contains(verb) ? hosts(":/") : bricks(volume);
       case "HOST" -> verb.equals("probe") ? List.of() : hosts("");
       case "UUID" -> clients(volume);
@@ -98,6 +104,10 @@ final class Values {
       choices.add(new Choice("all", "Every volume"));
     }
     return choices;
+  }
+
+  private List<Choice> sessions() {
+    return FsCommands.sessions(context).stream().map(name -> new Choice(name, "Session")).toList();
   }
 
   private List<Choice> bricks(String volume) throws IOException {

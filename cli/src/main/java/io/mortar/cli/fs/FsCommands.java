@@ -1,6 +1,7 @@
 package io.mortar.cli.fs;
 
 import io.mortar.cli.command.Command;
+import io.mortar.cli.command.Context;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -20,5 +21,10 @@ public final class FsCommands {
             Expectations.all())
         .flatMap(List::stream)
         .toList();
+  }
+
+  /** The sessions that are open in this shell or script. */
+  public static List<String> sessions(Context context) {
+    return Sessions.of(context).names();
   }
 }

@@ -51,6 +51,10 @@ final class Sessions implements AutoCloseable {
             .example("fs disconnect alice"));
   }
 
+  List<String> names() {
+    return byName.keySet().stream().sorted().toList();
+  }
+
   Optional<Session> find(String name) {
     return Optional.ofNullable(byName.get(name));
   }

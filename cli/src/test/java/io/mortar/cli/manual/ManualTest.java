@@ -38,8 +38,9 @@ class ManualTest {
   }
 
   @Test
-  void everyExampleIsItsOwnCommand() {
+  void everyCommandHasAnExampleThatParsesAsIt() {
     for (Command command : Commands.CATALOG.advertised()) {
+      assertThat(command.examples()).as("the examples of " + command.syntax().text()).isNotEmpty();
       for (String example : command.examples()) {
         assertThat(
                 Dispatcher.understand(Commands.CATALOG, Words.split(example, name -> name))
