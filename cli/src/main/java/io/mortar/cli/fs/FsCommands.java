@@ -1,6 +1,7 @@
 package io.mortar.cli.fs;
 
 import io.mortar.cli.command.Command;
+import io.mortar.cli.command.Context;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -13,10 +14,17 @@ public final class FsCommands {
             Sessions.commands(),
             NameCommands.all(),
             DataCommands.all(),
+            AttributeCommands.all(),
             HoldingCommands.all(),
             CacheCommands.all(),
+            EventCommands.all(),
             Expectations.all())
         .flatMap(List::stream)
         .toList();
+  }
+
+  /** The sessions that are open in this shell or script. */
+  public static List<String> sessions(Context context) {
+    return Sessions.of(context).names();
   }
 }
