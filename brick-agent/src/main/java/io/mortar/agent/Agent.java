@@ -5,6 +5,7 @@ import io.mortar.agent.brick.EventLog;
 import io.mortar.agent.control.Control;
 import io.mortar.agent.node.Node;
 import io.mortar.agent.node.NodeStore;
+import io.mortar.agent.rpc.ClientTls;
 import io.mortar.agent.rpc.Listener;
 import io.mortar.agent.volfile.VolfileHandler;
 import io.mortar.agent.volfile.Volfiles;
@@ -13,6 +14,7 @@ import io.mortar.protocol.agent.AgentEndpoint;
 import io.mortar.protocol.rpc.Transport;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
 /** A running agent. It serves what it last stored, whether or not the daemon is there. */
@@ -42,6 +44,7 @@ public final class Agent implements AutoCloseable {
             host,
             port != 0 ? port : store.current().port(),
             token,
+            new ClientTls(Map.of())::handler,
             channel -> new VolfileHandler(channel, volfiles, control));
     store.update(stored -> stored.withPort(listener.port()));
     node.start();

@@ -60,7 +60,14 @@ final class FakeAgent implements AutoCloseable {
                   protected void initChannel(Channel channel) {
                     channel
                         .pipeline()
-                        .addLast(ClusterTls.offer(token), new RecordDecoder(), new Receiver());
+                        .addLast(
+                            ClusterTls.offer(
+                                token,
+                                () -> {
+                                  throw new IOException("no other TLS");
+                                }),
+                            new RecordDecoder(),
+                            new Receiver());
                   }
                 })
             .bind("127.0.0.1", 0)

@@ -23,6 +23,7 @@ import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Value;
+import io.mortar.protocol.rpc.Credential;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -44,15 +45,37 @@ public final class AccessControlLayer extends Layer {
       below.handle(call, done);
       return;
     }
-    var permissions = new Permissions(call.credential(), files::acl);
     Call allowed;
     try {
-      allowed = check(call, permissions);
+      allowed =
+          call.xdata().has(StandIns.WANTED)
+              ? checkStandIns(call)
+              : check(call, permissionsOf(call));
     } catch (FopException e) {
       done.accept(Reply.error(e.errno()));
       return;
     }
-    below.handle(allowed, reply -> done.accept(censor(call.fop(), reply, permissions)));
+    below.handle(allowed, reply -> done.accept(censor(call.fop(), reply, permissionsOf(allowed))));
+  }
+
+  private Permissions permissionsOf(Call call) {
+    return new Permissions(call.credential(), files::acl);
+  }
+
+  private Call checkStandIns(Call call) {
+    if (StandIns.passesLinkFileOn(call, files)) {
+      return call;
+    }
+    var refusal = new FopException(Errno.EACCES);
+    for (Credential standIn : StandIns.of(call, files)) {
+      try {
+        Call attempt = call.by(standIn);
+        return check(attempt, permissionsOf(attempt));
+      } catch (FopException e) {
+        refusal = e;
+      }
+    }
+    throw refusal;
   }
 
   /** Returns the call as it may go on. */
@@ -138,7 +161,10 @@ public final class AccessControlLayer extends Layer {
   private void checkRemove(Name name, Iatt resolved, Permissions may) {
     Iatt parent = parent(name);
     may.check(parent, WRITE | EXECUTE);
-    Iatt file = at(name, resolved);
+    checkSticky(parent, at(name, resolved), may);
+  }
+
+  private void checkSticky(Iatt parent, Iatt file, Permissions may) {
     // Distribute makes link files as root, and removes them as the user.
     if (!file.gfid().isNone() && !(file.hasLinkFileMode() && files.isLinkFile(file.gfid()))) {
       may.checkSticky(parent, file);
@@ -152,9 +178,7 @@ public final class AccessControlLayer extends Layer {
     may.check(newParent, WRITE | EXECUTE);
     Iatt replaced =
         call.named().gfid().isNone() ? files.attributes(fop.newName()) : call.replaced();
-    if (!replaced.gfid().isNone()) {
-      may.checkSticky(newParent, replaced);
-    }
+    checkSticky(newParent, replaced, may);
     if (moved.isDirectory() && !fop.name().parent().equals(newParent.gfid())) {
       may.check(moved, WRITE);
     }

@@ -14,6 +14,7 @@ import io.mortar.agent.peer.PeerDialer;
 import io.mortar.agent.posix.Inspector;
 import io.mortar.agent.posix.PosixLayer;
 import io.mortar.agent.rpc.Listener;
+import io.mortar.agent.server.Admission;
 import io.mortar.agent.server.BrickHandler;
 import io.mortar.agent.server.BrickIdentity;
 import io.mortar.agent.stack.BrickThreads;
@@ -76,6 +77,7 @@ public final class Brick implements Membership, AutoCloseable {
   private final MoveParts parts;
   private final BrickIdentity identity;
   private final Mover mover;
+  private final Admission admission;
 
   private volatile DesiredState.Volume volume;
   private volatile DesiredState.Brick spec;
@@ -101,6 +103,7 @@ public final class Brick implements Membership, AutoCloseable {
 
     var dialer = new PeerDialer(threads.loop(), identity);
     mover = new Mover(parts, dialer, state.resolve("moves"));
+    admission = new Admission(threads, posix.disk(), posix.inspector());
     var catalog = new LayerCatalog(parts, posix, dialer);
     parts.stack().push(posix);
     Volfile.parse(spec.volfile()).translators().stream()
@@ -184,11 +187,10 @@ public final class Brick implements Membership, AutoCloseable {
   }
 
   public void reconfigure(DesiredState.Volume nextVolume, DesiredState.Brick next) {
-    boolean changed =
-        !next.volfile().equals(spec.volfile())
-            || !nextVolume.fencedClients().equals(volume.fencedClients());
+    String options = optionSource();
+    List<String> fenced = volume.fencedClients();
     adopt(nextVolume, next);
-    if (changed) {
+    if (!options.equals(optionSource()) || !fenced.equals(volume.fencedClients())) {
       parts
           .threads()
           .run(
@@ -209,6 +211,7 @@ public final class Brick implements Membership, AutoCloseable {
                         parts.stack().layers().stream().flatMap(layer -> layer.warnings().stream()),
                         parts.journal().problem().stream(),
                         mover.warnings().stream(),
+                        admission.problem().stream(),
                         Stream.of(
                                 "It is recovering from a machine crash, and grants only reclaimed"
                                     + " locks and leases until server.grace-timeout is over.")
@@ -305,6 +308,7 @@ public final class Brick implements Membership, AutoCloseable {
             context,
             parts.stack(),
             parts.sessions(),
+            admission,
             carrier -> new PeerEndpoint(parts, arrivals, carrier));
     listener =
         new Listener(
@@ -312,6 +316,7 @@ public final class Brick implements Membership, AutoCloseable {
             host,
             spec.port(),
             identity.token(),
+            admission::tlsHandler,
             channel -> new BrickHandler(channel, services));
     finishMoves.run();
     LOG.info("Brick {} serves on port {}", name(), spec.port());
@@ -356,12 +361,21 @@ public final class Brick implements Membership, AutoCloseable {
         });
   }
 
+  /** A removed brick keeps its last volfile while it relays, but must follow the access options. */
+  private String optionSource() {
+    return (peer(self()).isPresent() ? spec : volume.bricks().getFirst()).volfile();
+  }
+
   private void configure() {
+    Volfile source = Volfile.parse(optionSource());
     Iterator<Translator> translators =
-        Volfile.parse(spec.volfile()).translators().reversed().iterator();
+        Volfile.parse(spec.volfile()).translators().reversed().stream()
+            .map(own -> source.ofType(own.type()).stream().findFirst().orElse(own))
+            .iterator();
+    admission.configure(source.top());
     parts.stack().layers().forEach(layer -> layer.configure(translators.next()));
     if (listener != null) {
-      listener.handlers(BrickHandler.class).forEach(BrickHandler::applyKeepalive);
+      listener.handlers(BrickHandler.class).forEach(BrickHandler::reconfigure);
     }
   }
 

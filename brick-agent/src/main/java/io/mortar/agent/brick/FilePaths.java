@@ -41,7 +41,7 @@ public final class FilePaths {
     return Optional.of("/" + String.join("/", parts));
   }
 
-  static Set<Gfid> ancestors(Disk disk, Gfid file) {
+  public static Set<Gfid> ancestors(Disk disk, Gfid file) {
     Set<Gfid> ancestors = new HashSet<>();
     Deque<Gfid> unvisited = new ArrayDeque<>(List.of(file));
     while (!unvisited.isEmpty()) {

@@ -2,9 +2,13 @@ package io.mortar.agent.brick;
 
 import io.mortar.agent.access.AccessControlLayer;
 import io.mortar.agent.arbiter.ArbiterLayer;
+import io.mortar.agent.export.ReadOnlyLayer;
+import io.mortar.agent.export.SquashLayer;
+import io.mortar.agent.export.SubdirectoryLayer;
 import io.mortar.agent.index.IndexLayer;
 import io.mortar.agent.lease.LeasesLayer;
 import io.mortar.agent.lock.LocksLayer;
+import io.mortar.agent.migration.Forwarding;
 import io.mortar.agent.migration.MigrationLayer;
 import io.mortar.agent.move.MoveParts;
 import io.mortar.agent.peer.PeerDialer;
@@ -33,6 +37,12 @@ record LayerCatalog(MoveParts parts, PosixLayer posix, PeerDialer dialer) {
       case "features/migration" ->
           new MigrationLayer(below, brick, parts.stack(), parts.sessions(), dialer, parts.volume());
       case "features/resolve" -> new ResolveLayer(below);
+      case "features/squash" -> new SquashLayer(below, brick.descriptors());
+      case "features/read-only" -> new ReadOnlyLayer(below, brick.descriptors());
+      case "features/subdirectory" -> {
+        Forwarding forwarding = parts.stack().layer(MigrationLayer.class).forwarding();
+        yield new SubdirectoryLayer(below, brick, file -> forwarding.target(file) != null);
+      }
       case "protocol/server" -> new ServerLayer(below, brick, parts.sessions());
       default ->
           throw new IllegalArgumentException(

@@ -7,6 +7,7 @@ import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Value;
+import io.mortar.protocol.text.Glob;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -58,8 +59,7 @@ final class RequestedXattrs {
           stored(
               inode.file(),
               name ->
-                  request.has(name)
-                      || globs.stream().anyMatch(glob -> XattrNames.matches(glob, name))));
+                  request.has(name) || globs.stream().anyMatch(glob -> Glob.matches(glob, name))));
     }
     return Dict.wrap(answers);
   }

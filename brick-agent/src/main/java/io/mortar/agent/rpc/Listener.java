@@ -26,15 +26,13 @@ public final class Listener implements AutoCloseable {
   private final ChannelGroup connections;
   private final Channel socket;
 
-  /**
-   * Waits for the bind, so it must not be called on {@code loop}. Those who have the token may use
-   * TLS.
-   */
+  /** Waits for the bind, so it must not be called on {@code loop}. */
   public Listener(
       EventLoop loop,
       String host,
       int port,
       String token,
+      ClusterTls.OtherTls clientTls,
       Function<Channel, RpcServerHandler> handlers)
       throws IOException {
     var accepted = new DefaultChannelGroup(loop, true);
@@ -49,7 +47,9 @@ public final class Listener implements AutoCloseable {
                     channel
                         .pipeline()
                         .addLast(
-                            ClusterTls.offer(token), new RecordDecoder(), handlers.apply(channel));
+                            ClusterTls.offer(token, clientTls),
+                            new RecordDecoder(),
+                            handlers.apply(channel));
                   }
                 })
             .bind(host, port)

@@ -108,7 +108,10 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
   @Override
   public final void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
     if (cause.getCause() instanceof javax.net.ssl.SSLException) {
-      LOG.debug("No TLS with {}", peerAddress(), cause);
+      LOG.info(
+          "No TLS with {}: {}",
+          peerAddress(),
+          Bytes.utf8(String.valueOf(cause.getCause().getMessage())));
     } else if (cause instanceof XdrException || cause instanceof TooLongFrameException) {
       LOG.warn("Closing the connection from {}: {}", peerAddress(), cause.getMessage());
     } else if (!(cause instanceof IOException)) {

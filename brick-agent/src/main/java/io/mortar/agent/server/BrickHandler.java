@@ -1,5 +1,7 @@
 package io.mortar.agent.server;
 
+import io.mortar.agent.export.Subdirectory;
+import io.mortar.agent.rpc.ClientTls;
 import io.mortar.agent.rpc.RpcServerHandler;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
@@ -18,6 +20,7 @@ import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.ReplyCodec;
 import io.mortar.protocol.fop.Request;
 import io.mortar.protocol.fop.RequestReader;
+import io.mortar.protocol.handshake.AddressList;
 import io.mortar.protocol.handshake.ClientUid;
 import io.mortar.protocol.handshake.Handshake;
 import io.mortar.protocol.rpc.ClusterTls;
@@ -29,7 +32,9 @@ import io.mortar.protocol.xdr.XdrReader;
 import io.mortar.protocol.xdr.XdrWriter;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
+import java.net.InetSocketAddress;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -56,11 +61,14 @@ public final class BrickHandler extends RpcServerHandler {
       BrickContext brick,
       LayerStack stack,
       Sessions sessions,
+      Admission admission,
       Function<Session, PeerService> peers) {}
 
   private final Services services;
   private @Nullable Session session;
   private @Nullable PeerService peer;
+  private ClientRules.@Nullable Applicant applicant;
+  private Subdirectory view = Subdirectory.WHOLE_VOLUME;
   private long unansweredBytes;
   private long bytesRead;
 
@@ -70,7 +78,28 @@ public final class BrickHandler extends RpcServerHandler {
     applyKeepalive();
   }
 
-  public void applyKeepalive() {
+  /** Follows the brick's new options, which may mean that the client has to go. */
+  public void reconfigure() {
+    applyKeepalive();
+    if (session != null && applicant != null) {
+      services
+          .admission()
+          .check(applicant)
+          .whenComplete(
+              (_, refusal) -> {
+                if (refusal != null) {
+                  LOG.info(
+                      "Brick {} drops {}: {}",
+                      services.brick().name(),
+                      peerAddress(),
+                      cause(refusal).getMessage());
+                  channel.close();
+                }
+              });
+    }
+  }
+
+  private void applyKeepalive() {
     if (channel.isOpen()) {
       Transport.endAfterSilence(channel, services.stack().layer(ServerLayer.class).keepalive());
     }
@@ -118,38 +147,83 @@ public final class BrickHandler extends RpcServerHandler {
   private boolean attach(RpcCall call, Dict request) {
     try {
       ClientUid uid = services.identity().admit(request);
-      if (session != null) {
+      if (session != null || applicant != null) {
         throw new FopException(Errno.EINVAL, "the connection is attached already");
       }
-      if (request.has(Handshake.TOKEN) && !ClusterTls.isPrivate(channel)) {
-        throw new FopException(Errno.EACCES, "the cluster token counts only over TLS");
-      }
-      if (services.sessions().isFenced(uid.context())) {
+      if (!request.has(Handshake.TOKEN)) {
+        admit(call, uid, request);
+      } else if (ClusterTls.isPrivate(channel)) {
+        accept(call, uid, request);
+      } else {
         throw new FopException(
-            Errno.EACCES, "an administrator evicted this client; mount the volume again");
+            Errno.EACCES, "the cluster token counts only over the cluster's TLS");
       }
-      Dict answer =
-          Dict.EMPTY
-              .with(Handshake.ERROR, "Success")
-              .with(Handshake.CLIENT_UID, uid.toString())
-              .with(Handshake.VOLUME_ID, services.identity().volumeId().toString())
-              .with(Handshake.REPLAYS, 1)
-              .with("child_up", 1);
-      reply(call, out -> out.int32(0).int32(0).opaque(DictCodec.encodeOld(answer)));
-      start(new DirectSession(uid, request));
     } catch (FopException refusal) {
-      LOG.debug(
-          "Brick {} refuses {}: {}", services.brick().name(), peerAddress(), refusal.getMessage());
-      reply(
-          call,
-          out ->
-              out.int32(-1)
-                  .int32(refusal.errno())
-                  .opaque(
-                      DictCodec.encodeOld(
-                          Dict.EMPTY.with(Handshake.ERROR, String.valueOf(refusal.getMessage())))));
+      refuse(call, refusal);
     }
     return true;
+  }
+
+  private void admit(RpcCall call, ClientUid uid, Dict request) {
+    applicant =
+        new ClientRules.Applicant(
+            ((InetSocketAddress) channel.remoteAddress()).getAddress(),
+            ClientTls.commonName(channel),
+            AddressList.directory(
+                Objects.requireNonNullElse(request.text(Handshake.SUBDIRECTORY), "/")));
+    services
+        .admission()
+        .admit(applicant)
+        .thenAccept(
+            root -> {
+              if (channel.isOpen()) {
+                view = new Subdirectory(root);
+                accept(call, uid, request);
+              }
+            })
+        .whenComplete(
+            (_, failure) -> {
+              if (failure != null && cause(failure) instanceof FopException refusal) {
+                applicant = null;
+                view = Subdirectory.WHOLE_VOLUME;
+                refuse(call, refusal);
+              } else if (failure != null) {
+                channel.pipeline().fireExceptionCaught(failure);
+              }
+            });
+  }
+
+  private void accept(RpcCall call, ClientUid uid, Dict request) {
+    if (services.sessions().isFenced(uid.context())) {
+      throw new FopException(
+          Errno.EACCES, "an administrator evicted this client; mount the volume again");
+    }
+    Dict answer =
+        Dict.EMPTY
+            .with(Handshake.ERROR, "Success")
+            .with(Handshake.CLIENT_UID, uid.toString())
+            .with(Handshake.VOLUME_ID, services.identity().volumeId().toString())
+            .with(Handshake.REPLAYS, 1)
+            .with("child_up", 1);
+    reply(call, out -> out.int32(0).int32(0).opaque(DictCodec.encodeOld(answer)));
+    start(new DirectSession(uid, request));
+  }
+
+  private void refuse(RpcCall call, FopException refusal) {
+    LOG.info(
+        "Brick {} refuses {}: {}", services.brick().name(), peerAddress(), refusal.getMessage());
+    reply(
+        call,
+        out ->
+            out.int32(-1)
+                .int32(refusal.errno())
+                .opaque(
+                    DictCodec.encodeOld(
+                        Dict.EMPTY.with(Handshake.ERROR, String.valueOf(refusal.getMessage())))));
+  }
+
+  private static Throwable cause(Throwable failure) {
+    return Objects.requireNonNullElse(failure.getCause(), failure);
   }
 
   /** A client that reconnects may be here before its broken connection has been noticed. */
@@ -182,7 +256,7 @@ public final class BrickHandler extends RpcServerHandler {
       if (session == null || !session.isOpen()) {
         throw new FopException(Errno.ENOTCONN);
       }
-      request = RequestReader.read(procedure, in);
+      request = view.toBrick(RequestReader.read(procedure, in));
     } catch (FopException e) {
       reply(call, out -> ReplyCodec.write(procedure, Reply.error(e.errno()), out));
       return true;
@@ -206,7 +280,9 @@ public final class BrickHandler extends RpcServerHandler {
                   .brick()
                   .meter()
                   .answered(procedure, answer, System.nanoTime() - arrivedNanos);
-              reply(call, out -> ReplyCodec.write(procedure, answer, out));
+              reply(
+                  call,
+                  out -> ReplyCodec.write(procedure, view.toClient(request.fop(), answer), out));
               pace();
             });
     pace();
@@ -279,7 +355,7 @@ public final class BrickHandler extends RpcServerHandler {
     @Override
     public void send(Callback callback) {
       if (channel.isOpen()) {
-        BrickHandler.this.send(callback);
+        BrickHandler.this.send(view.toClient(callback));
       }
     }
 

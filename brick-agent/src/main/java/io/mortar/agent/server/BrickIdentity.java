@@ -21,11 +21,6 @@ public record BrickIdentity(UUID volumeId, String path, String token) {
     if (claimedVolume != null && !claimedVolume.equalsIgnoreCase(volumeId.toString())) {
       throw new FopException(Errno.EINVAL, "the brick belongs to another volume; mount it again");
     }
-    String subdirectory = request.text("subdir-mount");
-    if (subdirectory != null && !subdirectory.equals("/")) {
-      throw new FopException(
-          Errno.EACCES, "subdirectory mounts are not supported; mount the whole volume");
-    }
     if (request.has(Handshake.TOKEN) && !isTrusted(request)) {
       throw new FopException(Errno.EACCES, "wrong cluster token");
     }

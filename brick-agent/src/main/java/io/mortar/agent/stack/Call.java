@@ -68,6 +68,10 @@ public record Call(
     return new Call(session, credential, newFop, newXdata, descriptor, named, replaced);
   }
 
+  public Call by(Credential caller) {
+    return new Call(session, caller, fop, xdata, descriptor, named, replaced);
+  }
+
   public Call using(Descriptor newDescriptor) {
     return new Call(session, credential, fop, xdata, newDescriptor, named, replaced);
   }

@@ -16,6 +16,7 @@ public final class Catalogue {
       Stream.of(
               BrickOptions.ALL,
               BrickOptions.PROFILING,
+              AccessOptions.ALL,
               RebalanceOptions.ALL,
               ClientOptions.ALL,
               ReplicaOptions.ALL)

@@ -33,6 +33,7 @@ public final class ConflictRules {
     rules.invalidation();
     rules.waits();
     rules.overridden();
+    rules.tls();
     ClientOptions.STAGES.forEach(rules::idleSettings);
     return List.copyOf(rules.found);
   }
@@ -66,6 +67,28 @@ public final class ConflictRules {
           lazy,
           OPEN_BEHIND,
           migration);
+    }
+  }
+
+  private void tls() {
+    Option server = AccessOptions.SERVER_TLS;
+    Option client = AccessOptions.CLIENT_TLS;
+    Option names = AccessOptions.CERTIFIED_NAMES;
+    if (on(server) && !on(client)) {
+      warn(
+          "TLS_ON_BRICKS_ONLY",
+          "server.ssl without client.ssl keeps every client out.",
+          change(client, "on"),
+          server,
+          client);
+    }
+    if (!on(server) && !names.text(set).equals(names.byDefault())) {
+      warn(
+          "NAMES_WITHOUT_TLS",
+          "auth.ssl-allow keeps no client without TLS out while server.ssl is off.",
+          change(server, "on"),
+          names,
+          server);
     }
   }
 

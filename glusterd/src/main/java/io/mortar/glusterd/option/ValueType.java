@@ -1,5 +1,6 @@
 package io.mortar.glusterd.option;
 
+import io.mortar.protocol.handshake.AddressList;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Locale;
@@ -129,13 +130,8 @@ public sealed interface ValueType {
     }
   }
 
-  record XattrNames() implements ValueType {
+  record XattrNames() implements Textual {
     private static final Pattern NAME = Pattern.compile("[a-z]+\\.[\\w.*:@+-]+");
-
-    @Override
-    public String name() {
-      return "text";
-    }
 
     @Override
     public String range() {
@@ -148,6 +144,50 @@ public sealed interface ValueType {
       return typed.isEmpty() || names.stream().allMatch(NAME.asMatchPredicate())
           ? Optional.of(String.join(",", names))
           : Optional.empty();
+    }
+  }
+
+  /** Text that stands in volfiles as it was typed. */
+  sealed interface Textual extends ValueType {
+    @Override
+    default String name() {
+      return "text";
+    }
+  }
+
+  record Text(String range, Pattern form) implements Textual {
+    @Override
+    public Optional<String> normalise(String typed) {
+      return Optional.of(typed).filter(form.asMatchPredicate());
+    }
+  }
+
+  record Addresses(boolean mayBeEmpty) implements Textual {
+    @Override
+    public String range() {
+      return "addresses such as 10.0.0.*,10.1.0.0/16,host,/dir(10.2.0.1)";
+    }
+
+    @Override
+    public Optional<String> normalise(String typed) {
+      return AddressList.parse(typed.strip())
+          .filter(list -> mayBeEmpty || !list.entries().isEmpty())
+          .map(_ -> typed.strip());
+    }
+  }
+
+  /** GlusterFS splits them at blanks too. */
+  record Names() implements Textual {
+    @Override
+    public String range() {
+      return "names such as backup,web*";
+    }
+
+    @Override
+    public Optional<String> normalise(String typed) {
+      return Optional.of(typed.strip().replaceAll("[ ,]+", ","))
+          .filter(names -> names.matches("[^,`\\[][^`\\[]*"))
+          .map(names -> names.replaceAll(",$", ""));
     }
   }
 }

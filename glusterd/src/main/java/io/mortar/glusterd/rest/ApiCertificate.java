@@ -1,8 +1,8 @@
 package io.mortar.glusterd.rest;
 
 import io.mortar.protocol.Bytes;
-import io.mortar.protocol.PemFiles;
 import io.mortar.protocol.StateFiles;
+import io.mortar.protocol.rpc.OwnCertificate;
 import io.mortar.protocol.rpc.SelfSigned;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -10,25 +10,17 @@ import java.net.NetworkInterface;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
-import java.security.KeyFactory;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
-import java.security.KeyStore;
 import java.security.cert.Certificate;
-import java.security.spec.PKCS8EncodedKeySpec;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 
 /** The API's key and certificate: an administrator's own, or self-signed ones made on first use. */
 final class ApiCertificate {
-  private static final Pattern KEY =
-      Pattern.compile("-----BEGIN PRIVATE KEY-----([^-]+)-----END PRIVATE KEY-----");
   private static final int PEM_LINE = 64;
 
   private ApiCertificate() {}
@@ -38,26 +30,8 @@ final class ApiCertificate {
       if (!Files.exists(files.apiCertificate())) {
         create(files, host);
       }
-      Certificate[] chain =
-          PemFiles.certificates(files.apiCertificate()).toArray(Certificate[]::new);
-      Matcher key = KEY.matcher(PemFiles.text(files.apiKey()));
-      if (!key.find()) {
-        throw new IOException(files.apiKey() + " holds no unencrypted PKCS #8 key");
-      }
-      KeyStore store = KeyStore.getInstance("PKCS12");
-      store.load(null, null);
-      store.setKeyEntry(
-          "api",
-          KeyFactory.getInstance(chain[0].getPublicKey().getAlgorithm())
-              .generatePrivate(
-                  new PKCS8EncodedKeySpec(Base64.getMimeDecoder().decode(key.group(1)))),
-          new char[0],
-          chain);
-      KeyManagerFactory keys =
-          KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
-      keys.init(store, new char[0]);
       SSLContext tls = SSLContext.getInstance("TLS");
-      tls.init(keys.getKeyManagers(), null, null);
+      tls.init(OwnCertificate.load(files.apiCertificate(), files.apiKey()), null, null);
       return tls;
     } catch (IOException | GeneralSecurityException | IllegalArgumentException e) {
       throw new IOException(

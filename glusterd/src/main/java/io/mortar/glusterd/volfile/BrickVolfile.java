@@ -2,6 +2,7 @@ package io.mortar.glusterd.volfile;
 
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Volume;
+import io.mortar.glusterd.option.AccessOptions;
 import io.mortar.glusterd.option.BrickOptions;
 import io.mortar.protocol.afr.Changelog;
 import java.util.List;
@@ -19,6 +20,9 @@ public final class BrickVolfile {
           BrickOptions.UPCALL,
           "features/migration",
           "features/resolve",
+          AccessOptions.SQUASH,
+          AccessOptions.READ_ONLY,
+          "features/subdirectory",
           BrickOptions.SERVER);
 
   private BrickVolfile() {}

@@ -4,6 +4,7 @@ import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.ReplicaSet;
 import io.mortar.glusterd.cluster.Volume;
+import io.mortar.glusterd.option.AccessOptions;
 import io.mortar.glusterd.option.BrickOptions;
 import io.mortar.glusterd.option.Catalogue;
 import io.mortar.glusterd.option.ClientOptions;
@@ -47,7 +48,9 @@ public final class ClientVolfile {
         ClientOptions.DISTRIBUTE,
         distribution(volume),
         linkNames(volume, volume.bricks()));
-    graph.stack("features/utime", Map.of("noatime", "on"));
+    // A client turns TLS on or off only in a new graph, which another name makes it build.
+    String utime = AccessOptions.CLIENT_TLS.isOn(volume.options()) ? "-utime-tls" : "-utime";
+    graph.stack(volume.name() + utime, "features/utime", Map.of("noatime", "on"));
     for (ClientOptions.Stage stage : ClientOptions.STAGES) {
       boolean belowDistribute =
           parallel && stage.translatorType().equals(ClientOptions.READDIR_AHEAD);

@@ -75,6 +75,7 @@ class VolfilesTest {
         .extracting(Translator::name)
         .containsExactly(
             "v-posix",
+            "v-index",
             "v-access-control",
             "v-io-threads",
             "v-locks",
@@ -82,6 +83,9 @@ class VolfilesTest {
             "v-upcall",
             "v-migration",
             "v-resolve",
+            "v-squash",
+            "v-read-only",
+            "v-subdirectory",
             "v-server");
     assertThat(volfile.named("v-posix").text("directory")).isEqualTo(ODD_PATH);
     assertThat(volfile.top().options())

@@ -26,6 +26,7 @@ public final class Handshake {
   public static final String VOLUME_ID = "volume-id";
   public static final String OP_VERSION = "opversion";
   public static final String ERROR = "ERROR";
+  public static final String SUBDIRECTORY = "subdir-mount";
 
   /** Ours: the cluster token, which marks a connection as the daemon's or another brick's. */
   public static final String TOKEN = "mortar.token";

@@ -6,16 +6,15 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.ByteToMessageDecoder;
+import io.netty.handler.ssl.AbstractSniHandler;
 import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
-import java.security.KeyStore;
 import java.security.MessageDigest;
 import java.security.PublicKey;
-import java.security.cert.Certificate;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.util.List;
@@ -23,13 +22,14 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
-import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SNIHostName;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLParameters;
 import javax.net.ssl.TrustManager;
 import javax.net.ssl.X509TrustManager;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Mutual TLS 1.3 between the processes that share a cluster token, with no certificates to manage.
@@ -43,6 +43,10 @@ public final class ClusterTls {
   /** A TLS handshake starts so; an RPC record that did would be oversized. */
   private static final int HANDSHAKE_BYTE = 0x16;
 
+  private static final String HANDLER_NAME = "cluster-tls";
+  private static final int HELLO_BYTES_MAX = 64 << 10;
+  private static final int HELLO_MILLIS_MAX = 10_000;
+
   private static final Map<String, SSLContext> CONTEXTS = new ConcurrentHashMap<>();
 
   private ClusterTls() {}
@@ -51,21 +55,54 @@ public final class ClusterTls {
    * Whether the token may travel on the connection: it is encrypted, or never leaves the machine.
    */
   public static boolean isPrivate(Channel channel) {
-    return channel.pipeline().get(SslHandler.class) != null || isLocal(channel);
+    return channel.pipeline().get(HANDLER_NAME) != null || isLocal(channel);
+  }
+
+  /** Answers the handshakes that are not the cluster's. */
+  @FunctionalInterface
+  public interface OtherTls {
+    SslHandler handler() throws IOException;
   }
 
   /** For a server's pipeline, first: it turns into TLS if the peer starts with a handshake. */
-  public static ChannelHandler offer(String token) {
+  public static ChannelHandler offer(String token, OtherTls others) {
     return new ByteToMessageDecoder() {
       @Override
       protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out) {
         if (in.getUnsignedByte(in.readerIndex()) == HANDSHAKE_BYTE) {
-          context.pipeline().replace(this, "tls", handler(token, false));
+          context.pipeline().replace(this, "hello", byServerName(token, others));
         } else if (in.getUnsignedByte(in.readerIndex()) == LocalProof.CHALLENGE_BYTE
             && isLocal(context.channel())) {
           context.pipeline().replace(this, "proof", LocalProof.prover(token));
         } else {
           context.pipeline().remove(this);
+        }
+      }
+    };
+  }
+
+  private static ChannelHandler byServerName(String token, OtherTls others) {
+    return new AbstractSniHandler<Boolean>(HELLO_BYTES_MAX, HELLO_MILLIS_MAX) {
+      @Override
+      protected io.netty.util.concurrent.Future<Boolean> lookup(
+          ChannelHandlerContext context, @Nullable String name) {
+        return context.executor().newSucceededFuture(SERVER_NAME.equals(name));
+      }
+
+      @Override
+      protected void onLookupComplete(
+          ChannelHandlerContext context,
+          @Nullable String name,
+          io.netty.util.concurrent.Future<Boolean> ours)
+          throws IOException {
+        if (ours.getNow()) {
+          context.pipeline().replace(this, HANDLER_NAME, handler(token, false));
+        } else {
+          try {
+            context.pipeline().replace(this, "tls", others.handler());
+          } catch (IOException e) {
+            throw new SSLException(e.getMessage(), e);
+          }
         }
       }
     };
@@ -77,7 +114,7 @@ public final class ClusterTls {
       return LocalProof.demand(channel, token);
     }
     SslHandler tls = handler(token, true);
-    channel.pipeline().addFirst(tls);
+    channel.pipeline().addFirst(HANDLER_NAME, tls);
     return tls.handshakeFuture();
   }
 
@@ -102,20 +139,13 @@ public final class ClusterTls {
   private static SSLContext context(String token) {
     try {
       KeyPair keys = KeyPairGenerator.getInstance(SelfSigned.ALGORITHM).generateKeyPair();
-      KeyStore store = KeyStore.getInstance("JKS");
-      store.load(null, null);
-      store.setKeyEntry(
-          "self",
-          keys.getPrivate(),
-          new char[0],
-          new Certificate[] {
-            SelfSigned.certificate(keys, proof(token, keys.getPublic()), List.of(), List.of())
-          });
-      KeyManagerFactory managers =
-          KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
-      managers.init(store, new char[0]);
       SSLContext context = SSLContext.getInstance("TLSv1.3");
-      context.init(managers.getKeyManagers(), new TrustManager[] {new TokenTrust(token)}, null);
+      context.init(
+          OwnCertificate.managers(
+              keys.getPrivate(),
+              SelfSigned.certificate(keys, proof(token, keys.getPublic()), List.of(), List.of())),
+          new TrustManager[] {new TokenTrust(token)},
+          null);
       return context;
     } catch (GeneralSecurityException | IOException e) {
       throw new IllegalStateException("this JDK lacks TLS 1.3 with Ed25519", e);

@@ -41,6 +41,15 @@ public record Credential(
     return new Credential(pid, uid, gid, groups, newOwner, timeFlags, time);
   }
 
+  /** Another user's, with no claim to be housekeeping. */
+  public Credential as(int newUid, int newGid, List<Integer> newGroups) {
+    return new Credential(Math.max(pid, 0), newUid, newGid, newGroups, owner, timeFlags, time);
+  }
+
+  public Credential withoutTimes() {
+    return new Credential(pid, uid, gid, groups, owner, 0, time);
+  }
+
   public boolean isInternal() {
     return pid < 0;
   }

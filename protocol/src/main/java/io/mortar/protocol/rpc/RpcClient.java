@@ -10,6 +10,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -19,6 +20,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -78,23 +81,36 @@ public final class RpcClient implements AutoCloseable {
       EventLoopGroup loops, String host, int port, String token, Consumer<Callback> callbacks) {
     return connect(loops, host, port, callbacks)
         .thenCompose(
-            rpc -> {
-              var secured = new CompletableFuture<RpcClient>();
-              ClusterTls.secure(rpc.channel, token)
-                  .addListener(
-                      handshake -> {
-                        if (handshake.isSuccess()) {
-                          secured.complete(rpc);
-                        } else {
-                          rpc.close();
-                          secured.completeExceptionally(
-                              new IOException(
-                                  rpc.peer + " did not prove that it has the cluster token",
-                                  handshake.cause()));
-                        }
-                      });
-              return secured;
-            });
+            rpc ->
+                rpc.after(
+                    ClusterTls.secure(rpc.channel, token),
+                    "did not prove that it has the cluster token"));
+  }
+
+  /** Turns a connection that has carried nothing yet into TLS, or closes it. */
+  public CompletableFuture<RpcClient> startTls(SSLContext context) {
+    SSLEngine engine = context.createSSLEngine();
+    engine.setUseClientMode(true);
+    var tls = new SslHandler(engine);
+    channel.pipeline().addFirst(tls);
+    return after(
+        tls.handshakeFuture(), "does not use TLS, or has a certificate that is not trusted");
+  }
+
+  private CompletableFuture<RpcClient> after(
+      io.netty.util.concurrent.Future<?> handshake, String otherwise) {
+    var secured = new CompletableFuture<RpcClient>();
+    handshake.addListener(
+        _ -> {
+          if (handshake.isSuccess()) {
+            secured.complete(this);
+          } else {
+            close();
+            secured.completeExceptionally(
+                new IOException(peer + " " + otherwise, handshake.cause()));
+          }
+        });
+    return secured;
   }
 
   /** Calls made by one thread are sent in their order. */

@@ -2,7 +2,6 @@ package io.mortar.protocol.rpc;
 
 import io.mortar.protocol.Bytes;
 import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
 import java.net.InetAddress;
 import java.security.GeneralSecurityException;
 import java.security.KeyPair;
@@ -19,20 +18,16 @@ import java.util.stream.Stream;
 public final class SelfSigned {
   public static final String ALGORITHM = "Ed25519";
 
-  private static final int INTEGER = 0x02;
   private static final int BIT_STRING = 0x03;
   private static final int OBJECT_ID = 0x06;
   private static final int UTF8_STRING = 0x0c;
   private static final int UTC_TIME = 0x17;
   private static final int GENERALIZED_TIME = 0x18;
-  private static final int SEQUENCE = 0x30;
   private static final int SET = 0x31;
-  private static final int OCTET_STRING = 0x04;
   private static final int VERSION = 0xa0;
   private static final int EXTENSIONS = 0xa3;
   private static final int DNS_NAME = 0x82;
   private static final int IP_ADDRESS = 0x87;
-  private static final int SHORT_LENGTH_MAX = 0x7f;
 
   private SelfSigned() {}
 
@@ -40,26 +35,26 @@ public final class SelfSigned {
   public static Certificate certificate(
       KeyPair keys, String commonName, List<String> hosts, List<InetAddress> addresses)
       throws GeneralSecurityException {
-    byte[] ed25519 = der(SEQUENCE, der(OBJECT_ID, new byte[] {0x2b, 0x65, 0x70}));
+    byte[] ed25519 = Der.of(Der.SEQUENCE, Der.of(OBJECT_ID, new byte[] {0x2b, 0x65, 0x70}));
     byte[] name =
-        der(
-            SEQUENCE,
-            der(
+        Der.of(
+            Der.SEQUENCE,
+            Der.of(
                 SET,
-                der(
-                    SEQUENCE,
-                    der(OBJECT_ID, new byte[] {0x55, 0x04, 0x03}),
-                    der(UTF8_STRING, Bytes.utf8(commonName).array()))));
+                Der.of(
+                    Der.SEQUENCE,
+                    Der.of(OBJECT_ID, new byte[] {0x55, 0x04, 0x03}),
+                    Der.of(UTF8_STRING, Bytes.utf8(commonName).array()))));
     byte[] always =
-        der(
-            SEQUENCE,
-            der(UTC_TIME, Bytes.utf8("700101000000Z").array()),
-            der(GENERALIZED_TIME, Bytes.utf8("99991231235959Z").array()));
+        Der.of(
+            Der.SEQUENCE,
+            Der.of(UTC_TIME, Bytes.utf8("700101000000Z").array()),
+            Der.of(GENERALIZED_TIME, Bytes.utf8("99991231235959Z").array()));
     byte[] content =
-        der(
-            SEQUENCE,
-            der(VERSION, der(INTEGER, new byte[] {2})),
-            der(INTEGER, new byte[] {1}),
+        Der.of(
+            Der.SEQUENCE,
+            Der.of(VERSION, Der.of(Der.INTEGER, new byte[] {2})),
+            Der.of(Der.INTEGER, new byte[] {1}),
             ed25519,
             name,
             always,
@@ -70,7 +65,8 @@ public final class SelfSigned {
     signature.initSign(keys.getPrivate());
     signature.update(content);
     byte[] encoded =
-        der(SEQUENCE, content, ed25519, der(BIT_STRING, new byte[] {0}, signature.sign()));
+        Der.of(
+            Der.SEQUENCE, content, ed25519, Der.of(BIT_STRING, new byte[] {0}, signature.sign()));
     return CertificateFactory.getInstance("X.509")
         .generateCertificate(new ByteArrayInputStream(encoded));
   }
@@ -78,31 +74,22 @@ public final class SelfSigned {
   private static byte[] alternativeNames(List<String> hosts, List<InetAddress> addresses) {
     byte[][] names =
         Stream.concat(
-                hosts.stream().map(host -> der(DNS_NAME, Bytes.utf8(host).array())),
-                addresses.stream().distinct().map(address -> der(IP_ADDRESS, address.getAddress())))
+                hosts.stream().map(host -> Der.of(DNS_NAME, Bytes.utf8(host).array())),
+                addresses.stream()
+                    .distinct()
+                    .map(address -> Der.of(IP_ADDRESS, address.getAddress())))
             .toArray(byte[][]::new);
     if (names.length == 0) {
       return new byte[0];
     }
-    byte[] subjectAltName = der(OBJECT_ID, new byte[] {0x55, 0x1d, 0x11});
-    return der(
+    byte[] subjectAltName = Der.of(OBJECT_ID, new byte[] {0x55, 0x1d, 0x11});
+    return Der.of(
         EXTENSIONS,
-        der(SEQUENCE, der(SEQUENCE, subjectAltName, der(OCTET_STRING, der(SEQUENCE, names)))));
-  }
-
-  private static byte[] der(int tag, byte[]... parts) {
-    int length = Stream.of(parts).mapToInt(part -> part.length).sum();
-    var out = new ByteArrayOutputStream();
-    out.write(tag);
-    if (length > SHORT_LENGTH_MAX) {
-      int lengthBytes = length > 0xff ? 2 : 1;
-      out.write(0x80 | lengthBytes);
-      if (lengthBytes == 2) {
-        out.write(length >> 8);
-      }
-    }
-    out.write(length);
-    Stream.of(parts).forEach(out::writeBytes);
-    return out.toByteArray();
+        Der.of(
+            Der.SEQUENCE,
+            Der.of(
+                Der.SEQUENCE,
+                subjectAltName,
+                Der.of(Der.OCTET_STRING, Der.of(Der.SEQUENCE, names)))));
   }
 }

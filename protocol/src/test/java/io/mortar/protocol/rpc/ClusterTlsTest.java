@@ -12,6 +12,7 @@ import io.netty.channel.ChannelInitializer;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.handler.ssl.SslHandler;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.CompletableFuture;
@@ -39,7 +40,11 @@ class ClusterTlsTest {
                 channel
                     .pipeline()
                     .addLast(
-                        ClusterTls.offer("right"),
+                        ClusterTls.offer(
+                            "right",
+                            () -> {
+                              throw new IOException("no other TLS");
+                            }),
                         new SimpleChannelInboundHandler<ByteBuf>() {
                           @Override
                           protected void channelRead0(ChannelHandlerContext context, ByteBuf data) {

@@ -15,6 +15,7 @@ import io.mortar.protocol.handshake.Handshake;
 import io.mortar.protocol.rpc.Credential;
 import io.mortar.protocol.rpc.Program;
 import io.mortar.protocol.rpc.RpcClient;
+import io.mortar.protocol.rpc.TlsFiles;
 import io.mortar.protocol.volfile.Translator;
 import io.mortar.protocol.xdr.XdrReader;
 import java.io.IOException;
@@ -112,6 +113,9 @@ public final class BrickLink implements Subvolume, AutoCloseable {
             translator.text("remote-host"),
             port(),
             callback -> Event.of(callback).ifPresent(endpoint.events()))) {
+      if (translator.flag(TlsFiles.ENABLED, false)) {
+        Endpoint.await(rpc.startTls(TlsFiles.of(translator.options()).load()));
+      }
       boolean mortar = attach(rpc).has(Handshake.REPLAYS);
       shutOut = false;
       var connection = new BrickConnection(rpc);
