@@ -19,6 +19,7 @@ _mortar() {
         restore
         peer
         pool
+        import
         fs
         doctor
         demo

@@ -14,6 +14,7 @@ function __mortar_choices
                 printf '%s\t%s\n' restore 'Brings back a backup\'s options, volumes and nodes; force passes over nodes that are away.'
                 printf '%s\t%s\n' peer 'Adds, shows and removes nodes.'
                 printf '%s\t%s\n' pool 'Lists all nodes.'
+                printf '%s\t%s\n' import 'Takes over a stopped GlusterFS\'s volumes, or those named, where they lie.'
                 printf '%s\t%s\n' fs 'Reads, writes, locks and leases files as a client.'
                 printf '%s\t%s\n' doctor 'Checks the JDK, ports, xattr support, peers, bricks and options.'
                 printf '%s\t%s\n' demo 'Runs examples/live-rebalance.mortar, or another script, on a throw-away cluster.'

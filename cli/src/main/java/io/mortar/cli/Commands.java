@@ -17,6 +17,7 @@ import io.mortar.cli.node.NodeCommands;
 import io.mortar.cli.script.Script;
 import io.mortar.cli.store.BackupCommands;
 import io.mortar.cli.store.HistoryCommand;
+import io.mortar.cli.store.ImportCommand;
 import io.mortar.cli.task.TaskCommands;
 import io.mortar.cli.volume.ExchangeCommands;
 import io.mortar.cli.volume.HealCommands;
@@ -51,6 +52,7 @@ public final class Commands {
               Group.of("volume", () -> TopCommand.all()),
               Group.of("volume", () -> HealCommands.all()),
               Group.of("peer pool", () -> PoolCommands.all()),
+              Group.of("import", () -> ImportCommand.all()),
               Group.of("fs", () -> FsCommands.all()),
               Group.of("doctor", () -> List.of(Doctor.command())),
               Group.of("demo", () -> List.of(Demo.command())),

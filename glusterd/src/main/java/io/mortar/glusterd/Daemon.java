@@ -1,5 +1,6 @@
 package io.mortar.glusterd;
 
+import io.mortar.glusterd.adoption.ImportService;
 import io.mortar.glusterd.backup.BackupService;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.holding.HoldingService;
@@ -86,6 +87,7 @@ final class Daemon implements AutoCloseable {
                 new Migration(agents, dialler),
                 log.history(),
                 new BackupService(log, agents, pool, files, clusterToken),
+                new ImportService(log, agents),
                 Monitor.of(files, database, log, agents, tasks)));
     RestServer server =
         own(

@@ -80,6 +80,7 @@ public final class Control implements VolfileHandler.ControlService {
       case AgentRequest.Blame blame -> Blames.record(node, blame);
       case AgentRequest.ListBlames list ->
           Blames.list(volume(list.volume()).brick(list.subvolume()), list.accused());
+      case AgentRequest.Inspect inspect -> node.inspect(inspect);
       case AgentRequest.Unclaim unclaim -> {
         BrickDirectories.unclaim(unclaim.volumeId(), unclaim.paths());
         yield new AgentRequest.Count(unclaim.paths().size());

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.mortar.agent.brick.Brick;
 import io.mortar.agent.brick.EventLog;
 import io.mortar.agent.posix.BrickDirectories;
+import io.mortar.agent.posix.ForeignBricks;
 import io.mortar.agent.volfile.Volfiles;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.agent.AgentRefusal;
@@ -155,13 +156,26 @@ public final class Node implements AutoCloseable {
                 + " Have them use or close those files, or use another directory.");
       }
     }
-    Set<Integer> taken = new HashSet<>(claim.takenPorts());
-    store.current().retired().forEach(retired -> taken.add(retired.brick().port()));
-    List<Integer> ports = BrickPorts.pick(site.host(), claim.paths().size(), taken);
+    List<Integer> ports = freePorts(claim.paths().size(), claim.takenPorts());
     Set<UUID> volumes =
         applied.volumes().stream().map(DesiredState.Volume::id).collect(Collectors.toSet());
     return new AgentRequest.Claimed(
         BrickDirectories.claim(claim.volumeId(), claim.paths(), claim.force(), volumes), ports);
+  }
+
+  public AgentRequest.Claimed inspect(AgentRequest.Inspect request) throws IOException {
+    List<String> paths =
+        request.paths().stream()
+            .map(path -> ForeignBricks.check(request.volumeId(), path))
+            .toList();
+    GlusterProcesses.checkStopped(Path.of("/proc"), paths);
+    return new AgentRequest.Claimed(paths, freePorts(paths.size(), request.takenPorts()));
+  }
+
+  private List<Integer> freePorts(int count, List<Integer> given) {
+    Set<Integer> taken = new HashSet<>(given);
+    store.current().retired().forEach(retired -> taken.add(retired.brick().port()));
+    return BrickPorts.pick(site.host(), count, taken);
   }
 
   @Override

@@ -27,15 +27,10 @@ final class BrickRoot {
 
   /** Opens it if it is this volume's, and on its first start clears what a former volume left. */
   static StoredFile open(Path path, UUID volume, Privilege privilege) {
-    if (!Files.isDirectory(path)) {
-      throw refusal(
-          "The brick directory %s is missing. Mount its disk, or restore the directory.", path);
-    }
-    StoredFile root = openDirectory(realPath(path), privilege);
+    StoredFile root = openChecked(path, volume, privilege);
     Cleanup.ifFails(
         root::close,
         () -> {
-          checkVolume(root, path, volume, privilege);
           ClaimNote note = ClaimNote.of(root);
           if (note != null) {
             if (!note.formerVolume().isNone()) {
@@ -47,6 +42,17 @@ final class BrickRoot {
             root.setXattr(Keys.GFID, Gfid.ROOT.bytes());
           }
         });
+    return root;
+  }
+
+  /** Opens it if it is this volume's, and changes nothing. */
+  static StoredFile openChecked(Path path, UUID volume, Privilege privilege) {
+    if (!Files.isDirectory(path)) {
+      throw refusal(
+          "The brick directory %s is missing. Mount its disk, or restore the directory.", path);
+    }
+    StoredFile root = openDirectory(realPath(path), privilege);
+    Cleanup.ifFails(root::close, () -> checkVolume(root, path, volume, privilege));
     return root;
   }
 

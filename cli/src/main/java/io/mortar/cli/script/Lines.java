@@ -7,8 +7,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.Reader;
-import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import org.jspecify.annotations.Nullable;
 
 /** A script's lines as they arrive, however an editor saved them. */
@@ -26,7 +24,7 @@ final class Lines {
     int first = buffered.read();
     int second = buffered.read();
     buffered.reset();
-    reader = new BufferedReader(new InputStreamReader(buffered, encoding(first, second)));
+    reader = new BufferedReader(new InputStreamReader(buffered, Encodings.of(first, second)));
   }
 
   /** The number of the line on which the latest command began. */
@@ -92,16 +90,5 @@ final class Lines {
       }
     }
     return -1;
-  }
-
-  /** Without a byte-order mark, UTF-16 shows in the zero half of the first, ASCII, character. */
-  static Charset encoding(int first, int second) {
-    if ((first == 0xff && second == 0xfe) || (first > 0 && second == 0)) {
-      return StandardCharsets.UTF_16LE;
-    }
-    if ((first == 0xfe && second == 0xff) || first == 0) {
-      return StandardCharsets.UTF_16BE;
-    }
-    return StandardCharsets.UTF_8;
   }
 }

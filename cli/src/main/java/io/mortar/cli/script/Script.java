@@ -178,9 +178,7 @@ public final class Script {
   /** The text of a script, whichever encoding it was saved in. */
   public static String decode(byte[] saved) {
     Charset encoding =
-        saved.length < 2
-            ? StandardCharsets.UTF_8
-            : Lines.encoding(saved[0] & 0xff, saved[1] & 0xff);
+        saved.length < 2 ? StandardCharsets.UTF_8 : Encodings.of(saved[0] & 0xff, saved[1] & 0xff);
     String text = new String(saved, encoding);
     return text.startsWith("\uFEFF") ? text.substring(1) : text;
   }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.javalin.http.Context;
 import io.javalin.http.Handler;
+import io.mortar.glusterd.adoption.ImportService;
 import io.mortar.glusterd.backup.BackupService;
 import io.mortar.glusterd.cluster.HistoryTable;
 import io.mortar.glusterd.holding.HoldingService;
@@ -49,6 +50,7 @@ public final class Endpoints {
       Migration migration,
       HistoryTable history,
       BackupService backups,
+      ImportService imports,
       Monitor monitor) {}
 
   public Endpoints(Services services) {
@@ -62,6 +64,7 @@ public final class Endpoints {
     global(Routes.HISTORY, services.history()::page);
     global(Routes.BACKUP, _ -> services.backups().take());
     global(Routes.RESTORE, services.backups()::restore);
+    global(Routes.IMPORT, services.imports()::adopt);
     serveVolumes(services.volumes());
     serveHoldings(services.holdings());
     serveTasks(Routes.REBALANCE, false, services.tasks());

@@ -48,7 +48,7 @@ public record BrickAddress(String host, String path) {
   }
 
   /** Stock clients run what stands between backticks in a volfile as a shell command. */
-  static void checkPath(String path) {
+  public static void checkPath(String path) {
     if (!PlainText.isPlain(path)
         || path.contains("`")
         || Bytes.utf8(path).length() > PATH_BYTES_MAX) {

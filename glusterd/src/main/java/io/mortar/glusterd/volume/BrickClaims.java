@@ -23,7 +23,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Turns directories into bricks: all of them or none. */
-final class BrickClaims {
+public final class BrickClaims {
   private static final Logger LOG = LoggerFactory.getLogger(BrickClaims.class);
 
   private final ClusterLog log;
@@ -143,7 +143,7 @@ final class BrickClaims {
         .collect(Collectors.groupingBy(Brick::nodeId, LinkedHashMap::new, Collectors.toList()));
   }
 
-  private static void checkApart(Cluster cluster, List<Brick> bricks) {
+  public static void checkApart(Cluster cluster, List<Brick> bricks) {
     for (int i = 0; i < bricks.size(); i++) {
       Brick brick = bricks.get(i);
       for (Brick earlier : bricks.subList(0, i)) {

@@ -15,10 +15,10 @@ import java.util.Map;
 import java.util.stream.Collectors;
 
 /** Finds the node that a brick's host names. */
-final class Hosts {
+public final class Hosts {
   private Hosts() {}
 
-  static Node nodeOf(Cluster cluster, String host) {
+  public static Node nodeOf(Cluster cluster, String host) {
     if (cluster.nodes().isEmpty()) {
       throw Refusal.unavailable(
           "NODE_OFFLINE", "No agent is running.", "Start one with 'mortar up'.");
@@ -47,7 +47,7 @@ final class Hosts {
   }
 
   /** A loopback address means another machine to each node and client. */
-  static void checkReachableAlike(List<Brick> bricks) {
+  public static void checkReachableAlike(List<Brick> bricks) {
     if (bricks.stream().map(Brick::nodeId).distinct().count() == 1) {
       return;
     }

@@ -84,6 +84,15 @@ public sealed interface AgentRequest<R> {
   /** With {@code subtree}, the subvolume may lack anything below that directory. */
   record Blamed(Gfid file, String path, String subvolume, boolean subtree) {}
 
+  /** As {@link Claim}, for bricks that a stopped GlusterFS has marked. It changes nothing. */
+  record Inspect(UUID volumeId, List<String> paths, List<Integer> takenPorts)
+      implements AgentRequest<Claimed> {
+    @Override
+    public Class<Claimed> answerType() {
+      return Claimed.class;
+    }
+  }
+
   /** Undoes a claim that the daemon could not commit. */
   record Unclaim(UUID volumeId, List<String> paths) implements AgentRequest<Count> {
     @Override

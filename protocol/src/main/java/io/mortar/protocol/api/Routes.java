@@ -43,6 +43,10 @@ public final class Routes {
   public static final Route<Backup.Restore, Backup.Restored> RESTORE =
       new Route<>(POST, "/v1/restore", Backup.Restore.class, Backup.Restored.class);
 
+  /** Takes over a volume of a stopped GlusterFS, or says what stands in the way. */
+  public static final Route<Import.Request, Import.Outcome> IMPORT =
+      new Route<>(POST, "/v1/import", Import.Request.class, Import.Outcome.class);
+
   /** Lists the volumes. */
   public static final Route<None, VolumeInfo.All> VOLUMES =
       new Route<>(GET, "/v1/volumes", None.class, VolumeInfo.All.class);
