@@ -131,7 +131,7 @@ def access_squash_and_read_only(server):
     _set(server, "features.read-only", "off", "server.all-squash", "on")
     expect(os.write(held, b"x") == 1, "writing did not resume")
     expect(_fails(os.fchown, held, 0, 0) == "EPERM", "root was not squashed on a moved file")
-    expect(_as_user("touch tmp/all; stat -c %u:%g tmp/all", root) == "77:78\n", "a user was not squashed")
+    expect(_as_user("echo >tmp/all; stat -c %u:%g tmp/all", root) == "77:78\n", "a user was not squashed")
 
 
 def access_certificates(server):
