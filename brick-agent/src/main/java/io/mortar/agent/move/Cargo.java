@@ -257,7 +257,7 @@ final class Cargo {
   }
 
   private void sync(Collection<Gfid> files) {
-    copier
+    copier()
         .sync(List.copyOf(files))
         .forEach(
             (file, errno) -> {

@@ -3,6 +3,7 @@ package io.mortar.glusterd.volfile;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.ReplicaSet;
 import io.mortar.glusterd.cluster.Volume;
+import io.mortar.glusterd.option.AccessOptions;
 import io.mortar.glusterd.option.BrickOptions;
 import io.mortar.protocol.afr.Changelog;
 import java.util.List;
@@ -21,6 +22,9 @@ public final class BrickVolfile {
           BrickOptions.UPCALL,
           MIGRATION,
           "features/resolve",
+          AccessOptions.SQUASH,
+          AccessOptions.READ_ONLY,
+          "features/subdirectory",
           BrickOptions.SERVER);
 
   private BrickVolfile() {}
