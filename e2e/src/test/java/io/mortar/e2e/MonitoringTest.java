@@ -17,6 +17,7 @@ import java.net.URI;
 import java.net.URLConnection;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Future;
@@ -76,6 +77,19 @@ class MonitoringTest {
         .flatMap(brick -> brick.profile().cumulative().blockSizes())
         .as("the write since the profile began, and not the one before")
         .containsExactly(new Traffic.BlockSize(2048, 0, 1));
+  }
+
+  @Test
+  void topRedrawsUntilQOrCtrlCAndGivesTheShellItsTerminalBack(Cluster cluster) throws IOException {
+    String name = cluster.volume(1).name();
+    String firstScreen = "\033[?1049l";
+    try (var shell = new PseudoTerminal(cluster, Map.of("NO_COLOR", "1"))) {
+      for (String key : List.of("q", PseudoTerminal.CTRL_C)) {
+        shell.prompts().type("volume top " + name + " --interval 100ms\r");
+        shell.shows("1 of 1 brick up").shows("\033[H").shows("MOVED").type(key).shows(firstScreen);
+      }
+      shell.prompts().type("echo st\"ill\" here\r").shows("still here");
+    }
   }
 
   /** Each of the volume's metrics, summed over its labels. */
