@@ -75,7 +75,7 @@ def _refusal(their, our):
     else:
         alike = their["status"] != 0 and not our["out"] and our["err"].count("\n") == 1
         wanted, said = their["err"] or their["out"], our["err"]
-    wanted = wanted.splitlines()[0]
+    wanted = wanted.partition("\n")[0]
     if our.get("saying"):
         wanted = "".join(wanted.partition("failed: ")[:2]) if "failed: " in wanted else ""
         alike = alike and our["saying"] in said
