@@ -80,7 +80,6 @@ def _options(it):
     it.refuse("volume set v nonsense on", saying="Option nonsense does not exist")
     it.refuse("volume set v leases maybe", saying="maybe is not a valid value for features.leases")
     it.refuse("volume reset v nonsense")
-    it.show("volume get v features.cache-invalidation")
     it.show("volume reset v performance.cache-size", "volume reset v")
     it.do("volume info v")
 

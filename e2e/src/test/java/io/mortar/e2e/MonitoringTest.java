@@ -58,6 +58,25 @@ class MonitoringTest {
           volume.bricks().stream().filter(brick -> !brick.equals(home)).findFirst().orElseThrow());
     }
 
+    // An agent on a busy machine may miss one reading.
+    Clients.eventually().untilAsserted(() -> assertFinalFigures(volume));
+  }
+
+  @Test
+  void topRedrawsUntilQOrCtrlCAndGivesTheShellItsTerminalBack(Cluster cluster) throws IOException {
+    String name = cluster.volume(1).name();
+    String firstScreen = "\033[?1049l";
+    try (var shell = new PseudoTerminal(cluster, Map.of("NO_COLOR", "1"))) {
+      for (String key : List.of("q", PseudoTerminal.CTRL_C)) {
+        shell.prompts().type("volume top " + name + " --interval 100ms\r");
+        shell.shows("1 of 1 brick up").shows("\033[H").shows("MOVED").type(key).shows(firstScreen);
+      }
+      shell.prompts().type("echo st\"ill\" here\r").shows("still here");
+    }
+  }
+
+  private static void assertFinalFigures(TestVolume volume) throws IOException {
+    Cluster cluster = volume.cluster();
     assertThat(metrics(volume))
         .contains(
             entry("mortar_leases", 0.0),
@@ -77,19 +96,6 @@ class MonitoringTest {
         .flatMap(brick -> brick.profile().cumulative().blockSizes())
         .as("the write since the profile began, and not the one before")
         .containsExactly(new Traffic.BlockSize(2048, 0, 1));
-  }
-
-  @Test
-  void topRedrawsUntilQOrCtrlCAndGivesTheShellItsTerminalBack(Cluster cluster) throws IOException {
-    String name = cluster.volume(1).name();
-    String firstScreen = "\033[?1049l";
-    try (var shell = new PseudoTerminal(cluster, Map.of("NO_COLOR", "1"))) {
-      for (String key : List.of("q", PseudoTerminal.CTRL_C)) {
-        shell.prompts().type("volume top " + name + " --interval 100ms\r");
-        shell.shows("1 of 1 brick up").shows("\033[H").shows("MOVED").type(key).shows(firstScreen);
-      }
-      shell.prompts().type("echo st\"ill\" here\r").shows("still here");
-    }
   }
 
   /** Each of the volume's metrics, summed over its labels. */

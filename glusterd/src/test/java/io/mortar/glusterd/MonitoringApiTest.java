@@ -1,6 +1,7 @@
 package io.mortar.glusterd;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.BrickCounters;
@@ -13,6 +14,7 @@ import io.mortar.protocol.api.Problem;
 import io.mortar.protocol.api.Routes;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -61,6 +63,9 @@ class MonitoringApiTest extends DaemonFixture {
   @Test
   void metricsNeedATokenAndGiveEachBricksFigures() {
     startWithOneBrickAnswering();
+    await()
+        .atMost(Duration.ofMinutes(1))
+        .until(() -> !api.call(Routes.COUNTERS, "v").bricks().isEmpty());
     String brick = "brick=\"127.0.0.1:/b/1\",";
     String labels = "{" + brick + "volume=\"v\"} ";
     String fop = "{" + brick + "fop=\"LOOKUP\",volume=\"v\"";

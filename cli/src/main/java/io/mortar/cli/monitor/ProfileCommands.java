@@ -41,7 +41,7 @@ public final class ProfileCommands {
                 "Shows only the fops since the start.",
                 (context, arguments) ->
                     context.print(
-                        ProfileReports.info(call(context, arguments, Routes.PROFILE), true, false)))
+                        ProfileReports.info(read(context, arguments, Routes.PROFILE), true, false)))
             .example("volume profile media info cumulative"),
         command(
                 "info clear",
