@@ -1,6 +1,5 @@
 package io.mortar.cli.output;
 
-
 /** The terminal that a person watches. */
 public interface Screen {
   record Size(int columns, int rows) {}
