@@ -39,6 +39,8 @@ _mortar() {
         list
         info
         volfile
+        reset-brick
+        replace-brick
         status
         set
         get

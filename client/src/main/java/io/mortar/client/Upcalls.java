@@ -9,13 +9,18 @@ import io.mortar.client.internal.stack.Event;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Keys;
+import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -47,12 +52,18 @@ final class Upcalls implements AutoCloseable {
               | Callback.Invalidation.RENAME
               | Callback.Invalidation.FORGET);
 
+  /** How long an invalidation waits for the replicas that have not sent it yet. */
+  private static final Duration STRAGGLER_TIME = Duration.ofMillis(500);
+
+  private record Copies(AtomicInteger heard, AtomicBoolean published) {}
+
   private record Told(Gfid transaction, VolumeEvent event) {}
 
   private final List<EventQueue<?>> queues = new CopyOnWriteArrayList<>();
-  private final Cache<Told, Told> invalidations = recent();
+  private final Cache<Told, Copies> invalidations = recent();
   private final Cache<FileId, Told> lastRecalls = recent();
   private final Consumer<VolumeEvent> delegations;
+  private volatile int witnesses;
   private boolean closed;
 
   Upcalls(Consumer<VolumeEvent> delegations) {
@@ -79,6 +90,7 @@ final class Upcalls implements AutoCloseable {
       case Event.Recalled(Callback.Recall recall) when !recall.xdata().has(Keys.REVOKED) ->
           recalled(recall);
       case Event.Changed(Callback.Invalidation change) when !queues.isEmpty() -> changed(change);
+      case Event.Witnesses(int count) -> witnesses = count;
       case Event.BrickUp up when up.again() -> publish(Invalidation.EVERYTHING);
       default -> {}
     }
@@ -100,8 +112,10 @@ final class Upcalls implements AutoCloseable {
   }
 
   private void recalled(Callback.Recall recall) {
-    var told = new Told(recall.transaction(), Wire.recall(recall));
-    if (told.transaction().isNone()
+    // Each replica recalls for itself, and not always in a common transaction.
+    boolean replicated = witnesses > 0;
+    var told = new Told(replicated ? Gfid.NONE : recall.transaction(), Wire.recall(recall));
+    if ((told.transaction().isNone() && !replicated)
         || !told.equals(lastRecalls.asMap().put(told.event().file(), told))) {
       publish(told.event());
     }
@@ -118,8 +132,27 @@ final class Upcalls implements AutoCloseable {
           .filter(parent -> !parent.isNone())
           .distinct()
           .forEach(parent -> publish(invalidation(parent, Callback.Invalidation.TIMES)));
-    } else if (invalidations.asMap().put(told, told) == null) {
-      publish(told.event());
+    } else {
+      count(told);
+    }
+  }
+
+  /** Told after the first copy, a listener could look again and be served by a slower replica. */
+  private void count(Told told) {
+    Copies copies =
+        invalidations.get(told, _ -> new Copies(new AtomicInteger(), new AtomicBoolean()));
+    Runnable once =
+        () -> {
+          if (!copies.published().getAndSet(true)) {
+            publish(told.event());
+          }
+        };
+    int heard = copies.heard().incrementAndGet();
+    if (heard >= witnesses) {
+      once.run();
+    } else if (heard == 1) {
+      CompletableFuture.delayedExecutor(STRAGGLER_TIME.toMillis(), TimeUnit.MILLISECONDS)
+          .execute(once);
     }
   }
 
@@ -149,7 +182,7 @@ final class Upcalls implements AutoCloseable {
     }
   }
 
-  private static <K> Cache<K, Told> recent() {
+  private static <K, V> Cache<K, V> recent() {
     return Caffeine.newBuilder().maximumSize(REMEMBERED_MAX).executor(Runnable::run).build();
   }
 }

@@ -103,7 +103,7 @@ public final class Volume implements AutoCloseable {
 
   /**
    * The brick that has a file's data or a symlink, as {@code host:path}. Every brick has a
-   * directory.
+   * directory. Of replicas it names one.
    */
   public String brickOf(String path) throws VolumeException {
     return Caller.attempt(path, () -> operations.placeOf(own(path).gfid()).brick());

@@ -118,4 +118,21 @@ class UpcallsTest {
     return new Event.Recalled(
         new Callback.Recall(FILE, Wire.of(LeaseType.SHARED), transaction, Dict.EMPTY));
   }
+
+  @Test
+  void replicasAreHeardOutAndToldOnce() throws InterruptedException {
+    EventQueue<VolumeEvent> queue = upcalls.queue(VolumeEvent.class);
+    upcalls.receive(new Event.Witnesses(3));
+
+    for (int replica = 0; replica < 3; replica++) {
+      upcalls.receive(recalled(Gfid.random()));
+      upcalls.receive(changed(FILE, TRANSACTION));
+    }
+    assertThat(queue.poll(Duration.ZERO)).containsInstanceOf(Recall.class);
+    assertThat(queue.poll(Duration.ofMinutes(1))).containsInstanceOf(Invalidation.class);
+    assertThat(queue.poll(Duration.ZERO)).isEmpty();
+
+    upcalls.receive(changed(FILE, Gfid.random()));
+    assertThat(queue.poll(Duration.ofMinutes(1))).as("heard from one alone").isPresent();
+  }
 }

@@ -10,6 +10,7 @@ import io.mortar.client.internal.recovery.Recovery;
 import io.mortar.client.internal.stack.Call;
 import io.mortar.client.internal.stack.Event;
 import io.mortar.client.internal.stack.Layer;
+import io.mortar.client.internal.stack.Link;
 import io.mortar.client.internal.stack.RoundTrips;
 import io.mortar.client.internal.stack.Subvolume;
 import io.mortar.protocol.Gfid;
@@ -21,6 +22,7 @@ import io.mortar.protocol.rpc.Transport;
 import io.mortar.protocol.volfile.Translator;
 import io.mortar.protocol.volfile.Volfile;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -36,6 +38,7 @@ public final class Graph implements Layer, AutoCloseable {
   private final VolfileWatch watch;
   private final Distribute distribute = new Distribute();
   private final Set<BrickLink> links = ConcurrentHashMap.newKeySet();
+  private final ReplicaSets sets = new ReplicaSets();
   private final Recovery recovery;
   private final LayerStack layers;
   private volatile boolean closed;
@@ -87,8 +90,12 @@ public final class Graph implements Layer, AutoCloseable {
 
   @Override
   public void notice(Event event) {
+    sets.notice(event);
     layers.notice(event);
     listener.accept(event);
+    if (event instanceof Event.BrickUp || event instanceof Event.BrickDown) {
+      countWitnesses();
+    }
   }
 
   public Map<String, Long> roundTrips() {
@@ -108,16 +115,27 @@ public final class Graph implements Layer, AutoCloseable {
     recovery.close();
     closed = true;
     watch.close();
+    sets.close();
     links.forEach(BrickLink::close);
     endpoint.loops().shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly();
   }
 
   private void apply(Blueprint blueprint) {
-    List<Subvolume> wanted = blueprint.bricks().stream().<Subvolume>map(this::link).toList();
+    List<List<Link>> bricks =
+        blueprint.children().stream()
+            .map(child -> child.bricks().stream().<Link>map(this::link).toList())
+            .toList();
+    List<Subvolume> children = new ArrayList<>();
+    for (Blueprint.Child child : blueprint.children()) {
+      List<Link> own = bricks.get(children.size());
+      children.add(
+          child.replicate() == null ? own.getFirst() : sets.configure(child.replicate(), own));
+    }
+    List<Subvolume> wanted = bricks.stream().<Subvolume>flatMap(List::stream).toList();
     generation++;
     List<BrickLink> former = links.stream().filter(link -> !wanted.contains(link)).toList();
     for (Gfid directory :
-        distribute.reconfigure(new Children(wanted, blueprint.decommissioned()))) {
+        distribute.reconfigure(new Children(children, blueprint.decommissioned()))) {
       notice(
           new Event.Recalled(
               new Callback.Recall(directory, LeaseType.NONE, Gfid.NONE, Dict.EMPTY)));
@@ -125,11 +143,17 @@ public final class Graph implements Layer, AutoCloseable {
     layers.configure(blueprint, wanted);
     former.forEach(BrickLink::retire);
     distribute.leaveFormerChildren();
+    sets.closeAllBut(children);
+    countWitnesses();
     former.forEach(BrickLink::close);
     former.forEach(links::remove);
     if (closed) {
       links.forEach(BrickLink::close);
     }
+  }
+
+  private synchronized void countWitnesses() {
+    listener.accept(new Event.Witnesses(sets.witnesses()));
   }
 
   private BrickLink link(Translator brick) {

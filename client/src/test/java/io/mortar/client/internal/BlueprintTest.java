@@ -34,15 +34,18 @@ class BlueprintTest {
   @Test
   void unknownTranslatorsArePassedThrough() {
     Blueprint blueprint = of("debug/trace", "performance/future-cache");
-    assertThat(blueprint.bricks()).extracting(Translator::name).containsExactly("a", "b");
+    assertThat(blueprint.children())
+        .flatExtracting(Blueprint.Child::bricks)
+        .extracting(Translator::name)
+        .containsExactly("a", "b");
     assertThat(blueprint.layersTopDown()).extracting(Translator::name).containsExactly("top");
     assertThat(blueprint.decommissioned()).containsOnly("a", "c");
   }
 
   @Test
   void translatorsThatDecideWhereDataIsAreRefused() {
-    assertThatThrownBy(() -> of("cluster/replicate", "debug/io-stats"))
-        .hasMessageContaining("cluster/replicate");
+    assertThatThrownBy(() -> of("cluster/disperse", "debug/io-stats"))
+        .hasMessageContaining("cluster/disperse");
     assertThatThrownBy(() -> of("debug/trace", "features/shard"))
         .hasMessageContaining("features/shard");
   }

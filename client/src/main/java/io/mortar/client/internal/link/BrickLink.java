@@ -1,8 +1,9 @@
 package io.mortar.client.internal.link;
 
+import io.mortar.client.internal.recovery.Stamp;
 import io.mortar.client.internal.stack.Call;
 import io.mortar.client.internal.stack.Event;
-import io.mortar.client.internal.stack.Subvolume;
+import io.mortar.client.internal.stack.Link;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
@@ -27,7 +28,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /** {@code protocol/client}: the connection to one brick, made again whenever it is lost. */
-public final class BrickLink implements Subvolume, AutoCloseable {
+public final class BrickLink implements Link, AutoCloseable {
   /** For this long after a connection is lost, calls wait for the next instead of failing. */
   private static final Duration RESTART_TIME = Duration.ofSeconds(10);
 
@@ -41,6 +42,9 @@ public final class BrickLink implements Subvolume, AutoCloseable {
 
   /** Incomplete while calls should wait, and empty while they should fail. */
   private volatile CompletableFuture<Optional<Attachment>> current = new CompletableFuture<>();
+
+  /** Follows the last {@link #current} that was incomplete, so that asking adds nothing to that. */
+  private volatile CompletableFuture<Boolean> returning = current.thenApply(Optional::isPresent);
 
   private volatile boolean retired;
   private volatile boolean shutOut;
@@ -78,6 +82,22 @@ public final class BrickLink implements Subvolume, AutoCloseable {
     endpoint.roundTrips().count(call.fop());
     return current.thenCompose(
         connection -> connection.map(open -> send(open, call)).orElseGet(() -> refuse(call)));
+  }
+
+  @Override
+  public CompletableFuture<Boolean> readiness() {
+    CompletableFuture<Optional<Attachment>> connection = current;
+    return connection.isDone()
+        ? CompletableFuture.completedFuture(connection.join().isPresent())
+        : returning;
+  }
+
+  @Override
+  public boolean isNewerThan(Call call) {
+    return current
+        .getNow(Optional.empty())
+        .filter(open -> Stamp.predates(call, open.sinceNanos()))
+        .isPresent();
   }
 
   /** The brick will not be back: an open connection serves on, but no call waits for another. */
@@ -130,10 +150,12 @@ public final class BrickLink implements Subvolume, AutoCloseable {
           .thenRun(
               () -> {
                 endpoint.events().accept(new Event.BrickDown(this));
-                current =
+                var next =
                     new CompletableFuture<Optional<Attachment>>()
                         .completeOnTimeout(
                             Optional.empty(), RESTART_TIME.toMillis(), TimeUnit.MILLISECONDS);
+                returning = next.thenApply(Optional::isPresent);
+                current = next;
                 if (retired) {
                   current.complete(Optional.empty());
                 }

@@ -155,6 +155,9 @@ final class HeldFile {
       }
     }
     Reply reply = below.call(Stamp.on(call, stamp));
+    if (PartialLock.isMarked(reply)) {
+      restore(call, owner, run);
+    }
     synchronized (this) {
       owner.unanswered--;
       if (reply.ok() && run.type() != Flock.Type.UNLOCK) {
@@ -167,6 +170,16 @@ final class HeldFile {
       }
     }
     return reply;
+  }
+
+  /** Puts the bytes of a refused lock back as the owner had them. */
+  private synchronized void restore(Call call, Ledger.Owner owner, OwnerRanges.Run refused) {
+    for (OwnerRanges.Run run : owner.ranges.within(refused)) {
+      below.call(
+          call.with(
+              new Fop.Lk(
+                  ledger.file, run.fd(), Flock.Command.TRY, run.flock(owner.pid, owner.id))));
+    }
   }
 
   private synchronized Reply take(Call call, Ledger.Grant grant) {

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** The bytes of one file that one owner has locked, by the rules of POSIX. */
 final class OwnerRanges {
@@ -69,6 +70,20 @@ final class OwnerRanges {
     }
     gaps.add(new Run(next, Long.MAX_VALUE, Flock.Type.UNLOCK, fd));
     return gaps;
+  }
+
+  /** What is held of another run's bytes, and unlocks for the rest of them. */
+  List<Run> within(Run other) {
+    return Stream.concat(held().stream(), gaps(other.fd()).stream())
+        .filter(run -> run.first() <= other.last() && other.first() <= run.last())
+        .map(
+            run ->
+                new Run(
+                    Math.max(run.first(), other.first()),
+                    Math.min(run.last(), other.last()),
+                    run.type(),
+                    run.fd()))
+        .toList();
   }
 
   private void put(Run run) {

@@ -12,6 +12,12 @@ public sealed interface Event {
   /** A brick wants this client's leases on a file back. */
   record Recalled(Callback.Recall recall) implements Event {}
 
+  /** Another client wants a lock that replicate keeps between writes. */
+  record Contended(Callback.Contention lock) implements Event {}
+
+  /** So many replicas tell of each change from now on; 0 if the volume has none. */
+  record Witnesses(int count) implements Event {}
+
   /** A connection has ended. This comes before its calls fail. */
   record BrickDown(Subvolume brick) implements Event {}
 
@@ -33,7 +39,8 @@ public sealed interface Event {
     return switch (callback) {
       case Callback.Invalidation change -> Optional.of(new Changed(change));
       case Callback.Recall recall -> Optional.of(new Recalled(recall));
-      case Callback.FetchSpec _, Callback.Relayed _, Callback.Contention _ -> Optional.empty();
+      case Callback.Contention lock -> Optional.of(new Contended(lock));
+      case Callback.FetchSpec _, Callback.Relayed _ -> Optional.empty();
     };
   }
 }
