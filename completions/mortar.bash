@@ -57,6 +57,7 @@ _mortar() {
         history
         profile
         top
+        heal
       )
       ;;
     'peer')

@@ -50,6 +50,7 @@ function __mortar_choices
                 printf '%s\t%s\n' history 'Shows who changed what: on one volume, even a deleted one, or everywhere.'
                 printf '%s\t%s\n' profile 'Counts and times the bricks\' requests.'
                 printf '%s\t%s\n' top 'Shows fops, recalls, waiters and moves as they happen; q ends it.'
+                printf '%s\t%s\n' heal 'Heals now what the index lists; with full, compares every directory.'
                 return
             case 'peer'
                 printf '%s\t%s\n' probe 'Adds a node whose agent has the cluster token.'

@@ -3,6 +3,7 @@ package io.mortar.glusterd;
 import io.mortar.glusterd.adoption.ImportService;
 import io.mortar.glusterd.backup.BackupService;
 import io.mortar.glusterd.cluster.ClusterLog;
+import io.mortar.glusterd.heal.HealService;
 import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
 import io.mortar.glusterd.monitor.Monitor;
@@ -81,6 +82,7 @@ final class Daemon implements AutoCloseable {
                 pool,
                 new VolumeService(log, agents),
                 new HoldingService(log, agents),
+                new HealService(log, agents),
                 new Watches(log, agents),
                 tasks,
                 removal,

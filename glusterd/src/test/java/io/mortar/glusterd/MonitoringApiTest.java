@@ -36,7 +36,7 @@ class MonitoringApiTest extends DaemonFixture {
   private static final BrickCounters COUNTERS =
       new BrickCounters(
           TRAFFIC,
-          new BrickCounters.Held(11, 12, 13, 14, 15),
+          new BrickCounters.Held(11, 12, 13, 14, 15, 16),
           new BrickCounters.Totals(21, 22, 23, 24, 25, 26, 27),
           null);
 

@@ -1,5 +1,7 @@
 package io.mortar.agent.brick;
 
+import io.mortar.agent.catchup.CatchUpLayer;
+import io.mortar.agent.heal.Healer;
 import io.mortar.agent.index.Index;
 import io.mortar.agent.index.IndexLayer;
 import io.mortar.agent.migration.Forwarding;
@@ -78,6 +80,7 @@ public final class Brick implements Membership, AutoCloseable {
   private final BrickIdentity identity;
   private final Mover mover;
   private final Admission admission;
+  private final @Nullable Healer healer;
 
   private volatile DesiredState.Volume volume;
   private volatile DesiredState.Brick spec;
@@ -104,13 +107,18 @@ public final class Brick implements Membership, AutoCloseable {
     var dialer = new PeerDialer(threads.loop(), identity);
     mover = new Mover(parts, dialer, state.resolve("moves"));
     admission = new Admission(threads, posix.disk(), posix.inspector());
-    var catalog = new LayerCatalog(parts, posix, dialer);
+    var catalog =
+        new LayerCatalog(parts, posix, dialer, () -> set().stream().map(Peer::of).toList());
     parts.stack().push(posix);
     Volfile.parse(spec.volfile()).translators().stream()
         .skip(1)
         .forEach(
             translator ->
                 parts.stack().push(catalog.create(translator, parts.stack().layers().getFirst())));
+    healer =
+        healSettings()
+            .map(settings -> new Healer(context, index(), posix.disk(), dialer, settings))
+            .orElse(null);
   }
 
   /** Returns once the brick has its earlier state back and listens. */
@@ -152,6 +160,11 @@ public final class Brick implements Membership, AutoCloseable {
     return parts.stack().layer(IndexLayer.class);
   }
 
+  /** Empty without replicas. */
+  public Optional<Healer> healer() {
+    return Optional.ofNullable(healer);
+  }
+
   public Mover mover() {
     return mover;
   }
@@ -190,6 +203,7 @@ public final class Brick implements Membership, AutoCloseable {
     String options = optionSource();
     List<String> fenced = volume.fencedClients();
     adopt(nextVolume, next);
+    healer().ifPresent(running -> healSettings().ifPresent(running::configure));
     if (!options.equals(optionSource()) || !fenced.equals(volume.fencedClients())) {
       parts
           .threads()
@@ -247,6 +261,7 @@ public final class Brick implements Membership, AutoCloseable {
   /** To its clients this is the same as a crash: their state stays in the journal. */
   @Override
   public void close() {
+    healer().ifPresent(Healer::close);
     // In one turn, so that nothing is granted unrecorded, and no other brick hears that clients
     // left.
     parts
@@ -319,6 +334,10 @@ public final class Brick implements Membership, AutoCloseable {
             admission::tlsHandler,
             channel -> new BrickHandler(channel, services));
     finishMoves.run();
+    if (healer != null) {
+      threads.run(() -> parts.stack().layer(CatchUpLayer.class).start(this::endGrace));
+      healer.start();
+    }
     LOG.info("Brick {} serves on port {}", name(), spec.port());
   }
 
@@ -354,9 +373,7 @@ public final class Brick implements Membership, AutoCloseable {
     context.schedule(
         parts.sessions().graceTime(),
         () -> {
-          context.setGrace(false);
-          parts.stack().layers().forEach(Layer::graceEnded);
-          parts.journal().trustAgain();
+          endGrace();
           parts.threads().disk().execute(parts.disk()::sweepUnlinked);
         });
   }
@@ -364,6 +381,25 @@ public final class Brick implements Membership, AutoCloseable {
   /** A removed brick keeps its last volfile while it relays, but must follow the access options. */
   private String optionSource() {
     return (peer(self()).isPresent() ? spec : volume.bricks().getFirst()).volfile();
+  }
+
+  private void endGrace() {
+    if (context.inGrace()) {
+      context.setGrace(false);
+      parts.stack().layers().forEach(Layer::graceEnded);
+      parts.journal().trustAgain();
+    }
+  }
+
+  private List<DesiredState.Brick> set() {
+    return volume.setOf(self());
+  }
+
+  private Optional<Healer.Settings> healSettings() {
+    return Volfile.parse(spec.volfile()).translators().stream()
+        .filter(translator -> translator.type().equals(CatchUpLayer.TYPE))
+        .findFirst()
+        .map(options -> Healer.Settings.of(set(), options));
   }
 
   private void configure() {

@@ -2,6 +2,7 @@ package io.mortar.agent.brick;
 
 import io.mortar.agent.access.AccessControlLayer;
 import io.mortar.agent.arbiter.ArbiterLayer;
+import io.mortar.agent.catchup.CatchUpLayer;
 import io.mortar.agent.export.ReadOnlyLayer;
 import io.mortar.agent.export.SquashLayer;
 import io.mortar.agent.export.SubdirectoryLayer;
@@ -11,6 +12,7 @@ import io.mortar.agent.lock.LocksLayer;
 import io.mortar.agent.migration.Forwarding;
 import io.mortar.agent.migration.MigrationLayer;
 import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.agent.posix.PosixLayer;
 import io.mortar.agent.resolve.ResolveLayer;
@@ -21,9 +23,12 @@ import io.mortar.agent.stack.Layer;
 import io.mortar.agent.threads.IoThreadsLayer;
 import io.mortar.agent.upcall.UpcallLayer;
 import io.mortar.protocol.volfile.Translator;
+import java.util.List;
+import java.util.function.Supplier;
 
 /** The translator types that a brick's volfile may name above {@code storage/posix}. */
-record LayerCatalog(MoveParts parts, PosixLayer posix, PeerDialer dialer) {
+record LayerCatalog(
+    MoveParts parts, PosixLayer posix, PeerDialer dialer, Supplier<List<Peer>> set) {
   Layer create(Translator translator, Handler below) {
     BrickContext brick = parts.brick();
     return switch (translator.type()) {
@@ -43,6 +48,7 @@ record LayerCatalog(MoveParts parts, PosixLayer posix, PeerDialer dialer) {
         Forwarding forwarding = parts.stack().layer(MigrationLayer.class).forwarding();
         yield new SubdirectoryLayer(below, brick, file -> forwarding.target(file) != null);
       }
+      case CatchUpLayer.TYPE -> new CatchUpLayer(below, parts, dialer, set);
       case "protocol/server" -> new ServerLayer(below, brick, parts.sessions());
       default ->
           throw new IllegalArgumentException(

@@ -111,6 +111,14 @@ public final class Control implements VolfileHandler.ControlService {
               .withPaths(
                   node.events()
                       .await(node.volume(watch.volume()).id(), watch.cursor(), watch.waitMillis()));
+      case AgentRequest.ListHeals list -> volume(list.volume()).backlogs();
+      case AgentRequest.LaunchHeal launch -> volume(launch.volume()).launchHeal(launch.full());
+      case AgentRequest.Settle settle ->
+          volume(settle.volume())
+              .brick(settle.subvolume())
+              .healer()
+              .orElseThrow(() -> new AgentRefusal("The brick has no replicas yet. Try again."))
+              .resolve(settle);
       case AgentRequest.Measure measure ->
           measurements.measure(node.bricks(Set.copyOf(measure.subvolumes())));
       case AgentRequest.Profile profile ->

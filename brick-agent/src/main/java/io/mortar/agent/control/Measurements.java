@@ -1,6 +1,7 @@
 package io.mortar.agent.control;
 
 import io.mortar.agent.brick.Brick;
+import io.mortar.agent.index.Index;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Session;
@@ -53,7 +54,7 @@ final class Measurements {
                       () ->
                           new BrickCounters(
                               context.meter().traffic(),
-                              held(context),
+                              held(context, brick.index()),
                               context.meter().totals(),
                               fileSystem)));
         });
@@ -99,7 +100,7 @@ final class Measurements {
         space.filesFree());
   }
 
-  private static BrickCounters.Held held(BrickContext brick) {
+  private static BrickCounters.Held held(BrickContext brick, Index index) {
     Collection<Client> all = brick.clients().all();
     return new BrickCounters.Held(
         all.stream()
@@ -108,7 +109,8 @@ final class Measurements {
         all.stream().mapToLong(client -> brick.descriptors().of(client).size()).sum(),
         sum(all, Client.Counter.LOCKS),
         sum(all, Client.Counter.LEASES),
-        sum(all, Client.Counter.BLOCKED_FOPS));
+        sum(all, Client.Counter.BLOCKED_FOPS),
+        index.count(Index.Kind.PENDING));
   }
 
   private static long sum(Collection<Client> clients, Client.Counter counter) {

@@ -2,6 +2,7 @@ package io.mortar.agent.control;
 
 import io.mortar.agent.brick.Brick;
 import io.mortar.agent.brick.FilePaths;
+import io.mortar.agent.heal.Healer;
 import io.mortar.agent.lease.LeasesLayer;
 import io.mortar.agent.lock.LocksLayer;
 import io.mortar.agent.stack.BrickContext;
@@ -17,6 +18,7 @@ import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.agent.LeaseInfo;
 import io.mortar.protocol.agent.LockFilter;
 import io.mortar.protocol.agent.LockInfo;
+import io.mortar.protocol.api.Heals;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
 import java.util.HashMap;
@@ -108,6 +110,18 @@ final class VolumeAdmin {
             .sum());
   }
 
+  AgentRequest.Backlogs backlogs() {
+    return new AgentRequest.Backlogs(
+        healers().entrySet().stream()
+            .collect(Collectors.toMap(Map.Entry::getKey, healer -> healer.getValue().backlog())));
+  }
+
+  Heals.Launched launchHeal(boolean full) {
+    Map<String, Healer> healers = healers();
+    healers.values().forEach(healer -> healer.launch(full));
+    return new Heals.Launched(List.copyOf(healers.keySet()));
+  }
+
   AgentRequest.Clients clients() {
     return new AgentRequest.Clients(
         bricks.stream()
@@ -187,6 +201,15 @@ final class VolumeAdmin {
               + ". Give a path from the volume's root.");
     }
     return Gfid.NONE;
+  }
+
+  /** By subvolume, without the bricks that have left the volume. */
+  private Map<String, Healer> healers() {
+    Map<String, Healer> healers = new HashMap<>();
+    bricks.stream()
+        .filter(brick -> !volume.setOf(brick.self()).isEmpty())
+        .forEach(brick -> brick.healer().ifPresent(healer -> healers.put(brick.self(), healer)));
+    return healers;
   }
 
   private String pathOf(Gfid file) {

@@ -135,6 +135,13 @@ final class LeaseIndex {
     return null;
   }
 
+  Stream<Lease> of(Client client) {
+    OfClient held = byClient.get(client);
+    return held == null
+        ? Stream.empty()
+        : Stream.concat(held.recalled.stream(), held.quiet.stream());
+  }
+
   /** Any of the client's leases; a recalled one first, since somebody waits for it. */
   @Nullable Lease anyOf(Client client) {
     OfClient held = byClient.get(client);

@@ -9,8 +9,8 @@ import io.mortar.agent.stack.Handler;
 import io.mortar.agent.stack.Layer;
 import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.Session;
+import io.mortar.agent.stack.SharedState;
 import io.mortar.agent.stack.Slices;
-import io.mortar.agent.stack.StateKeeper;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
@@ -40,7 +40,7 @@ import org.jspecify.annotations.Nullable;
  * {@code features/leases}. With the option off it grants nothing, but still honours what is held
  * and still knows what is in flight, so the option can change at any time.
  */
-public final class LeasesLayer extends Layer implements StateKeeper {
+public final class LeasesLayer extends Layer implements SharedState {
 
   private final BrickContext brick;
   private final Waiters waiters;
@@ -48,6 +48,7 @@ public final class LeasesLayer extends Layer implements StateKeeper {
   private final Admission admission;
   private final LeaseRequests requests;
   private final LeaseListing listing;
+  private final SharedLeases shared;
 
   public LeasesLayer(Handler below, BrickContext brick) {
     super(below);
@@ -56,6 +57,7 @@ public final class LeasesLayer extends Layer implements StateKeeper {
     state = new LeaseState(brick, waiters::wake);
     admission = new Admission(below, brick, state, waiters);
     requests = new LeaseRequests(below, brick, state, admission, waiters);
+    shared = new SharedLeases(brick, state);
     listing = new LeaseListing(brick, state, waiters, admission);
   }
 
@@ -200,6 +202,26 @@ public final class LeasesLayer extends Layer implements StateKeeper {
       waiters.wake(file);
       waiters.wake(Waiters.PATH_CHANGES);
     }
+  }
+
+  @Override
+  public Stream<Gfid> filesOf(Client client) {
+    return state.index.of(client).map(lease -> lease.file);
+  }
+
+  @Override
+  public List<Bytes> heldBy(Gfid file, Client client) {
+    return shared.heldBy(file, client);
+  }
+
+  @Override
+  public boolean isInFlux(Gfid file, Client client) {
+    return shared.isRecalled(file, client);
+  }
+
+  @Override
+  public void hold(Gfid file, Client client, List<Bytes> records) {
+    shared.hold(file, client, records);
   }
 
   private boolean isEnabled() {

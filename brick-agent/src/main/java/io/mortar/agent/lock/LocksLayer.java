@@ -9,7 +9,7 @@ import io.mortar.agent.stack.Handler;
 import io.mortar.agent.stack.Layer;
 import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.Session;
-import io.mortar.agent.stack.StateKeeper;
+import io.mortar.agent.stack.SharedState;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
@@ -35,7 +35,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** {@code features/locks}. It answers on the brick's thread, and never touches the disk. */
-public final class LocksLayer extends Layer implements StateKeeper {
+public final class LocksLayer extends Layer implements SharedState {
   /** In the xdata of a release: the client may have another descriptor in mind than this one. */
   public static final String MISTAKABLE = "mortar.mistakable";
 
@@ -50,6 +50,7 @@ public final class LocksLayer extends Layer implements StateKeeper {
   private final DescriptorTags tags;
   private final InternalLocks internal;
   private final LockCounts counts;
+  private final SharedLocks shared;
 
   public LocksLayer(Handler below, BrickContext brick) {
     super(below);
@@ -59,6 +60,7 @@ public final class LocksLayer extends Layer implements StateKeeper {
     posix = new PosixLocks(owner -> sweeper.sweep(List.of(owner).iterator()));
     calls = new PosixCalls(brick, posix, turns);
     tags = new DescriptorTags(brick, posix, calls, turns);
+    shared = new SharedLocks(brick, posix, calls, turns);
     internal = new InternalLocks(brick, turns);
     counts = new LockCounts(internal);
   }
@@ -213,6 +215,31 @@ public final class LocksLayer extends Layer implements StateKeeper {
   public void metaLock(Gfid file, boolean on) {
     turns.metaLock(file, on);
     tables(file).forEach(turns::advance);
+  }
+
+  @Override
+  public Stream<Gfid> filesOf(Client client) {
+    return posix.filesOf(client);
+  }
+
+  @Override
+  public List<Bytes> heldBy(Gfid file, Client client) {
+    return shared.heldBy(file, client);
+  }
+
+  @Override
+  public boolean isInFlux(Gfid file, Client client) {
+    return shared.waits(file, client);
+  }
+
+  @Override
+  public void hold(Gfid file, Client client, List<Bytes> records) {
+    shared.hold(file, client, records);
+  }
+
+  @Override
+  public boolean anchor(Gfid file, Client client) {
+    return shared.anchor(file, client);
   }
 
   private static void withRange(Flock lock, Consumer<Reply> done, Consumer<Range> serve) {

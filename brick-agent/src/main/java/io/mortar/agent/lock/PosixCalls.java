@@ -41,7 +41,8 @@ final class PosixCalls {
   void lk(Call call, Fop.Lk lk, Range range, Consumer<Reply> done) {
     LockTable table = locks.open(lk.file());
     if (lk.command() == Flock.Command.GET) {
-      done.accept(test(ownerOf(call, table), lk.lock(), range));
+      // A stock client opens a file on a brick that was away only if this reply has some xdata.
+      done.accept(test(ownerOf(call, table), lk.lock(), range).withXdata(call.xdata()));
     } else if (!isOpenFor(call.descriptor(), lk.lock().type(), range)) {
       done.accept(Reply.error(Errno.EBADF));
     } else if (!takeOver(call, table, lk.fd())) {

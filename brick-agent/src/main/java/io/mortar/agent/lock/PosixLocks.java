@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A brick's POSIX locks. Only {@link #apply} changes what is held, live and on replay alike. */
@@ -46,6 +47,10 @@ final class PosixLocks {
     if (table.isEmpty()) {
       tables.remove(table.file, table);
     }
+  }
+
+  Stream<Gfid> filesOf(Client client) {
+    return tagged.getOrDefault(client, Map.of()).keySet().stream().map(Tag::file);
   }
 
   /** False if no lock of the client on the file is tagged with the descriptor. */

@@ -1,9 +1,12 @@
 package io.mortar.agent.move;
 
+import io.mortar.agent.catchup.CatchUpLayer;
+import io.mortar.agent.catchup.Questions;
 import io.mortar.agent.migration.RelayedSessions;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.RelayMessage;
 import io.mortar.agent.server.PeerService;
+import io.mortar.agent.stack.LayerStack;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
@@ -22,11 +25,13 @@ public final class PeerEndpoint implements PeerService {
   private final Arrivals arrivals;
   private final RelayedSessions relayed;
   private final Session carrier;
+  private final LayerStack stack;
 
   public PeerEndpoint(MoveParts parts, Arrivals arrivals, Session carrier) {
     this.arrivals = arrivals;
     this.relayed = new RelayedSessions(parts.brick(), parts.stack(), parts.sessions(), carrier);
     this.carrier = carrier;
+    this.stack = parts.stack();
   }
 
   @Override
@@ -39,6 +44,8 @@ public final class PeerEndpoint implements PeerService {
               .exceptionally(PeerEndpoint::wholeFailure)
               .thenApply(failures -> out -> MoveMessage.writeFailures(failures, out));
       case RelayMessage.PROCEDURE -> relayed.serve(RelayMessage.read(in), credential);
+      case Questions.PROCEDURE ->
+          CompletableFuture.completedFuture(stack.layer(CatchUpLayer.class).answer(in));
       default -> null;
     };
   }

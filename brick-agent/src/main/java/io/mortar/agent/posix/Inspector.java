@@ -5,6 +5,7 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Name;
+import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -45,7 +46,7 @@ public final class Inspector {
   }
 
   public @Nullable Bytes xattr(Gfid file, String name) {
-    return inspect(file, inode -> inode.file().xattr(name));
+    return inspect(file, inode -> Optional.ofNullable(inode.file().xattr(name))).orElse(null);
   }
 
   /** Makes a file's xattrs durable. A symlink or special file has no descriptor to sync. */

@@ -64,7 +64,7 @@ public final class Clients {
     byUuid.remove(client.uuid(), client);
   }
 
-  private Client of(Holder holder) {
+  public Client of(Holder holder) {
     return byUuid.computeIfAbsent(holder.client(), _ -> new Client(holder, nowMillis.getAsLong()));
   }
 }

@@ -31,7 +31,7 @@ public final class Readings {
         name,
         new BrickCounters(
             traffic,
-            new BrickCounters.Held(1, 0, 2, 3, waiters),
+            new BrickCounters.Held(1, 0, 2, 3, waiters, 0),
             new BrickCounters.Totals(0, 4, 1, 0, 0, 5, 0),
             DISK));
   }

@@ -92,6 +92,8 @@ public final class Metrics {
     series.gauge("locks", "Granted locks.", brick, held.locks());
     series.gauge("leases", "Granted leases.", brick, held.leases());
     series.gauge("waiters", "Fops that wait for a lock, a lease or a move.", brick, held.waiters());
+    series.gauge(
+        "heal_pending", "Files for which the brick blames a replica.", brick, held.healPending());
   }
 
   private static void addTotals(Series series, Labels brick, BrickCounters.Totals totals) {

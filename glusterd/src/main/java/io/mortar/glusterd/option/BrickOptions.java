@@ -11,6 +11,7 @@ public final class BrickOptions {
   public static final String LOCKS = "features/locks";
   public static final String LEASES = "features/leases";
   public static final String UPCALL = "features/upcall";
+  public static final String HEAL = "features/heal";
   public static final String SERVER = "protocol/server";
 
   private static final long DAY = 86_400;
@@ -28,8 +29,23 @@ public final class BrickOptions {
               false,
               "With latency-measurement, lets 'volume profile' show calls."));
 
+  public static final Option SELF_HEAL =
+      flag(
+              "cluster.self-heal-daemon",
+              true,
+              "Let the agents heal the files of a replicated volume.")
+          .in(HEAL);
+
   static final List<Option> ALL =
       List.of(
+          SELF_HEAL,
+          seconds(
+                  "cluster.heal-timeout",
+                  600,
+                  5,
+                  DAY,
+                  "The longest wait before a file that could not be healed is tried again.")
+              .in(HEAL),
           count(
                   "features.locks-per-client",
                   1_000_000,

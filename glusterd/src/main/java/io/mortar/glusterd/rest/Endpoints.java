@@ -7,6 +7,7 @@ import io.javalin.http.Handler;
 import io.mortar.glusterd.adoption.ImportService;
 import io.mortar.glusterd.backup.BackupService;
 import io.mortar.glusterd.cluster.HistoryTable;
+import io.mortar.glusterd.heal.HealService;
 import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
 import io.mortar.glusterd.monitor.Metrics;
@@ -44,6 +45,7 @@ public final class Endpoints {
       Pool pool,
       VolumeService volumes,
       HoldingService holdings,
+      HealService heals,
       Watches watches,
       TaskService tasks,
       BrickRemoval removal,
@@ -67,6 +69,9 @@ public final class Endpoints {
     global(Routes.IMPORT, services.imports()::adopt);
     serveVolumes(services.volumes());
     serveHoldings(services.holdings());
+    on(Routes.HEAL_INFO, (name, _) -> services.heals().info(name));
+    on(Routes.LAUNCH_HEAL, services.heals()::launch);
+    on(Routes.RESOLVE_SPLIT_BRAIN, services.heals()::resolve);
     serveTasks(Routes.REBALANCE, false, services.tasks());
     serveTasks(Routes.REMOVE_BRICK, true, services.tasks());
     on(

@@ -20,6 +20,7 @@ public final class BrickVolfile {
           BrickOptions.UPCALL,
           "features/migration",
           "features/resolve",
+          BrickOptions.HEAL,
           AccessOptions.SQUASH,
           AccessOptions.READ_ONLY,
           "features/subdirectory",
@@ -44,13 +45,15 @@ public final class BrickVolfile {
       graph.stack("features/arbiter", Map.of());
     }
     graph.stack("features/index", watchlist(volume, brick));
-    ABOVE_POSIX.forEach(
-        type ->
-            graph.stack(
-                type,
-                type.equals(BrickOptions.UPCALL) && volume.isReplicated()
-                    ? Map.of("replica", "on")
-                    : Map.of()));
+    ABOVE_POSIX.stream()
+        .filter(type -> volume.isReplicated() || !type.equals(BrickOptions.HEAL))
+        .forEach(
+            type ->
+                graph.stack(
+                    type,
+                    type.equals(BrickOptions.UPCALL) && volume.isReplicated()
+                        ? Map.of("replica", "on")
+                        : Map.of()));
     return graph.text();
   }
 

@@ -1,8 +1,10 @@
 package io.mortar.protocol.afr;
 
+import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Value;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.IntStream;
 
 /**
@@ -19,6 +21,14 @@ public record Replicas(String name, List<String> children, boolean arbiter) {
 
   public Replicas {
     children = List.copyOf(children);
+  }
+
+  /** Of the bricks of one set, in order. */
+  public static Replicas of(List<DesiredState.Brick> set) {
+    return new Replicas(
+        Objects.requireNonNull(set.getFirst().replicate()),
+        set.stream().map(DesiredState.Brick::subvolume).toList(),
+        set.getLast().arbiter());
   }
 
   public int size() {

@@ -1,6 +1,7 @@
 package io.mortar.protocol.agent;
 
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.api.Heals;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -251,6 +252,45 @@ public sealed interface AgentRequest<R> {
   }
 
   record Profiled(Map<String, BrickProfile> bySubvolume) {}
+
+  record ListHeals(String volume) implements AgentRequest<Backlogs> {
+    @Override
+    public Class<Backlogs> answerType() {
+      return Backlogs.class;
+    }
+  }
+
+  record Backlogs(Map<String, Heals.Backlog> bySubvolume) {}
+
+  /** Answers at once, with the subvolumes that run on the node. */
+  record LaunchHeal(String volume, boolean full) implements AgentRequest<Heals.Launched> {
+    @Override
+    public Class<Heals.Launched> answerType() {
+      return Heals.Launched.class;
+    }
+  }
+
+  /**
+   * Ends a split brain in the set of {@code subvolume}, and answers once the file is healed.
+   *
+   * @param source the subvolume that wins, if the policy is to name one
+   * @param withNames also settles the names in a directory
+   */
+  record Settle(
+      String volume,
+      String subvolume,
+      Heals.Policy policy,
+      @Nullable String source,
+      String file,
+      boolean withNames)
+      implements AgentRequest<Settled> {
+    @Override
+    public Class<Settled> answerType() {
+      return Settled.class;
+    }
+  }
+
+  record Settled(boolean found, boolean resolved, @Nullable String problem) {}
 
   record Count(long count) {}
 }

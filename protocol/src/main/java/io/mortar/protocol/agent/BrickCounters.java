@@ -9,8 +9,12 @@ import org.jspecify.annotations.Nullable;
  */
 public record BrickCounters(
     Traffic traffic, Held held, Totals totals, @Nullable FileSystemInfo fileSystem) {
-  /** {@code waiters} are fops that wait for a lock, a lease or a move. */
-  public record Held(long clients, long descriptors, long locks, long leases, long waiters) {}
+  /**
+   * {@code waiters} are fops that wait for a lock, a lease or a move; {@code healPending} are files
+   * for which the brick blames a replica.
+   */
+  public record Held(
+      long clients, long descriptors, long locks, long leases, long waiters, long healPending) {}
 
   /**
    * {@code purges} are leases taken from their holder. Moves count on the brick that they leave.

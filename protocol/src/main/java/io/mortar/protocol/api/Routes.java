@@ -160,6 +160,18 @@ public final class Routes {
   public static final Route<None, Holdings.Dumped> STATEDUMP =
       new Route<>(POST, VOLUME + "/statedump", None.class, Holdings.Dumped.class);
 
+  /** Lists the files that wait for heal, brick by brick. */
+  public static final Route<None, Heals.Info> HEAL_INFO =
+      new Route<>(GET, VOLUME + "/heal", None.class, Heals.Info.class);
+
+  /** Has the agents heal now, and answers without waiting for them. */
+  public static final Route<Heals.Launch, Heals.Launched> LAUNCH_HEAL =
+      new Route<>(POST, VOLUME + "/heal", Heals.Launch.class, Heals.Launched.class);
+
+  /** Chooses the copy that survives a split brain, and overwrites the others. */
+  public static final Route<Heals.Resolve, Heals.Resolved> RESOLVE_SPLIT_BRAIN =
+      new Route<>(POST, VOLUME + "/heal/split-brain", Heals.Resolve.class, Heals.Resolved.class);
+
   /** Streams events, one a line, until the caller hangs up or the volume stops. */
   public static final Route<None, WatchLine> WATCH =
       new Route<>(GET, VOLUME + "/watch", None.class, WatchLine.class);

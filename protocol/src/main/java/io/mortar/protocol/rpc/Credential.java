@@ -24,6 +24,7 @@ public record Credential(
   public static final int SET_PARENT_MTIME = 16;
 
   public static final int REBALANCE_PID = -3;
+  public static final int SELF_HEAL_PID = -6;
   public static final Credential ROOT =
       new Credential(0, 0, 0, List.of(), Bytes.EMPTY, 0, Instant.EPOCH);
   public static final Credential REBALANCE =

@@ -1,0 +1,186 @@
+package io.mortar.agent.catchup;
+
+import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.peer.Peer;
+import io.mortar.agent.peer.PeerDialer;
+import io.mortar.agent.stack.BrickContext;
+import io.mortar.agent.stack.Call;
+import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Handler;
+import io.mortar.agent.stack.Layer;
+import io.mortar.agent.stack.Parked;
+import io.mortar.agent.stack.Session;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.Flock;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.LeaseSpec;
+import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.xdr.XdrReader;
+import io.mortar.protocol.xdr.XdrWriter;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/**
+ * {@code features/heal}, on the bricks of a replica set. It holds clients' calls back while the
+ * state that they depend on is fetched from the other bricks.
+ */
+public final class CatchUpLayer extends Layer {
+  public static final String TYPE = "features/heal";
+
+  private final BrickContext brick;
+  private final Holdings holdings;
+  private final Siblings siblings;
+  private final CatchUp catchUp;
+
+  /** For each client whose calls are held back, in order. A connection's own bound limits them. */
+  private final Map<Client, Deque<Parked>> held = new HashMap<>();
+
+  /** {@code set} gives the bricks of the set in order, this one included. */
+  public CatchUpLayer(Handler below, MoveParts parts, PeerDialer dialer, Supplier<List<Peer>> set) {
+    super(below);
+    brick = parts.brick();
+    holdings = new Holdings(parts);
+    siblings = new Siblings(brick, dialer, parts.volume().self(), set);
+    catchUp = new CatchUp(brick, holdings, siblings);
+  }
+
+  /**
+   * Called once the journal is replayed.
+   *
+   * @param whenInformed runs if a replica has made good whatever the journal lacked
+   */
+  public void start(Runnable whenInformed) {
+    catchUp.start(whenInformed);
+  }
+
+  /** Serves {@link Questions#PROCEDURE}. */
+  public Consumer<XdrWriter> answer(XdrReader question) {
+    return Questions.answer(question, catchUp, holdings);
+  }
+
+  @Override
+  public void handle(Call call, Consumer<Reply> done) {
+    Session session = call.session();
+    boolean changes = changesHoldings(call.fop());
+    if (!isDirect(session) || !session.isOpen() || (catchUp.started().isDone() && !changes)) {
+      below.handle(call, done);
+      return;
+    }
+    Deque<Parked> queue = held.get(call.client());
+    if (queue != null) {
+      queue.add(new Parked(call, done));
+      return;
+    }
+    CompletableFuture<Void> ready = catchUp.of(call.client()).ready();
+    if (ready.isDone() && catchUp.started().isDone()) {
+      serve(call, done);
+      return;
+    }
+    Deque<Parked> fresh = new ArrayDeque<>(List.of(new Parked(call, done)));
+    held.put(call.client(), fresh);
+    CompletableFuture.allOf(catchUp.started(), ready)
+        .thenRun(
+            () -> {
+              held.remove(call.client());
+              fresh.forEach(parked -> serve(parked.call(), parked.done()));
+            });
+  }
+
+  /** A further connection is that of a new graph, and its client has missed nothing. */
+  @Override
+  public void sessionStarted(Session session) {
+    if (isDirect(session)
+        && session.client().sessions().stream().filter(CatchUpLayer::isDirect).count() == 1) {
+      catchUp.of(session.client()).connected();
+    }
+  }
+
+  @Override
+  public void sessionEnded(Session session) {
+    Client client = session.client();
+    if (!isDirect(session)) {
+      return;
+    }
+    if (!Holdings.isConnected(client)) {
+      brick.later(
+          () -> {
+            if (client.isAway()) {
+              catchUp.of(client).away();
+            }
+          });
+    } else if (session.isLost()) {
+      catchUp.of(client).connected();
+    }
+  }
+
+  @Override
+  public CompletableFuture<Void> clientGone(Client client) {
+    catchUp.gone(client);
+    return super.clientGone(client);
+  }
+
+  @Override
+  public void close() {
+    siblings.close();
+  }
+
+  private void serve(Call call, Consumer<Reply> done) {
+    Consumer<Reply> noting =
+        reply -> {
+          note(call, reply);
+          done.accept(reply);
+        };
+    if (!changesHoldings(call.fop())) {
+      below.handle(call, done);
+    } else if (mayConflict(call.fop())) {
+      CompletableFuture<Void> fresh = catchUp.refresh(call.file());
+      if (fresh.isDone()) {
+        below.handle(call, noting);
+      } else {
+        fresh.thenRun(() -> below.handle(call, noting));
+      }
+    } else {
+      below.handle(call, noting);
+    }
+  }
+
+  private void note(Call call, Reply reply) {
+    if (call.client().isGone() || call.subject().isNone()) {
+      return;
+    }
+    Follower follower = catchUp.of(call.client());
+    if (reply.failedWith(Errno.ESTALE) || reply.failedWith(Errno.ENOENT)) {
+      // The file is not healed yet, so what the client does with it goes to the others only.
+      follower.doubt(call.subject());
+    } else if (reply.ok() && !(call.fop() instanceof Fop.Open)) {
+      follower.called(call.subject());
+    }
+  }
+
+  private static boolean isDirect(Session session) {
+    return !session.isTrusted() && !session.isRelayed();
+  }
+
+  private static boolean changesHoldings(Fop fop) {
+    return switch (fop) {
+      case Fop.Lk _, Fop.Lease _, Fop.Open _, Fop.Create _, Fop.Flush _, Fop.Release _ -> true;
+      default -> false;
+    };
+  }
+
+  /** Whether state that its holder has given up elsewhere would get the call refused. */
+  private static boolean mayConflict(Fop fop) {
+    return switch (fop) {
+      case Fop.Lk lk -> lk.lock().type() != Flock.Type.UNLOCK;
+      case Fop.Lease lease -> lease.lease().command() != LeaseSpec.Command.UNLOCK;
+      case Fop.Open _ -> true;
+      default -> false;
+    };
+  }
+}

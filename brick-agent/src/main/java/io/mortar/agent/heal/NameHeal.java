@@ -1,0 +1,180 @@
+package io.mortar.agent.heal;
+
+import io.mortar.protocol.Bytes;
+import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Counters;
+import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Iatt;
+import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.fop.Name;
+import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.fop.Value;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/**
+ * Makes one name the same on all replicas. The caller holds its lock.
+ *
+ * <p>A file that was renamed keeps its inode on the stale replica, which may have the only good
+ * copy of its data: it gets its new name before it loses the old one.
+ *
+ * @param authorities the replicas whose names count; a name that any of them has is kept
+ * @param created takes each file that a replica lacked, and now has empty
+ */
+record NameHeal(SetLink link, List<Integer> authorities, Consumer<Gfid> created) {
+  /** With its gfid, the name of a file whose old name is needed before it has a new one. */
+  private static final String SHELVED = ".mortar-heal-";
+
+  private static final int PATH_BYTES_MAX = 4096;
+  private static final int MODE_WITHOUT_SET_ID = ~06000;
+
+  /** Whether the authorities have different files under the name, or one directory under two. */
+  boolean isSplit(Name name, Copies copies, boolean allChanged) {
+    List<Integer> holders = holders(name, copies);
+    if (!copies.areOneFile(holders)) {
+      return true;
+    }
+    if (!allChanged || holders.isEmpty() || !copies.on(holders.getFirst()).file().isDirectory()) {
+      return false;
+    }
+    Copies directory = Copies.of(link, copies.on(holders.getFirst()).file().gfid());
+    return authorities.stream().anyMatch(replica -> !copies.has(replica) && directory.has(replica));
+  }
+
+  /** False if a part of it has to wait for the heal of another directory. */
+  boolean run(Name name, Copies copies) {
+    List<Integer> holders = holders(name, copies);
+    if (holders.isEmpty()) {
+      return copies.found().keySet().stream()
+          .filter(replica -> !remove(replica, name))
+          .toList()
+          .isEmpty();
+    }
+    int source = holders.getFirst();
+    boolean whole = true;
+    for (int replica : link.allBut(source)) {
+      if (copies.has(replica) && copies.areOneFile(List.of(source, replica))) {
+        continue;
+      }
+      if (copies.has(replica) && !remove(replica, name)) {
+        link.call(
+            replica,
+            new Fop.Rename(name, new Name(name.parent(), shelfName(copies.on(replica).file()))));
+        whole = false;
+      }
+      add(replica, name, copies.on(source), holders);
+    }
+    return whole;
+  }
+
+  private List<Integer> holders(Name name, Copies copies) {
+    return authorities.stream()
+        .filter(
+            replica ->
+                copies.has(replica) && !name.name().equals(shelfName(copies.on(replica).file())))
+        .toList();
+  }
+
+  private void add(int replica, Name name, Copies.Copy model, List<Integer> holders) {
+    Iatt file = model.file();
+    if (!Copies.of(link, file.gfid()).has(replica)) {
+      // First, or a crash would leave an empty file that nobody blames.
+      link.blame(holders, file.gfid(), List.of(replica), Counters.ofMissing(file));
+      Dict xdata = Dict.EMPTY.with(Keys.GFID_REQUEST, new Value.Uuid(file.gfid()));
+      Bytes linkTo = model.xdata().bytes(Keys.LINK_TO);
+      link.ask(
+              replica,
+              making(name, file, holders.getFirst()),
+              linkTo == null ? xdata : xdata.with(Keys.LINK_TO, linkTo))
+          .expect(Body.class);
+      created.accept(file.gfid());
+    } else if (file.isDirectory()) {
+      Reply moved =
+          link.ask(replica, new Fop.Rename(nameOf(replica, file.gfid()), name), Dict.EMPTY);
+      if (!moved.ok()) {
+        // EINVAL: its new parent is still below it here, and must move first.
+        throw new FopException(moved.failedWith(Errno.EINVAL) ? Errno.EAGAIN : moved.errno());
+      }
+    } else {
+      link.call(replica, new Fop.Link(file.gfid(), name));
+    }
+  }
+
+  /** The file is root's until its metadata is healed. */
+  private Fop making(Name name, Iatt file, int source) {
+    int mode = file.mode() & MODE_WITHOUT_SET_ID;
+    if (file.isDirectory()) {
+      return new Fop.Mkdir(name, mode, 0);
+    }
+    if (file.isSymlink()) {
+      return new Fop.Symlink(
+          name,
+          ((Body.Target) link.call(source, new Fop.Readlink(file.gfid(), PATH_BYTES_MAX))).path(),
+          0);
+    }
+    long major = file.rdev() >>> 32;
+    long minor = file.rdev() & 0xffff_ffffL;
+    long device =
+        ((major & ~0xfffL) << 32)
+            | ((major & 0xfff) << 8)
+            | ((minor & ~0xffL) << 12)
+            | (minor & 0xff);
+    return new Fop.Mknod(name, device, mode, 0);
+  }
+
+  private Name nameOf(int replica, Gfid directory) {
+    Gfid parent = link.list(replica, directory).getOrDefault(Bytes.latin1(".."), Gfid.NONE);
+    return link.list(replica, parent).entrySet().stream()
+        .filter(entry -> entry.getValue().equals(directory) && !entry.getKey().latin1().equals("."))
+        .map(entry -> new Name(parent, entry.getKey()))
+        .findFirst()
+        .orElseThrow(() -> new FopException(Errno.ESTALE));
+  }
+
+  /** Leaves, with the directories above it, whatever still exists and has no other name here. */
+  private boolean remove(int replica, Name name) {
+    Iatt file = ((Body.Found) link.call(replica, new Fop.Lookup(name, Gfid.NONE))).file();
+    // Or two heals could each take the other's name for the one that stays.
+    try (var _ = SetLock.healingData(link, file.gfid())) {
+      Copies copies = Copies.of(link, file.gfid());
+      boolean exists =
+          authorities.stream()
+              .anyMatch(
+                  other ->
+                      other != replica
+                          && copies.has(other)
+                          && copies.on(other).file().nlink() > 0
+                          && copies.on(other).file().type() == file.type());
+      if (exists
+          && (file.isDirectory()
+              || !copies.has(replica)
+              || copies.on(replica).file().nlink() <= 1)) {
+        return false;
+      }
+      if (file.isDirectory() && !empty(replica, file.gfid())) {
+        return false;
+      }
+      link.call(replica, file.isDirectory() ? new Fop.Rmdir(name, 0) : new Fop.Unlink(name, 0));
+      return true;
+    }
+  }
+
+  private boolean empty(int replica, Gfid directory) {
+    boolean emptied = true;
+    for (Bytes child : link.list(replica, directory).keySet()) {
+      if (!Set.of(".", "..").contains(child.latin1())) {
+        emptied &= remove(replica, new Name(directory, child));
+      }
+    }
+    return emptied;
+  }
+
+  private static Bytes shelfName(Iatt file) {
+    return Bytes.latin1(SHELVED + file.gfid());
+  }
+}
