@@ -57,7 +57,11 @@ public final class Graph implements Layer, AutoCloseable {
             new RoundTrips());
     watch =
         new VolfileWatch(
-            endpoint, host, port, volume, text -> apply(Blueprint.of(Volfile.parse(text))));
+            endpoint,
+            host,
+            port,
+            volume,
+            text -> apply(Blueprint.of(Endpoint.checkCertificates(Volfile.parse(text)))));
   }
 
   /** The listener hears of each event after the layers, and must not wait. */

@@ -3,6 +3,7 @@ package io.mortar.glusterd.adoption;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.api.Import;
 import java.util.LinkedHashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.UUID;
 import java.util.regex.Matcher;
@@ -26,9 +27,12 @@ record StoreFile(String path, Map<String, String> values) {
       if (line.length() > LINE_CHARS_MAX || !pair.matches()) {
         throw parsed.damaged("line " + number + " is not of the form key=value");
       }
-      String earlier = parsed.values.put(pair.group(1), pair.group(2));
+      // In another case, a key such as arbiter_count would be passed over as unknown.
+      String key =
+          pair.group(1).contains(".") ? pair.group(1) : pair.group(1).toLowerCase(Locale.ROOT);
+      String earlier = parsed.values.put(key, pair.group(2));
       if (earlier != null && !earlier.equals(pair.group(2))) {
-        throw parsed.damaged("it gives " + Refusal.excerpt(pair.group(1)) + " two values");
+        throw parsed.damaged("it gives " + Refusal.excerpt(key) + " two values");
       }
     }
     return parsed;

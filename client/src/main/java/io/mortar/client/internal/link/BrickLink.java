@@ -16,7 +16,6 @@ import io.mortar.protocol.handshake.Handshake;
 import io.mortar.protocol.rpc.Credential;
 import io.mortar.protocol.rpc.Program;
 import io.mortar.protocol.rpc.RpcClient;
-import io.mortar.protocol.rpc.TlsFiles;
 import io.mortar.protocol.volfile.Translator;
 import io.mortar.protocol.xdr.XdrReader;
 import java.io.IOException;
@@ -26,6 +25,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLContext;
 
 /** {@code protocol/client}: the connection to one brick, made again whenever it is lost. */
 public final class BrickLink implements Link, AutoCloseable {
@@ -133,8 +133,9 @@ public final class BrickLink implements Link, AutoCloseable {
             translator.text("remote-host"),
             port(),
             callback -> Event.of(callback).ifPresent(endpoint.events()))) {
-      if (translator.flag(TlsFiles.ENABLED, false)) {
-        Endpoint.await(rpc.startTls(TlsFiles.of(translator.options()).load()));
+      Optional<SSLContext> tls = Endpoint.tls(translator);
+      if (tls.isPresent()) {
+        Endpoint.await(rpc.startTls(tls.get()));
       }
       boolean mortar = attach(rpc).has(Handshake.REPLAYS);
       shutOut = false;

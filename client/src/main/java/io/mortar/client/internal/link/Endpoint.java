@@ -5,18 +5,24 @@ import io.mortar.client.internal.stack.RoundTrips;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.handshake.ClientUid;
 import io.mortar.protocol.rpc.RpcClient;
+import io.mortar.protocol.rpc.TlsFiles;
+import io.mortar.protocol.volfile.Translator;
+import io.mortar.protocol.volfile.Volfile;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
+import javax.net.ssl.SSLContext;
 
 /**
  * The client's end of all its connections.
@@ -36,6 +42,29 @@ public record Endpoint(
 
   RpcClient connect(String host, int port, Consumer<Callback> listener) throws IOException {
     return await(RpcClient.connect(loops, host, port, listener));
+  }
+
+  /**
+   * Throws {@link IllegalArgumentException} if the volume needs certificate files that cannot be
+   * used.
+   */
+  public static Volfile checkCertificates(Volfile volfile) {
+    List<Translator> bricks = volfile.ofType("protocol/client");
+    try {
+      if (!bricks.isEmpty()) {
+        tls(bricks.getFirst());
+      }
+    } catch (IOException e) {
+      throw new IllegalArgumentException("the volume has client.ssl on, but " + e.getMessage(), e);
+    }
+    return volfile;
+  }
+
+  /** Empty if the brick is reached without TLS. */
+  static Optional<SSLContext> tls(Translator brick) throws IOException {
+    return brick.flag(TlsFiles.ENABLED, false)
+        ? Optional.of(TlsFiles.of(brick.options()).load())
+        : Optional.empty();
   }
 
   /** Waits for one step of connecting. A server's refusal is the exception's cause. */
