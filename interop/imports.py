@@ -3,6 +3,7 @@
 import hashlib
 import os
 import random
+import shutil
 import signal
 import stat
 import sys
@@ -113,7 +114,8 @@ def import_and_return(mortar):
     expect(early.returncode and "glusterfsd (pid" in early.stdout, f"with bricks running, the import gave {early}")
     _end("glusterfs", "glusterfsd")
     untouched = _checksums(WORKING_DIRECTORY)
-    expect(mortar.cli("import", *SHAPES, "--dry-run").count("can be imported") == 2, "the dry run found obstacles")
+    copy = shutil.copytree(WORKING_DIRECTORY, mortar.work / "copy")
+    expect(mortar.cli("import", *SHAPES, "--dry-run", "--from", copy).count("can be imported") == 2, "the dry run found obstacles")
     expect(mortar.xml("volume", "list").findtext(".//count") == "0", "a refusal or a dry run made a volume")
     done = mortar.try_cli("import")
     expect(done.returncode and "It is dispersed" in done.stdout, f"the import gave {done}")

@@ -32,8 +32,8 @@ public final class ImportCommand {
                 new Option(
                     "--from",
                     "DIR",
-                    "GlusterFS's working directory; " + USUAL_DIRECTORY + " unless given."))
-            .with(Option.flag("--dry-run", "Show what stands in the way, and change nothing."))
+                    "GlusterFS's working directory; " + USUAL_DIRECTORY + " unless given."),
+                Option.flag("--dry-run", "Show what stands in the way, and change nothing."))
             .example("import --dry-run"));
   }
 
