@@ -132,7 +132,8 @@ def heal_names_data_and_metadata(server):
         (root / name).write_bytes(name.encode() * 100_000)
     os.setxattr(root / "a", "user.dropped", b"1")
     inodes = {new: (stale / old).stat().st_ino for old, new in (
-        ("old/deep/f", "to/new/deep/f"), ("doomed/inner/saved", "saved"), ("a", "b"), ("b", "a"), ("moved", "fresh/moved"), ("outer", "inner/outer"))}
+        ("old/deep/f", "to/new/deep/f"), ("doomed/inner/saved", "saved"), ("a", "b"), ("b", "a"), ("moved", "fresh/moved"),
+        ("outer", "inner/outer"))}
     holder = server.gfapi()
     leased = holder.open("/leased", os.O_RDWR)
     holder.lease(leased, "exclusive")
@@ -311,6 +312,29 @@ def heal_locks_with_each_node_lost_in_turn(server):
     eventually_done(opening, "the return did not reach every brick", 10)
     holder.close(kept)
     eventually(lambda: succeeds(rival.lock, wanting, "write"), "a lock outlived its descriptor")
+
+
+def heal_each_brick_replaced_in_turn(server):
+    server.volume(bricks=3, shape=("replica", "3"), options=OPTIONS)
+    holder, rival = server.gfapi(), server.gfapi()
+    kept, leased = (holder.open(path, os.O_CREAT | os.O_RDWR) for path in ("/kept", "/leased"))
+    holder.write(kept, "first")
+    holder.lock(kept, "write")
+    holder.lease(leased, "exclusive")
+    for place, old in enumerate(list(server.bricks)):
+        server.bricks[place] = server.new_brick()
+        server.cli("volume", "replace-brick", "v", old, server.bricks[place], "commit", "force")
+        _await_healed(server)
+        _await_clients(server, 2)
+        expect(holder.read(kept, 5) == "first", "the data was lost")
+        _await_held(server, "lock", "/kept", 1)
+        _await_held(server, "lease", "/leased", 1)
+    expect(all((_folder(brick) / "kept").read_text() == "first" for brick in server.bricks), "a new brick was not healed")
+    wanting = rival.open("/kept", os.O_RDWR)
+    expect(not succeeds(rival.lock, wanting, "write"), "the lock was lost")
+    holder.lock(kept, "unlock")
+    expect(succeeds(rival.lock, wanting, "write"), "the unlock did not reach the new bricks")
+    expect(not holder.seen("recall"), "a replacement recalled the lease")
 
 
 def _answers(client):
