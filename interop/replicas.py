@@ -126,7 +126,7 @@ def replicas_refuse_what_they_cannot_vouch_for(server):
     client.put("/alone")
     server.cli("volume", "set", "v", "cluster.quorum-type", "auto")
     eventually(lambda: _fails(errno.ENOTCONN, client.put, "/alone"), "the second brick alone is a quorum")
-    server.cli("fs", "write", "v", "/alone", "more", "--expect-error", "ENOTCONN")
+    expect("not connected" in server.try_cli("fs", "write", "v", "/alone", "more").stderr, "the Java client wrote without a quorum")
 
     for path in _folder(first).iterdir():
         shutil.rmtree(path) if path.is_dir() else path.unlink()
