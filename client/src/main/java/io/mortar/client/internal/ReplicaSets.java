@@ -39,7 +39,7 @@ final class ReplicaSets implements AutoCloseable {
   }
 
   void closeAllBut(List<Subvolume> wanted) {
-    for (Replicate set : sets.values()) {
+    for (Replicate set : List.copyOf(sets.values())) {
       if (!wanted.contains(set)) {
         sets.remove(set.name());
         set.close();

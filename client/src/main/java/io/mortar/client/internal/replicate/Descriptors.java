@@ -67,7 +67,9 @@ final class Descriptors {
         opened -> {
           if (!(opened.body() instanceof Body.Opened(long fd))) {
             open.onBricks().remove(link, opening);
-            return CompletableFuture.completedFuture(opened);
+            // Whatever its reason, this brick is not refusing the call itself.
+            return CompletableFuture.completedFuture(
+                Answers.isRefusal(opened) ? Reply.error(Errno.ENOTCONN) : opened);
           }
           return members
               .send(replica, call.withFd(fd))
