@@ -29,13 +29,6 @@ def _indexed(brick, index):
     return [path for path in _folder(brick).glob(f".glusterfs/indices/{index}/*") if not path.name.startswith(index)]
 
 
-def _await_clients(server, count):
-    """Stock clients try a lost brick again every three seconds."""
-    def back():
-        return all(int(brick.findtext("clientsStatus/clientCount")) >= count for brick in server.xml("volume", "status", "v", "clients").iter("node"))
-    eventually(back, "the clients did not reconnect", PATIENCE)
-
-
 def _fails(code, call, *args):
     try:
         call(*args)
@@ -57,13 +50,15 @@ def replicas_share_files_with_the_java_client(server):
     root = server.mount()
     (root / "home").mkdir(mode=0o777)
     os.chmod(root / "home", 0o777)
-    work = "mkdir d && for n in 1 2 3 4 5 6; do echo $n > d/$n && mv d/$n d/f$n; done && ln d/f1 hard && ln -s d/f1 soft && rm d/f2 && chmod 600 d/f3"
+    work = ("mkdir d && for n in 1 2 3 4 5 6; do echo $n > d/$n && mv d/$n d/f$n; done"
+            " && ln d/f1 hard && ln -s d/f1 soft && rm d/f2 && chmod 600 d/f3")
     done = shell("sh", "-c", work, cwd=root / "home", user=1000, group=1000)
     expect(done.returncode == 0, f"a user's changes failed: {done.stderr}")
 
     # Without a common lock, the replicas would take the two clients' writes in different orders.
     (root / "shared").write_bytes(b"")
-    script = "fs connect s v\n" + "".join(f"fs write s /shared java{n:04} --offset {8 * (n % 4)}\nfs mkdir s /j{n}\nfs rm s /j{n}\n" for n in range(40))
+    steps = (f"fs write s /shared java{n:04} --offset {8 * (n % 4)}\nfs mkdir s /j{n}\nfs rm s /j{n}\n" for n in range(40))
+    script = "fs connect s v\n" + "".join(steps)
     java = threading.Thread(target=lambda: outcome.append(shell(server.program, input=script + "fs mv s /home/d/f4 /home/moved\n")))
     outcome, writes = [], 0
     java.start()
@@ -144,11 +139,18 @@ def replicas_come_and_go_under_a_lock(server):
     fd, written = holder.open("/f", os.O_CREAT | os.O_RDWR), ""
     holder.lock(fd, "write")
 
+    def followed():
+        """A client takes up a new graph at its next call."""
+        holder.list("/")
+        other.size("/f")
+        bricks = server.xml("volume", "status", "v", "clients").iter("node")
+        return all(int(brick.findtext("clientsStatus/clientCount")) >= 2 for brick in bricks)
+
     def change(*words):
         nonlocal written
         server.cli("volume", words[0], "v", *words[1:], "force")
         server.bricks = [brick.findtext("name") for brick in server.xml("volume", "info", "v").iter("brick")]
-        eventually(lambda: holder.list("/") and other.size("/f") >= 0 and _await_clients(server, 2) is None, "the clients did not follow", PATIENCE)
+        eventually(followed, "the clients did not reach the new bricks", PATIENCE)
         holder.write(fd, words[0], len(written))
         written += words[0]
         copies = [_folder(brick) / "f" for brick in server.bricks[:2]]

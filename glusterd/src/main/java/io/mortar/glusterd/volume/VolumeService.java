@@ -13,6 +13,7 @@ import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.node.AgentLink;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.node.Answers;
+import io.mortar.glusterd.option.BrickOptions;
 import io.mortar.glusterd.option.OptionRules;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.volfile.BrickVolfile;
@@ -288,7 +289,7 @@ public final class VolumeService {
   private static List<VolumeStatus.Healer> healers(
       Cluster cluster, Volume volume, Answers<AgentStatus> answers) {
     return volume.nodeIds().stream()
-        .filter(_ -> volume.isReplicated())
+        .filter(_ -> volume.isReplicated() && BrickOptions.SELF_HEAL.isOn(volume.options()))
         .map(
             id -> {
               AgentStatus agent = answers.byNode().get(id);
