@@ -114,7 +114,11 @@ _mortar() {
     [[ $word == "${partial//\\/}"* ]] || continue
     [[ $word == *[/=] ]] && compopt -o nospace 2>/dev/null
     word=${word#"$done_part"}
-    [[ $word == \~/* ]] || printf -v word %q "$word"
+    if [[ $word == \~/?* ]]; then
+      printf -v word '~/%q' "${word:2}"
+    elif [[ $word != \~/ ]]; then
+      printf -v word %q "$word"
+    fi
     COMPREPLY+=("$word")
   done
   return 0

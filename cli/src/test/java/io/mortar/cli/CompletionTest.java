@@ -80,6 +80,6 @@ class CompletionTest extends AgainstDaemon {
   }
 
   private Run complete(String line) {
-    return Run.of(state, "complete-line", "mortar " + line);
+    return Run.of(state, "--timeout=60s", "complete-line", "mortar " + line);
   }
 }

@@ -72,6 +72,10 @@ class ScriptTest {
         "echo $(date) | ${NAME}",
         "echo \033[1mbold | colour codes",
         "volume list > file | is for a shell",
+        "volume list 2>/dev/null | is for a shell",
+        "volume add-brick v h:/b; | is for a shell",
+        "volume add-brick v h:/$1 | takes no arguments",
+        "exit 0 | takes nothing after it",
         "echo \\ | cut short"
       })
   void damagedFileRunsNothing(String secondLine, String problem) throws IOException {

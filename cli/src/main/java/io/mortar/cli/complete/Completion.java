@@ -109,7 +109,7 @@ public final class Completion {
     // Only a virtual thread can be interrupted while it reads from a socket.
     Thread.startVirtualThread(asking);
     try {
-      return asking.get(PATIENCE.toMillis(), TimeUnit.MILLISECONDS);
+      return asking.get(context.timeout().orElse(PATIENCE).toMillis(), TimeUnit.MILLISECONDS);
     } catch (InterruptedException _) {
       Thread.currentThread().interrupt();
       return List.of();

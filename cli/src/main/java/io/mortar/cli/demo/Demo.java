@@ -35,7 +35,7 @@ public final class Demo {
     var narrator = new Narrator(context);
     try (var cluster = new ScratchCluster(context.output());
         Context inside = context.inStateDirectory(cluster.state())) {
-      Remote.forget(inside);
+      Remote.confine(inside);
       narrator.show("# Starting a daemon and an agent of their own. DIR is " + cluster.root());
       cluster.start();
       inside.variables().put("DIR", cluster.root().toString());

@@ -17,6 +17,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** {@code volume top}. */
 public final class TopCommand {
@@ -79,7 +80,17 @@ public final class TopCommand {
       for (long shown = 0; shown < count && display.pause(interval); shown++) {
         Monitoring.Counters now = daemon.call(Routes.COUNTERS, arguments.get("VOL"));
         display.show(Activity.between(before, now));
-        before = now;
+        // A brick that has missed this reading keeps its last one.
+        before =
+            new Monitoring.Counters(
+                now.volume(),
+                Stream.concat(
+                        before.bricks().stream()
+                            .filter(brick -> now.offline().contains(brick.brick())),
+                        now.bricks().stream())
+                    .toList(),
+                now.offline(),
+                now.task());
       }
     }
   }

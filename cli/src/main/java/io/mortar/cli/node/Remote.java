@@ -17,6 +17,10 @@ public record Remote(String server, String tokenFile, String caFile) {
   private static final String SERVER = "MORTAR_SERVER";
   private static final String TOKEN_FILE = "MORTAR_TOKEN_FILE";
   private static final String CA_FILE = "MORTAR_CA_FILE";
+
+  /** No script can name this variable. */
+  private static final String CONFINED = "(confined)";
+
   private static final Map<String, String> VARIABLES =
       Map.of(
           "--server",
@@ -55,6 +59,10 @@ public record Remote(String server, String tokenFile, String caFile) {
   public static Optional<Remote> of(Context context) {
     Map<String, String> variables = context.variables();
     String server = variables.getOrDefault(SERVER, "").strip();
+    if (!server.isEmpty() && variables.containsKey(CONFINED)) {
+      throw Failure.usage(
+          "A demo stays with its own cluster; run a script that names a server with 'mortar -f'.");
+    }
     return server.isEmpty()
         ? Optional.empty()
         : Optional.of(
@@ -65,7 +73,8 @@ public record Remote(String server, String tokenFile, String caFile) {
   }
 
   /** For a context that must stay with its own state directory. */
-  public static void forget(Context context) {
+  public static void confine(Context context) {
+    context.variables().put(CONFINED, "");
     context.variables().remove(SERVER);
   }
 

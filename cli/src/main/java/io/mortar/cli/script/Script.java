@@ -5,6 +5,7 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Dispatcher;
 import io.mortar.cli.command.Failure;
+import io.mortar.cli.command.GlobalFlags;
 import io.mortar.cli.command.Invocation;
 import io.mortar.cli.command.ScriptFlags;
 import io.mortar.cli.node.Remote;
@@ -91,9 +92,15 @@ public final class Script {
 
   /** False once the script says to exit. */
   private boolean step(String line, String place) {
+    boolean last = false;
     try {
+      if (Thread.currentThread().isInterrupted()) {
+        throw Failure.of(new InterruptedException());
+      }
       List<String> words = Words.split(line, context.variables()::get);
-      if (isExit(words)) {
+      last = isExit(words);
+      if (last) {
+        checkExit(words);
         return false;
       }
       if (words.isEmpty()) {
@@ -114,7 +121,7 @@ public final class Script {
       failures++;
     }
     commands++;
-    return true;
+    return !last;
   }
 
   private void rehearse(Invocation invocation, List<String> words, String place) {
@@ -188,7 +195,18 @@ public final class Script {
   }
 
   private static boolean isExit(List<String> words) {
-    return words.equals(List.of("exit")) || words.equals(List.of("quit"));
+    return words.stream()
+        .filter(word -> !word.startsWith("--"))
+        .findFirst()
+        .filter(List.of("exit", "quit")::contains)
+        .isPresent();
+  }
+
+  private static void checkExit(List<String> words) {
+    if (GlobalFlags.of(words).rest().size() > 1) {
+      throw Failure.usage(
+          "exit takes nothing after it; a script's status is that of its commands.");
+    }
   }
 
   private static byte[] read(Path file) throws IOException {
@@ -208,9 +226,12 @@ public final class Script {
   private static void checkLegible(String name, byte[] text) throws IOException {
     var lines = new Lines(new ByteArrayInputStream(text));
     try {
-      String line = lines.next();
-      while (line != null && !isExit(Words.split(line, _ -> ""))) {
-        line = lines.next();
+      for (String line = lines.next(); line != null; line = lines.next()) {
+        List<String> words = Words.split(line, _ -> "");
+        if (isExit(words)) {
+          checkExit(words);
+          return;
+        }
       }
     } catch (Failure failure) {
       throw failure.at(name + ":" + lines.number());

@@ -9,8 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Splits a line into words, with the quoting and the variables of a POSIX shell. */
 public final class Words {
-  private static final List<String> OPERATORS =
-      List.of("|", "||", "&&", "&", ";", ">", ">>", "<", "2>&1");
+  private static final String OPERATORS = "|&;<>`";
   private static final char END_OF_DOS_FILE = 0x1a;
 
   private final String line;
@@ -103,6 +102,9 @@ public final class Words {
         throw Failure.usage("The line has a terminal's colour codes; copy it as plain text.");
       } else if (c == '\\' && at < line.length()) {
         word.append(line.charAt(at++));
+      } else if (isOperator(c, start)) {
+        throw Failure.usage(
+            "'" + c + "' is for a shell such as bash. Write one command a line, or quote it.");
       } else {
         expand(c);
       }
@@ -110,11 +112,14 @@ public final class Words {
     if (word.indexOf("\uFFFD") >= 0 || word.indexOf("\0") >= 0) {
       throw Failure.usage("This is not UTF-8 or UTF-16 text; save the script as UTF-8.");
     }
-    if (OPERATORS.contains(line.substring(start, at))) {
-      throw Failure.usage(
-          "'" + word + "' is for a shell such as bash. Write one command a line, or quote it.");
-    }
     return word.toString();
+  }
+
+  /** gluster's own {@code <gfid:UUID>} and {@code /dir(host|host)} need no quotes. */
+  private boolean isOperator(char c, int wordStart) {
+    boolean inGfid = (c == '<' || c == '>') && line.startsWith("<gfid:", wordStart);
+    boolean inList = c == '|' && word.lastIndexOf("(") > word.lastIndexOf(")");
+    return OPERATORS.indexOf(c) >= 0 && !inGfid && !inList;
   }
 
   private void quoted(char quote) {
@@ -154,6 +159,9 @@ public final class Words {
       int end = nameEnd(line, at);
       substitute(line.substring(at, end), null);
       at = end;
+    } else if (at < line.length() && "0123456789@".indexOf(line.charAt(at)) >= 0) {
+      throw Failure.usage(
+          "A script takes no arguments such as $1; pass them as environment variables.");
     } else {
       word.append(c);
     }

@@ -96,6 +96,11 @@ public final class BackupCommands {
             "The daemon has taken the backup's cluster token. Restart it and its agent, and restore"
                 + " again.");
       }
+      context
+          .output()
+          .note(
+              "Restarting with the backup's cluster token. If this is cut short, run 'mortar up'"
+                  + " and restore again.");
       node.down();
       node.up(Listen.AS_BEFORE, Listen.AS_BEFORE);
       outcome = Daemon.of(context).call(Routes.RESTORE, "", request);

@@ -70,6 +70,10 @@ class ManualTest {
         """;
     Process bash =
         new ProcessBuilder(
+                "env",
+                "-u",
+                "BASH_ENV",
+                "LC_ALL=C",
                 "bash",
                 "-c",
                 script,
