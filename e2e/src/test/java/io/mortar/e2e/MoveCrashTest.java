@@ -20,6 +20,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Each party is killed at each stage of a move between two nodes. */
@@ -75,25 +76,35 @@ class MoveCrashTest {
   @ParameterizedTest
   @MethodSource("cases")
   void fileArrivesOnceWithItsLockAndLease(Party killed, Stage stage) throws Exception {
-    String name = cluster.newName("volume");
-    Path from = cluster.root().resolve(cluster.newName("brick"));
-    Path to = cluster.root().resolve(cluster.newName("brick"));
-    String leaving = source.brickAt(from);
-    var volume = new TestVolume(cluster, name, List.of(leaving));
-    cluster.script(
-        "volume create %1$s '%2$s'\nvolume set %1$s leases on\nvolume start %1$s\n"
-            .formatted(name, leaving));
-    byte[] content = new byte[700_000];
-    new Random(1).nextBytes(content);
+    drain(
+        List.of(newBrick(source)),
+        List.of(newBrick(destination)),
+        new Crash(stage.at, stage.className, stage.method, killed));
+  }
 
-    try (Volume holder = volume.connect();
-        OpenFile held = Clients.lock(holder, "/f")) {
-      held.write(0, content);
-      assertThat(holder.lease("/f", LeaseType.EXCLUSIVE, Clients.LEASE_ID)).isTrue();
-      volume.run("add-brick", destination.brickAt(to));
-      try (DebuggedAgent.Halt halt =
-          (stage.at == Party.SOURCE ? source : destination).haltAt(stage.className, stage.method)) {
-        volume.run("remove-brick", leaving, "start");
+  /** The SOURCE node has the leader, and each node has the destination of the other's replica. */
+  @ParameterizedTest
+  @CsvSource({
+    "DESTINATION, move.Switchover, prepare, DESTINATION",
+    "SOURCE, move.Decisions, decide, SOURCE",
+    "SOURCE, move.Decisions, decide, DESTINATION",
+    "SOURCE, move.Decisions, decide, DAEMON",
+    "SOURCE, move.Switchover, follow, SOURCE",
+    "DESTINATION, posix.StagingArea, install, DESTINATION",
+    "DESTINATION, move.Settlement, remove, DESTINATION"
+  })
+  void replicasArriveTogether(Party at, String className, String method, Party killed)
+      throws Exception {
+    drain(
+        List.of(newBrick(source), newBrick(destination)),
+        List.of(newBrick(destination), newBrick(source)),
+        new Crash(at, "io.mortar.agent." + className, method, killed));
+  }
+
+  private record Crash(Party at, String className, String method, Party killed) {
+    void during(TestVolume volume, String... command) throws Exception {
+      try (DebuggedAgent.Halt halt = agent(at).haltAt(className, method)) {
+        volume.run("remove-brick", command);
         halt.await();
         if (killed == Party.DAEMON) {
           cluster.killDaemon();
@@ -106,27 +117,68 @@ class MoveCrashTest {
       } else {
         agent(killed).start();
       }
+    }
+  }
+
+  private static void drain(List<String> leaving, List<String> added, Crash crash)
+      throws Exception {
+    String name = cluster.newName("volume");
+    String quoted = "'" + String.join("' '", leaving) + "'";
+    var volume = new TestVolume(cluster, name, leaving);
+    cluster.script(
+        "volume create %1$s %3$s %2$s\nvolume set %1$s leases on\nvolume start %1$s\n"
+            .formatted(name, quoted, leaving.size() > 1 ? "replica 2" : ""));
+    byte[] content = new byte[700_000];
+    new Random(1).nextBytes(content);
+
+    try (Volume holder = volume.connect();
+        OpenFile held = Clients.lock(holder, "/f")) {
+      held.write(0, content);
+      assertThat(holder.lease("/f", LeaseType.EXCLUSIVE, Clients.LEASE_ID)).isTrue();
+      volume.run("add-brick", added.toArray(String[]::new));
+      crash.during(
+          volume, Stream.concat(leaving.stream(), Stream.of("start")).toArray(String[]::new));
 
       Clients.eventually()
           .pollInterval(Duration.ofMillis(300))
           .until(
               () ->
                   cluster
-                          .json(TaskStatus.class, "volume", "remove-brick", name, leaving, "status")
+                          .json(
+                              TaskStatus.class,
+                              "volume",
+                              "remove-brick",
+                              name,
+                              leaving.getFirst(),
+                              "status")
                           .state()
                       == TaskStatus.State.COMPLETED);
-      assertThat(from.resolve("f")).doesNotExist();
-      assertThat(to.resolve("f")).hasBinaryContent(content);
-      assertThat(volume.locks())
-          .extracting(LockInfo::brick)
-          .containsExactly(destination.brickAt(to));
-      assertThat(volume.leases())
-          .extracting(LeaseInfo::brick)
-          .containsExactly(destination.brickAt(to));
+      // A replica may still be settling what the others have finished.
+      Clients.eventually()
+          .pollInterval(Duration.ofMillis(300))
+          .untilAsserted(
+              () -> {
+                leaving.forEach(brick -> assertThat(fileOn(brick)).doesNotExist());
+                added.forEach(brick -> assertThat(fileOn(brick)).hasBinaryContent(content));
+                assertThat(volume.locks())
+                    .extracting(LockInfo::brick)
+                    .containsExactlyInAnyOrderElementsOf(added);
+                assertThat(volume.leases())
+                    .extracting(LeaseInfo::brick)
+                    .containsExactlyInAnyOrderElementsOf(added);
+              });
       checkHolderStillRules(volume, holder, held);
     }
     cluster.script(
-        "volume remove-brick %1$s '%2$s' commit\nvolume stop %1$s\n".formatted(name, leaving));
+        "volume remove-brick %1$s %2$s commit\nvolume stop %1$s\n".formatted(name, quoted));
+  }
+
+  private static String newBrick(DebuggedAgent node) {
+    return node.brickAt(cluster.root().resolve(cluster.newName("brick")));
+  }
+
+  private static Path fileOn(String brick) {
+    return Path.of(brick.substring(brick.indexOf(':') + 1), "f");
   }
 
   private static void checkHolderStillRules(TestVolume volume, Volume holder, OpenFile held)
