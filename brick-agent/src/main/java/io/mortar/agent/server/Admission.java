@@ -22,14 +22,16 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Holds a brick's clients to its {@link ClientRules}, when they come and when the rules change. */
+/**
+ * Holds a brick's clients to its {@link ClientFilter}, when they come and when the rules change.
+ */
 public final class Admission {
   private static final Logger LOG = LoggerFactory.getLogger(Admission.class);
 
   private final BrickThreads threads;
   private final Disk disk;
   private final Inspector files;
-  private ClientRules rules = ClientRules.of(Map.of());
+  private ClientFilter rules = ClientFilter.of(Map.of());
   private @Nullable ClientTls tls;
 
   public Admission(BrickThreads threads, Disk disk, Inspector files) {
@@ -40,7 +42,7 @@ public final class Admission {
 
   /** Takes the options of {@code protocol/server}. */
   public void configure(Translator server) {
-    rules = ClientRules.of(server.options());
+    rules = ClientFilter.of(server.options());
     tls =
         rules.needsTls() || server.flag("clients-use-ssl", false)
             ? new ClientTls(server.options())
@@ -63,8 +65,8 @@ public final class Admission {
    * Completes on the brick's thread with the directory that is the client's root, or fails with a
    * {@link FopException}.
    */
-  CompletableFuture<Gfid> admit(ClientRules.Applicant client) {
-    ClientRules before = rules;
+  CompletableFuture<Gfid> admit(ClientFilter.Applicant client) {
+    ClientFilter before = rules;
     return check(client)
         .thenCompose(
             _ ->
@@ -76,8 +78,8 @@ public final class Admission {
   }
 
   /** Completes on the brick's thread, and at once unless a host's name has to be resolved. */
-  CompletableFuture<Void> check(ClientRules.Applicant client) {
-    ClientRules now = rules;
+  CompletableFuture<Void> check(ClientFilter.Applicant client) {
+    ClientFilter now = rules;
     Supplier<Optional<FopException>> decision = () -> now.refusal(client, Admission::resolve);
     return (now.namesHosts()
             ? CompletableFuture.supplyAsync(decision, Thread::startVirtualThread)

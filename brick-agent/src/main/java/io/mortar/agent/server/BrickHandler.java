@@ -67,7 +67,7 @@ public final class BrickHandler extends RpcServerHandler {
   private final Services services;
   private @Nullable Session session;
   private @Nullable PeerService peer;
-  private ClientRules.@Nullable Applicant applicant;
+  private ClientFilter.@Nullable Applicant applicant;
   private Subdirectory view = Subdirectory.WHOLE_VOLUME;
   private long unansweredBytes;
   private long bytesRead;
@@ -166,7 +166,7 @@ public final class BrickHandler extends RpcServerHandler {
 
   private void admit(RpcCall call, ClientUid uid, Dict request) {
     applicant =
-        new ClientRules.Applicant(
+        new ClientFilter.Applicant(
             ((InetSocketAddress) channel.remoteAddress()).getAddress(),
             ClientTls.commonName(channel),
             AddressList.directory(

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param names patterns for the common name in a client's certificate
  */
-record ClientRules(
+record ClientFilter(
     AddressList allowed, AddressList rejected, boolean needsTls, List<String> names) {
   /**
    * One connection.
@@ -28,8 +28,8 @@ record ClientRules(
    */
   record Applicant(InetAddress address, @Nullable String commonName, String directory) {}
 
-  static ClientRules of(Map<String, String> options) {
-    return new ClientRules(
+  static ClientFilter of(Map<String, String> options) {
+    return new ClientFilter(
         AddressList.parse(options.getOrDefault("auth.allow", "*")).orElseThrow(),
         AddressList.parse(options.getOrDefault("auth.reject", "")).orElseThrow(),
         "on".equals(options.get(TlsFiles.ENABLED)),

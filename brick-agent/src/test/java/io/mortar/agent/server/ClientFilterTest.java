@@ -10,14 +10,14 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-class ClientRulesTest {
+class ClientFilterTest {
   private static final int ADMITTED = 0;
 
   private static int answer(
       Map<String, String> options, String address, String commonName, String directory) {
-    return ClientRules.of(options)
+    return ClientFilter.of(options)
         .refusal(
-            new ClientRules.Applicant(InetAddress.ofLiteral(address), commonName, directory),
+            new ClientFilter.Applicant(InetAddress.ofLiteral(address), commonName, directory),
             _ -> List.of())
         .map(FopException::errno)
         .orElse(ADMITTED);
