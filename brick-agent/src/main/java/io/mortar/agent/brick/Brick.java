@@ -79,7 +79,8 @@ public final class Brick implements Membership, AutoCloseable {
   private final BrickIdentity identity;
   private final Mover mover;
   private final Admission admission;
-  private final @Nullable Healer healer;
+  private final PeerDialer dialer;
+  private volatile @Nullable Healer healer;
 
   private volatile DesiredState.Volume volume;
   private volatile DesiredState.Brick spec;
@@ -103,7 +104,7 @@ public final class Brick implements Membership, AutoCloseable {
     parts = context.parts(this);
     identity = new BrickIdentity(volume.id(), spec.path(), site.token());
 
-    var dialer = new PeerDialer(threads.loop(), identity);
+    dialer = new PeerDialer(threads.loop(), identity);
     mover = new Mover(parts, dialer, state.resolve("moves"));
     admission = new Admission(threads, posix.disk(), posix.inspector());
     var catalog =
@@ -114,10 +115,6 @@ public final class Brick implements Membership, AutoCloseable {
         .forEach(
             translator ->
                 parts.stack().push(catalog.create(translator, parts.stack().layers().getFirst())));
-    healer =
-        healSettings()
-            .map(settings -> new Healer(context, index(), posix.disk(), dialer, settings))
-            .orElse(null);
   }
 
   /** Returns once the brick has its earlier state back and listens. */
@@ -202,7 +199,6 @@ public final class Brick implements Membership, AutoCloseable {
     String options = optionSource();
     List<String> fenced = volume.fencedClients();
     adopt(nextVolume, next);
-    healer().ifPresent(running -> healSettings().ifPresent(running::configure));
     if (!options.equals(optionSource()) || !fenced.equals(volume.fencedClients())) {
       parts
           .threads()
@@ -213,6 +209,7 @@ public final class Brick implements Membership, AutoCloseable {
               });
       reviewRoot();
     }
+    followSet();
   }
 
   public List<String> warnings() {
@@ -333,10 +330,7 @@ public final class Brick implements Membership, AutoCloseable {
             admission::tlsHandler,
             channel -> new BrickHandler(channel, services));
     finishMoves.run();
-    if (healer != null) {
-      threads.run(() -> parts.stack().layer(CatchUpLayer.class).start(this::endGrace));
-      healer.start();
-    }
+    followSet();
     LOG.info("Brick {} serves on port {}", name(), spec.port());
   }
 
@@ -394,9 +388,29 @@ public final class Brick implements Membership, AutoCloseable {
     return volume.setOf(self());
   }
 
+  /** Starts, adjusts or ends heal, as the brick gains and loses replicas. */
+  private void followSet() {
+    Healer.Settings settings = healSettings().orElse(null);
+    Healer running = healer;
+    if (settings == null) {
+      healer = null;
+      if (running != null) {
+        running.close();
+      }
+    } else if (running != null) {
+      running.configure(settings);
+    } else {
+      var fresh = new Healer(context, index(), posix.disk(), dialer, settings);
+      healer = fresh;
+      parts.threads().run(() -> parts.stack().layer(CatchUpLayer.class).start(this::endGrace));
+      fresh.start();
+    }
+  }
+
   private Optional<Healer.Settings> healSettings() {
     return Volfile.parse(spec.volfile()).translators().stream()
-        .filter(translator -> translator.type().equals(CatchUpLayer.TYPE))
+        .filter(
+            translator -> spec.replicate() != null && translator.type().equals(CatchUpLayer.TYPE))
         .findFirst()
         .map(options -> Healer.Settings.of(set(), options));
   }

@@ -28,7 +28,8 @@ import java.util.function.Supplier;
 
 /**
  * {@code features/heal}, on the bricks of a replica set. It holds clients' calls back while the
- * state that they depend on is fetched from the other bricks.
+ * state that they depend on is fetched from the other bricks. A brick without replicas has it too,
+ * idle: a restart to add it would cost stock clients their open files.
  */
 public final class CatchUpLayer extends Layer {
   public static final String TYPE = "features/heal";
@@ -41,6 +42,8 @@ public final class CatchUpLayer extends Layer {
   /** For each client whose calls are held back, in order. A connection's own bound limits them. */
   private final Map<Client, Deque<Parked>> held = new HashMap<>();
 
+  private boolean begun;
+
   /** {@code set} gives the bricks of the set in order, this one included. */
   public CatchUpLayer(Handler below, MoveParts parts, PeerDialer dialer, Supplier<List<Peer>> set) {
     super(below);
@@ -51,12 +54,19 @@ public final class CatchUpLayer extends Layer {
   }
 
   /**
-   * Called once the journal is replayed.
+   * Called once the journal is replayed, and whenever a lone brick gets replicas.
    *
    * @param whenInformed runs if a replica has made good whatever the journal lacked
    */
   public void start(Runnable whenInformed) {
-    catchUp.start(whenInformed);
+    if (!begun) {
+      begun = true;
+      catchUp.start(whenInformed);
+    }
+    brick.clients().all().stream().filter(Holdings::isConnected).toList().stream()
+        .map(catchUp::of)
+        .filter(follower -> !follower.hasConnected())
+        .forEach(Follower::connected);
   }
 
   /** Serves {@link Questions#PROCEDURE}. */
@@ -68,7 +78,10 @@ public final class CatchUpLayer extends Layer {
   public void handle(Call call, Consumer<Reply> done) {
     Session session = call.session();
     boolean changes = changesHoldings(call.fop());
-    if (!isDirect(session) || !session.isOpen() || (catchUp.started().isDone() && !changes)) {
+    if (isAlone()
+        || !isDirect(session)
+        || !session.isOpen()
+        || (catchUp.started().isDone() && !changes)) {
       below.handle(call, done);
       return;
     }
@@ -95,7 +108,8 @@ public final class CatchUpLayer extends Layer {
   /** A further connection is that of a new graph, and its client has missed nothing. */
   @Override
   public void sessionStarted(Session session) {
-    if (isDirect(session)
+    if (!isAlone()
+        && isDirect(session)
         && session.client().sessions().stream().filter(CatchUpLayer::isDirect).count() == 1) {
       catchUp.of(session.client()).connected();
     }
@@ -104,7 +118,7 @@ public final class CatchUpLayer extends Layer {
   @Override
   public void sessionEnded(Session session) {
     Client client = session.client();
-    if (!isDirect(session)) {
+    if (isAlone() || !isDirect(session)) {
       return;
     }
     if (!Holdings.isConnected(client)) {
@@ -161,6 +175,10 @@ public final class CatchUpLayer extends Layer {
     } else if (reply.ok() && !(call.fop() instanceof Fop.Open)) {
       follower.called(call.subject());
     }
+  }
+
+  private boolean isAlone() {
+    return siblings.count() <= 0;
   }
 
   private static boolean isDirect(Session session) {

@@ -47,17 +47,15 @@ public final class BrickVolfile {
       graph.stack("features/arbiter", Map.of());
     }
     graph.stack("features/index", watchlist(volume, brick));
-    ABOVE_POSIX.stream()
-        .filter(type -> volume.isReplicated() || !type.equals(BrickOptions.HEAL))
-        .forEach(
-            type ->
-                graph.stack(
-                    type,
-                    switch (volume.isReplicated() ? type : "") {
-                      case BrickOptions.UPCALL -> Map.of("replica", "on");
-                      case MIGRATION -> setNames(volume, brick);
-                      default -> Map.of();
-                    }));
+    ABOVE_POSIX.forEach(
+        type ->
+            graph.stack(
+                type,
+                switch (volume.isReplicated() ? type : "") {
+                  case BrickOptions.UPCALL -> Map.of("replica", "on");
+                  case MIGRATION -> setNames(volume, brick);
+                  default -> Map.of();
+                }));
     return graph.text();
   }
 
