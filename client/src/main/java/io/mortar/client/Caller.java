@@ -2,6 +2,7 @@ package io.mortar.client;
 
 import static java.util.Objects.requireNonNull;
 
+import io.mortar.client.internal.recovery.Recovery;
 import io.mortar.client.internal.stack.Call;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
@@ -86,10 +87,19 @@ record Caller(Client client, Credential credential, @Nullable LeaseId leaseId) {
     return leaseId;
   }
 
-  /** False if it conflicts. Stock bricks say so with EPERM. */
   boolean lease(Gfid file, LeaseType type, Claim... claims) {
+    return request(file, type, claiming(claims));
+  }
+
+  /** A lease that is always a grant of its own, so that its return ends no other. */
+  boolean delegate(Gfid file, LeaseType type, Claim... claims) {
+    return request(file, type, claiming(claims).with(Recovery.OWN_GRANT, 1));
+  }
+
+  /** False if it conflicts. Stock bricks say so with EPERM. */
+  private boolean request(Gfid file, LeaseType type, Dict xdata) {
     client.upcalls.leasing(FileId.of(file));
-    Reply reply = send(leaseFop(file, LeaseSpec.Command.SET, type), claiming(claims));
+    Reply reply = send(leaseFop(file, LeaseSpec.Command.SET, type), xdata);
     if (reply.failedWith(Errno.EAGAIN) || reply.failedWith(Errno.EPERM)) {
       return false;
     }

@@ -8,8 +8,6 @@ import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Reply;
 import java.time.Duration;
-import java.util.HashSet;
-import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -26,8 +24,8 @@ final class FileLocks {
   private final Caller caller;
   private final Gfid file;
   private final long fd;
-  private final Set<Long> owners = new HashSet<>();
   private final Set<Wait> waits = ConcurrentHashMap.newKeySet();
+  private boolean used;
   private boolean closed;
 
   FileLocks(Caller caller, Gfid file, long fd) {
@@ -37,14 +35,14 @@ final class FileLocks {
   }
 
   Reply tryLock(RangeLock lock, Claim... claims) {
-    return enrol(lock) ? lk(lock, Flock.Command.TRY, type(lock), claims) : Reply.error(Errno.EBADF);
+    return admit() ? lk(lock, Flock.Command.TRY, type(lock), claims) : Reply.error(Errno.EBADF);
   }
 
   /** An interrupt ends the wait as the limit does, and stays set. */
   Reply lock(RangeLock lock, Duration limit) {
     CompletableFuture<Reply> pending;
     synchronized (this) {
-      if (!enrol(lock)) {
+      if (!admit()) {
         return Reply.error(Errno.EBADF);
       }
       pending =
@@ -69,24 +67,24 @@ final class FileLocks {
   }
 
   Reply unlock(RangeLock lock) {
-    return enrol(lock) ? lk(lock, Flock.Command.TRY, Flock.Type.UNLOCK) : Reply.error(Errno.EBADF);
+    return admit() ? lk(lock, Flock.Command.TRY, Flock.Type.UNLOCK) : Reply.error(Errno.EBADF);
   }
 
-  /** Ends the waits, and frees all that their owners and the others have on the file. */
-  List<Reply> close() {
+  /** Ends the waits, and frees all that the owners who locked through it have on the file. */
+  Reply close() {
     synchronized (this) {
       closed = true;
+      if (!used) {
+        return Reply.OK;
+      }
     }
     waits.forEach(wait -> withdraw(wait.pending(), wait.lock()));
-    return owners.stream()
-        .map(owner -> caller.withOwner(owner).send(new Fop.Flush(file, fd), Dict.EMPTY))
-        .toList();
+    // The recovery layer knows the owners, and sends this for each.
+    return caller.send(new Fop.Flush(file, fd), Dict.EMPTY);
   }
 
-  private synchronized boolean enrol(RangeLock lock) {
-    if (!closed) {
-      owners.add(lock.owner());
-    }
+  private synchronized boolean admit() {
+    used = true;
     return !closed;
   }
 

@@ -180,8 +180,13 @@ public final class OpenFile implements AutoCloseable {
    * client is shut off</b>: it disconnects, drops its caches with any buffered writes, and fails
    * every call with EBADFD.
    *
+   * <p>Return the delegation before you unlink or rename the file. The client that caused the
+   * recall may hold the file in place while it waits, and then each waits for the other until the
+   * deadline.
+   *
    * @param deadline counted from the recall; keep it below {@code
-   *     features.lease-lock-recall-timeout}
+   *     features.lease-lock-recall-timeout}. A brick that has lost the connection frees the lease
+   *     without waiting for it.
    * @return empty if it conflicts, which recalls nothing on Mortar's bricks
    * @throws IllegalStateException unless the file was opened with a lease id
    */
@@ -197,7 +202,8 @@ public final class OpenFile implements AutoCloseable {
     Delegations.Entry entry = all.add(id(), type, caller.requireLeaseId());
     boolean granted = false;
     try {
-      granted = lease(type, claims);
+      requireOpen();
+      granted = Caller.attempt(path, () -> caller.delegate(file, type, claims));
     } finally {
       if (!granted) {
         all.remove(entry);
@@ -235,7 +241,7 @@ public final class OpenFile implements AutoCloseable {
     if (closed.getAndSet(true)) {
       return;
     }
-    List<Reply> replies = new ArrayList<>(locks.close());
+    List<Reply> replies = new ArrayList<>(List.of(locks.close()));
     // A release fails only to report a buffered write that did not reach the brick.
     replies.addFirst(caller.send(new Fop.Release(file, fd, false), Dict.EMPTY));
     for (Delegation token : delegations.keySet()) {

@@ -234,7 +234,8 @@ public final class Volume implements AutoCloseable {
 
   /**
    * Listens for recalls. Each listener has a thread of its own, gets its events in order, and may
-   * use this volume.
+   * use this volume. Return a recalled lease before you unlink or rename its file: the client that
+   * caused the recall may hold the file in place while it waits.
    */
   public Subscription onRecall(Consumer<? super Recall> listener) {
     return client.upcalls.listen(Recall.class, listener);

@@ -45,7 +45,7 @@ public final class Graph implements Layer, AutoCloseable {
       String host, int port, String volume, Consumer<Event> listener, Consumer<Lost> losses) {
     this.listener = listener;
     recovery = new Recovery(distribute, this::notice, losses);
-    layers = new LayerStack(recovery);
+    layers = new LayerStack(recovery, System::nanoTime);
     endpoint =
         new Endpoint(
             Transport.loops("mortar-client", 1),

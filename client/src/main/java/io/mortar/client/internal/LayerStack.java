@@ -24,7 +24,9 @@ import java.time.Duration;
 import java.time.InstantSource;
 import java.util.HashSet;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.Set;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,7 +36,11 @@ import org.jspecify.annotations.Nullable;
 public final class LayerStack implements Layer, AutoCloseable {
   private static final Duration EXPIRY_INTERVAL = Duration.ofSeconds(5);
 
+  /** The time that bricks are given to apply an option that this client has already. */
+  private static final Duration SETTLING_TIME = Duration.ofSeconds(5);
+
   private final Layer distribute;
+  private final LongSupplier nanoClock;
   private final Grants grants = new Grants();
   private final NameLayer names;
   private final AttributeLayer attributes;
@@ -46,22 +52,20 @@ public final class LayerStack implements Layer, AutoCloseable {
   private List<Subvolume> bricks = List.of();
   private NameOptions nameOptions = NameOptions.OFF;
   private AttributeOptions attributeOptions = AttributeOptions.OFF;
+  private OptionalLong restartAtNanos = OptionalLong.empty();
   private boolean registersXattrs;
   private volatile Layer bottom;
   private volatile boolean closed;
 
-  LayerStack(Layer distribute) {
+  LayerStack(Layer distribute, LongSupplier nanoClock) {
+    this.nanoClock = nanoClock;
     this.distribute = distribute;
     bottom = distribute;
-    names = new NameLayer(this::callBottom, grants, System::nanoTime);
-    attributes = new AttributeLayer(names, grants, System::nanoTime);
+    names = new NameLayer(this::callBottom, grants, nanoClock);
+    attributes = new AttributeLayer(names, grants, nanoClock);
     data =
         new DataLayer(
-            attributes,
-            grants,
-            System::nanoTime,
-            InstantSource.system(),
-            Thread::startVirtualThread);
+            attributes, grants, nanoClock, InstantSource.system(), Thread::startVirtualThread);
     top = new GrantLayer(data, grants);
     expiry = Thread.ofVirtual().name("mortar-client caches").start(this::expire);
   }
@@ -112,8 +116,12 @@ public final class LayerStack implements Layer, AutoCloseable {
     if (blueprint.equals(applied) && newBricks.equals(bricks)) {
       return;
     }
-    applied = blueprint;
     Promises promises = Promises.of(blueprint.layersTopDown());
+    if (applied != null
+        && promises.interest().compareTo(Promises.of(applied.layersTopDown()).interest()) > 0) {
+      restartAtNanos = OptionalLong.of(nanoClock.getAsLong() + SETTLING_TIME.toNanos());
+    }
+    applied = blueprint;
     bottom =
         blueprint
             .layer("features/utime")
@@ -121,7 +129,7 @@ public final class LayerStack implements Layer, AutoCloseable {
                 utime ->
                     new Utime(distribute, InstantSource.system(), !utime.flag("noatime", true)))
             .orElse(distribute);
-    grants.purgedAfter(promises.recall());
+    grants.purgedAfter(promises.purge());
     nameOptions =
         blueprint
             .layer("performance/nl-cache")
@@ -146,6 +154,14 @@ public final class LayerStack implements Layer, AutoCloseable {
             && blueprint.layersTopDown().stream().noneMatch(Promises::areStatedBy);
     connected.forEach(this::registerXattrs);
     restartCaches();
+  }
+
+  /** Drops what was cached while a brick may not yet have been noting whom to tell of changes. */
+  synchronized void settle() {
+    if (restartAtNanos.isPresent() && nanoClock.getAsLong() - restartAtNanos.getAsLong() >= 0) {
+      restartAtNanos = OptionalLong.empty();
+      restartCaches();
+    }
   }
 
   private Reply callBottom(Call call) {
@@ -184,6 +200,7 @@ public final class LayerStack implements Layer, AutoCloseable {
     try {
       while (!closed) {
         Thread.sleep(EXPIRY_INTERVAL);
+        settle();
         names.expire();
         attributes.expire();
         data.expire();

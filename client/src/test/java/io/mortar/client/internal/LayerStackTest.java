@@ -12,6 +12,7 @@ import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.volfile.Translator;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -26,7 +27,7 @@ class LayerStackTest {
       Map.of(Keys.INTEREST_SECONDS, "600", Keys.RECALL_SECONDS, "60");
 
   private final FakeVolume volume = new FakeVolume();
-  private final LayerStack stack = new LayerStack(volume);
+  private final LayerStack stack = new LayerStack(volume, () -> volume.nowNanos);
   private final Subvolume a = volume.brick("a");
   private final Subvolume b = volume.brick("b");
 
@@ -64,6 +65,19 @@ class LayerStackTest {
   void theSameVolfileAgainChangesNothing() {
     stack.configure(blueprint(MORTAR), List.of(a));
     assertThat(lookUps()).isZero();
+  }
+
+  @Test
+  void whatIsCachedJustAfterInvalidationComesOnIsDroppedOnce() {
+    stack.configure(
+        blueprint(Map.of(Keys.INTEREST_SECONDS, "0", Keys.RECALL_SECONDS, "60")), List.of(a));
+    stack.configure(blueprint(MORTAR), List.of(a));
+    lookUps();
+    for (int expected : List.of(0, 2, 0)) {
+      volume.advance(Duration.ofSeconds(3));
+      stack.settle();
+      assertThat(lookUps()).isEqualTo(expected);
+    }
   }
 
   @Test

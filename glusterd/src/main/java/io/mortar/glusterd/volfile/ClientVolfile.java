@@ -48,6 +48,7 @@ public final class ClientVolfile {
       }
     }
     Translator upcall = brickLayer(volume, BrickOptions.UPCALL);
+    Translator server = brickLayer(volume, BrickOptions.SERVER);
     // A stock client shows every brick the volume-id that it finds here. It ignores our own lines,
     // which tell the Java client how far it may trust its caches.
     graph.stack(
@@ -68,7 +69,9 @@ public final class ClientVolfile {
                     ? upcall.number("cache-invalidation-timeout", 0)
                     : 0),
             Keys.RECALL_SECONDS,
-            brickLayer(volume, BrickOptions.LEASES).text("lease-lock-recall-timeout")));
+            brickLayer(volume, BrickOptions.LEASES).text("lease-lock-recall-timeout"),
+            Keys.SILENCE_SECONDS,
+            Long.toString(server.number("keepalive-timeout", 0) + server.number("hold-time", 0))));
     return graph.text();
   }
 

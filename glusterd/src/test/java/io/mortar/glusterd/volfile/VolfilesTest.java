@@ -8,6 +8,7 @@ import io.mortar.glusterd.cluster.Node;
 import io.mortar.glusterd.cluster.Task;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.protocol.api.TaskStatus;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.volfile.Translator;
 import io.mortar.protocol.volfile.Volfile;
 import java.util.List;
@@ -62,6 +63,14 @@ class VolfilesTest {
         .containsEntry("frame-timeout", "86400");
     assertThat(volfile.named("v-open-behind").options()).containsEntry("lazy-open", "off");
     assertThat(volfile.top().text("volume-id")).isEqualTo(VOLUME.id().toString());
+  }
+
+  @Test
+  void clientsAreToldHowLongASilentOneKeepsItsLeases() {
+    assertThat(client(VOLUME).top().text(Keys.SILENCE_SECONDS)).isEqualTo("42");
+    Volume tuned =
+        VOLUME.withOptions(Map.of("server.keepalive-timeout", "5", "server.hold-time", "1min"));
+    assertThat(client(tuned).top().text(Keys.SILENCE_SECONDS)).isEqualTo("65");
   }
 
   @Test

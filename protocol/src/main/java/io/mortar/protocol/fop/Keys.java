@@ -48,6 +48,9 @@ public final class Keys {
   /** Ours, in a client volfile: for how long bricks wait for a recalled lease. */
   public static final String RECALL_SECONDS = "mortar-recall-timeout";
 
+  /** Ours, in a client volfile: for how long bricks keep the leases of a client that is silent. */
+  public static final String SILENCE_SECONDS = "mortar-silence-timeout";
+
   public static final String GFID = "trusted.gfid";
   public static final String VOLUME_ID = "trusted.glusterfs.volume-id";
   public static final String LAYOUT = "trusted.glusterfs.dht";

@@ -42,6 +42,10 @@ public final class Grant {
     return state == State.HELD;
   }
 
+  public boolean isReturned() {
+    return state == State.RETURNED;
+  }
+
   public boolean isLost() {
     return state == State.LOST;
   }

@@ -26,8 +26,8 @@ public final class Grants {
   private volatile long trustNanos;
 
   /** A tenth of the time is left for a recall that is on its way. */
-  public void purgedAfter(Duration recallTimeout) {
-    trustNanos = recallTimeout.toNanos() / 10 * 9;
+  public void purgedAfter(Duration timeout) {
+    trustNanos = timeout.toNanos() / 10 * 9;
   }
 
   /** For this long after a request that a brick answered, it has purged no lease unannounced. */

@@ -3,6 +3,7 @@ package io.mortar.client.internal.cache;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.SequencedMap;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -26,15 +27,26 @@ public final class Lru<K, V> {
     return entry == null ? null : entry.value();
   }
 
-  /** A value that is over the limit by itself displaces nothing but its key's former value. */
   public void put(K key, V value, long cost) {
+    put(key, value, cost, _ -> {});
+  }
+
+  /**
+   * Tells {@code dropped} of each key that there is no room for. A value that is over the limit by
+   * itself displaces nothing but its key's former value.
+   */
+  public void put(K key, V value, long cost, Consumer<K> dropped) {
     remove(key);
-    if (cost <= limitBytes) {
-      entries.put(key, new Charged<>(value, cost));
-      bytes += cost;
-      while (bytes > limitBytes) {
-        bytes -= entries.pollFirstEntry().getValue().bytes();
-      }
+    if (cost > limitBytes) {
+      dropped.accept(key);
+      return;
+    }
+    entries.put(key, new Charged<>(value, cost));
+    bytes += cost;
+    while (bytes > limitBytes) {
+      var oldest = entries.pollFirstEntry();
+      bytes -= oldest.getValue().bytes();
+      dropped.accept(oldest.getKey());
     }
   }
 

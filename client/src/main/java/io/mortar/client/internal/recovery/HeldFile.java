@@ -2,8 +2,10 @@ package io.mortar.client.internal.recovery;
 
 import io.mortar.client.internal.stack.Call;
 import io.mortar.client.internal.stack.Layer;
+import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
@@ -11,7 +13,9 @@ import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.LeaseSpec;
 import io.mortar.protocol.fop.Reply;
+import java.util.List;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Function;
 
 /**
@@ -28,6 +32,8 @@ final class HeldFile {
     boolean doubtsSince(long nanos);
 
     void lost(Lost what);
+
+    void broken(Set<Long> descriptors);
 
     /** Has the file confirmed in the background. */
     void revisit(Gfid file);
@@ -88,7 +94,7 @@ final class HeldFile {
                 below,
                 ledger,
                 broken ? OptionalLong.empty() : OptionalLong.of(confirmedNanos),
-                host::lost)
+                this::report)
             .run();
         confirmedNanos = startedNanos;
         broken = false;
@@ -110,11 +116,18 @@ final class HeldFile {
   }
 
   synchronized void loseAll() {
-    ledger.loseAll().forEach(host::lost);
+    ledger.loseAll().forEach(this::report);
   }
 
   synchronized boolean isEmpty() {
     return ledger.isEmpty();
+  }
+
+  private void report(Lost what) {
+    if (what instanceof Lost.Locks) {
+      host.broken(Set.copyOf(ledger.brokenDescriptors));
+    }
+    host.lost(what);
   }
 
   private Reply confirmed(Call call, Function<Long, Reply> send) {
@@ -165,6 +178,7 @@ final class HeldFile {
           host.revisit(ledger.file);
         }
       }
+      ledger.rest(owner);
     }
     return reply;
   }
@@ -174,10 +188,13 @@ final class HeldFile {
         call,
         stamp -> {
           int before = ledger.leases.getOrDefault(grant, 0);
-          Reply reply = below.call(Stamp.on(call, stamp));
+          Dict xdata = call.xdata().without(Recovery.OWN_GRANT);
+          if (before > 0 && call.xdata().has(Recovery.OWN_GRANT)) {
+            xdata = xdata.without(Keys.RECLAIM);
+          }
+          Reply reply = below.call(Stamp.on(call.with(xdata), stamp));
           if (reply.ok()) {
-            ledger.leases.put(
-                grant, call.xdata().has(Keys.RECLAIM) ? Math.max(1, before) : before + 1);
+            ledger.leases.put(grant, xdata.has(Keys.RECLAIM) ? Math.max(1, before) : before + 1);
           } else if (reply.failedWith(Errno.ENOTCONN)) {
             // It may have been granted. The replay takes that back before the next attempt.
             ledger.leases.put(grant, before);
@@ -215,15 +232,20 @@ final class HeldFile {
     return Reply.of(new Body.Leased(((Fop.Lease) call.fop()).lease()));
   }
 
+  /** Stands for one flush by each owner that has locked through the descriptor. */
   private Reply flush(Call call) {
-    boolean lost;
+    Reply outcome;
+    List<Bytes> owners;
     synchronized (this) {
       confirm();
-      lost = ledger.brokenDescriptors.contains(call.fd());
-      ledger.owners.remove(call.credential().owner());
+      outcome = ledger.brokenDescriptors.contains(call.fd()) ? Reply.error(Errno.EBADFD) : Reply.OK;
+      owners = ledger.removeOwnersOf(call.fd());
     }
-    Reply reply = below.call(call);
-    return lost ? Reply.error(Errno.EBADFD) : reply;
+    for (Bytes owner : owners) {
+      Reply reply = below.call(call.with(call.credential().withOwner(owner)));
+      outcome = outcome.ok() ? reply : outcome;
+    }
+    return outcome;
   }
 
   private Reply release(Call call) {

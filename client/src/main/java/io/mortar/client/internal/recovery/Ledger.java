@@ -18,13 +18,15 @@ import java.util.stream.Stream;
 
 /** The locks and leases that the client has on one file, and those that it has lost there. */
 final class Ledger {
+  static final int IDLE_OWNERS_MAX = 1024;
+
   record Grant(LeaseType type, LeaseId id) {
     static Grant of(Fop.Lease fop) {
       return new Grant(fop.lease().type(), fop.lease().id());
     }
   }
 
-  /** It is kept after its last unlock, which a brick that crashes may forget. */
+  /** It is kept for a while after its last unlock, which a brick that crashes may forget. */
   static final class Owner {
     final Bytes id;
     final int pid;
@@ -50,6 +52,9 @@ final class Ledger {
   /** Those that lost locks were taken through. Each stays until it is released. */
   final Set<Long> brokenDescriptors = new HashSet<>();
 
+  /** The owners that hold nothing, oldest first. */
+  private final SequencedSet<Owner> idle = new LinkedHashSet<>();
+
   Ledger(Gfid file) {
     this.file = file;
   }
@@ -71,7 +76,31 @@ final class Ledger {
   Owner ownerOf(Fop.Lk lk) {
     Owner owner = owners.computeIfAbsent(lk.lock().owner(), id -> new Owner(id, lk.lock().pid()));
     owner.descriptors.add(lk.fd());
+    idle.remove(owner);
     return owner;
+  }
+
+  /**
+   * After an owner's call: if it holds nothing, it is forgotten once enough others have followed.
+   */
+  void rest(Owner owner) {
+    if (owner.unanswered == 0 && owner.ranges.isEmpty()) {
+      idle.add(owner);
+    }
+    if (idle.size() > IDLE_OWNERS_MAX) {
+      Owner oldest = idle.removeFirst();
+      owners.remove(oldest.id, oldest);
+    }
+  }
+
+  List<Bytes> removeOwnersOf(long fd) {
+    List<Bytes> ids =
+        owners.values().stream()
+            .filter(owner -> owner.descriptors.contains(fd))
+            .map(owner -> owner.id)
+            .toList();
+    ids.forEach(owners::remove);
+    return ids;
   }
 
   void release(long fd) {
@@ -96,7 +125,7 @@ final class Ledger {
 
   List<Lost> loseAll() {
     leases.values().removeIf(count -> count == 0);
-    owners.values().removeIf(owner -> owner.ranges.held().isEmpty());
+    owners.values().removeIf(owner -> owner.ranges.isEmpty());
     return Stream.concat(
             List.copyOf(owners.values()).stream().map(this::lose),
             List.copyOf(leases.keySet()).stream().map(this::lose))

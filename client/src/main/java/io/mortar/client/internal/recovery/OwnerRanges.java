@@ -50,6 +50,10 @@ final class OwnerRanges {
     runs.values().removeIf(run -> run.fd() == fd);
   }
 
+  boolean isEmpty() {
+    return runs.isEmpty();
+  }
+
   List<Run> held() {
     return List.copyOf(runs.values());
   }

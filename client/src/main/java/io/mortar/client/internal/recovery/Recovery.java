@@ -15,6 +15,7 @@ import io.mortar.protocol.fop.Reply;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
@@ -28,6 +29,9 @@ import java.util.function.Function;
  * file is then confirmed in the background, or by its next call if that comes first.
  */
 public final class Recovery implements Layer, AutoCloseable {
+  /** In a lease request's xdata: even as a reclaim, it must not share a grant of this client's. */
+  public static final String OWN_GRANT = "client.own-grant";
+
   private static final Duration RETRY_AFTER = Duration.ofSeconds(1);
 
   /** After this long without an answer, holders are asked to stop relying on their leases. */
@@ -172,6 +176,11 @@ public final class Recovery implements Layer, AutoCloseable {
         layers.accept(new Event.LeaseLost(lease.file(), lease.type(), lease.id()));
       }
       listener.accept(what);
+    }
+
+    @Override
+    public void broken(Set<Long> descriptors) {
+      layers.accept(new Event.LocksLost(descriptors));
     }
 
     @Override

@@ -5,6 +5,7 @@ import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.LeaseId;
 import io.mortar.protocol.fop.LeaseType;
 import java.util.Optional;
+import java.util.Set;
 
 /** News from below. It reaches every layer, from the bottom up, and only then the listeners. */
 public sealed interface Event {
@@ -29,6 +30,9 @@ public sealed interface Event {
    * again.
    */
   record LeaseLost(Gfid file, LeaseType type, LeaseId id) implements Event {}
+
+  /** Locks that were taken through these descriptors are gone, so every call on them must fail. */
+  record LocksLost(Set<Long> descriptors) implements Event {}
 
   /** Empty for a callback that is not about a file. */
   static Optional<Event> of(Callback callback) {

@@ -50,6 +50,7 @@ public final class FakeVolume implements Layer {
 
   public final Set<LeaseSpec> leases = new HashSet<>();
   public boolean fences = true;
+  public boolean reachable = true;
   public int writeErrno;
   public long nowNanos;
   private final Map<Gfid, Long> versions = new HashMap<>();
@@ -127,7 +128,7 @@ public final class FakeVolume implements Layer {
   @Override
   public Reply call(Call call) {
     received.add(call);
-    Reply reply = serveFenced(call);
+    Reply reply = reachable ? serveFenced(call) : Reply.error(Errno.ENOTCONN);
     Runnable action = beforeReply;
     beforeReply = () -> {};
     action.run();

@@ -43,6 +43,25 @@ class OptionsTest {
   }
 
   @Test
+  void aLeaseMayGoAtTheRecallTimeoutOrAfterASilenceIfThatIsShorter() {
+    assertThat(
+            Stream.of("5", "600")
+                .map(
+                    silence ->
+                        Promises.of(
+                                List.of(
+                                    layer(
+                                        Map.of(
+                                            Keys.RECALL_SECONDS,
+                                            "60",
+                                            Keys.SILENCE_SECONDS,
+                                            silence))))
+                            .purge()
+                            .toSeconds()))
+        .containsExactly(5L, 60L);
+  }
+
+  @Test
   void sizesMayHaveUnits() {
     Translator sizes = layer(Map.of("a", "4096", "b", "10MB", "c", "1.5kb"));
     assertThat(Stream.of("a", "b", "c", "d").map(key -> Sizes.of(sizes, key, 7)))

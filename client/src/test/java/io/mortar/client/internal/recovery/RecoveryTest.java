@@ -18,6 +18,7 @@ import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 /** The layer over a brick that reconnects at the worst moment, with no event and no background. */
@@ -59,6 +60,7 @@ class RecoveryTest {
 
     assertThat(sent).doesNotContain("write");
     assertThat(lost).containsExactly(new Lost.Locks(FILE, OWNER));
+    assertThat(events).containsExactly(new Event.LocksLost(Set.of(1L)));
     assertThat(errno(new Fop.Write(FILE, 2, 0, Bytes.EMPTY, 0))).as("another descriptor").isZero();
   }
 
@@ -101,6 +103,35 @@ class RecoveryTest {
     assertThat(sent).containsExactly("SET", "SET", "replay 1 SET", "write");
   }
 
+  @Test
+  void twoReclaimedDelegationsAreTwoGrants() {
+    Dict reclaim = Dict.EMPTY.with(Keys.RECLAIM, 1).with(Recovery.OWN_GRANT, 1);
+    var request = new Call(Credential.ROOT, lease(LeaseSpec.Command.SET), reclaim);
+    recovery.call(request);
+    recovery.call(request);
+    errno(lease(LeaseSpec.Command.UNLOCK));
+    attachedNanos = System.nanoTime();
+    errno(WRITE);
+
+    assertThat(sent).containsExactly("reclaim SET", "SET", "UNLOCK", "replay 1 SET", "write");
+  }
+
+  @Test
+  void ownersThatHoldNothingAreForgottenAndAHolderIsNot() {
+    errno(LOCK);
+    for (int n = 0; n < 3 * Ledger.IDLE_OWNERS_MAX; n++) {
+      for (Flock.Type type : List.of(Flock.Type.READ, Flock.Type.UNLOCK)) {
+        errno(
+            new Fop.Lk(FILE, 1, Flock.Command.TRY, new Flock(type, 0, 0, 7, Bytes.utf8("o" + n))));
+      }
+    }
+    sent.clear();
+
+    assertThat(errno(new Fop.Flush(FILE, 1))).isZero();
+
+    assertThat(sent).hasSize(Ledger.IDLE_OWNERS_MAX + 1).contains("flush owner");
+  }
+
   private int errno(Fop fop) {
     return recovery
         .call(
@@ -120,9 +151,11 @@ class RecoveryTest {
     boolean replay = call.xdata().has(Keys.REPLAY);
     sent.add(
         (replay ? "replay " + call.xdata().number(Keys.REPLAY, -1) + " " : "")
+            + (call.xdata().has(Keys.RECLAIM) ? "reclaim " : "")
             + switch (call.fop()) {
               case Fop.Lease lease -> lease.lease().command().name();
               case Fop.Lk _ -> "lock";
+              case Fop.Flush _ -> "flush " + call.credential().owner().utf8();
               default -> "write";
             });
     if (dropsNextReply) {

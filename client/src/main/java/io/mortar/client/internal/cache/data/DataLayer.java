@@ -12,14 +12,17 @@ import io.mortar.client.internal.stack.Layer;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.DirectoryEntry;
+import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.LeaseId;
+import io.mortar.protocol.fop.LeaseSpec;
 import io.mortar.protocol.fop.Reply;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.LongSupplier;
@@ -65,7 +68,9 @@ public final class DataLayer implements Layer {
     return shared.backlog().bytes();
   }
 
-  /** Starts to flush old writes, and to free files whose leases have gone. */
+  /**
+   * Starts to flush writes that are old or were held up, and to free files whose leases have gone.
+   */
   public void expire() {
     long nowNanos = shared.nowNanos();
     files.forEach(
@@ -73,7 +78,9 @@ public final class DataLayer implements Layer {
           Backlog.Batch batch = shared.backlog().batches().get(file);
           if (!shared.grants().hasAny(file)) {
             emptyLater(file);
-          } else if (batch != null && nowNanos - batch.startedNanos >= BUFFERED_MAX.toNanos()) {
+          } else if (batch != null
+              && (!batch.grant.isHeld()
+                  || nowNanos - batch.startedNanos >= BUFFERED_MAX.toNanos())) {
             background.execute(cached::flush);
           }
         });
@@ -82,11 +89,18 @@ public final class DataLayer implements Layer {
   /** Flushes everything, and caches no more. */
   public void drain() {
     options = DataOptions.OFF;
+    files.values().forEach(cached -> cached.flushOrFail(_ -> true));
     files.keySet().forEach(this::empty);
   }
 
   @Override
   public void notice(Event event) {
+    if (event instanceof Event.LocksLost lost) {
+      lost.descriptors().stream()
+          .map(descriptors::get)
+          .filter(Objects::nonNull)
+          .forEach(Descriptor::bar);
+    }
     for (Gfid file : Effects.spoiledBy(event)) {
       LeasedFile cached = files.get(file);
       if (cached != null && event instanceof Event.Changed) {
@@ -152,7 +166,9 @@ public final class DataLayer implements Layer {
         return reply;
       }
     }
-    flush(write.file());
+    if (!flush(write.file())) {
+      return Reply.error(Errno.ENOTCONN);
+    }
     return descriptor.failure() != 0
         ? Reply.error(descriptor.failure())
         : change(call, List.of(write.file()));
@@ -160,9 +176,14 @@ public final class DataLayer implements Layer {
 
   /** An fsync covers the whole file, so it also fails for writes by another descriptor. */
   private Reply synced(Call call) {
-    Backlog.Batch pending = shared.backlog().batches().get(((Fop.OnFile) call.fop()).file());
-    Reply reply = afterFlush(call);
+    Gfid file = ((Fop.OnFile) call.fop()).file();
+    Backlog.Batch pending = shared.backlog().batches().get(file);
     Descriptor own = descriptors.get(call.fd());
+    LeasedFile cached = files.get(file);
+    if (cached != null && pending != null) {
+      cached.flushOrFail(writer -> call.fop() instanceof Fop.Fsync || writer.equals(own));
+    }
+    Reply reply = shared.below().call(call);
     if (own != null && own.failure() != 0) {
       return Reply.error(own.failure());
     }
@@ -175,10 +196,10 @@ public final class DataLayer implements Layer {
   private Reply release(Call call, Fop.Release release) {
     Descriptor descriptor = release.directory() ? null : descriptors.remove(release.fd());
     if (descriptor != null) {
-      descriptor.close();
+      descriptor.bar();
       LeasedFile cached = files.get(release.file());
       if (cached != null) {
-        cached.flush();
+        cached.flushOrFail(descriptor::equals);
       }
     }
     shared.below().call(call);
@@ -205,7 +226,10 @@ public final class DataLayer implements Layer {
             .toList();
     paused.forEach(LeasedFile::beginChange);
     try {
-      return shared.below().call(call);
+      // Nothing may overtake a buffered write; but the return of a lease is never refused.
+      return paused.stream().allMatch(LeasedFile::flush) || returnsLease(call.fop())
+          ? shared.below().call(call)
+          : Reply.error(Errno.ENOTCONN);
     } finally {
       paused.forEach(cached -> cached.endChange(call.fop()));
       // A file may have been leased, and read, meanwhile.
@@ -217,8 +241,9 @@ public final class DataLayer implements Layer {
   }
 
   private Reply afterFlush(Call call) {
-    flush(((Fop.OnFile) call.fop()).file());
-    return shared.below().call(call);
+    return flush(((Fop.OnFile) call.fop()).file())
+        ? shared.below().call(call)
+        : Reply.error(Errno.ENOTCONN);
   }
 
   /** Makes the attributes in the reply show what is buffered. */
@@ -258,11 +283,10 @@ public final class DataLayer implements Layer {
     return files.computeIfAbsent(file, _ -> new LeasedFile(file, shared));
   }
 
-  private void flush(Gfid file) {
+  /** False if writes stay buffered. */
+  private boolean flush(Gfid file) {
     LeasedFile cached = files.get(file);
-    if (cached != null && shared.backlog().batches().containsKey(file)) {
-      cached.flush();
-    }
+    return cached == null || !shared.backlog().batches().containsKey(file) || cached.flush();
   }
 
   private void emptyLater(Gfid file) {
@@ -274,6 +298,10 @@ public final class DataLayer implements Layer {
     if (cached != null) {
       cached.empty(() -> files.remove(file, cached));
     }
+  }
+
+  private static boolean returnsLease(Fop fop) {
+    return fop instanceof Fop.Lease lease && lease.lease().command() == LeaseSpec.Command.UNLOCK;
   }
 
   private static boolean isRange(long offset, int length) {

@@ -8,25 +8,26 @@ import java.util.concurrent.atomic.AtomicInteger;
 final class Descriptor {
   private final int flags;
   private final AtomicInteger errno = new AtomicInteger();
-  private volatile boolean closed;
+  private volatile boolean barred;
 
   Descriptor(int flags) {
     this.flags = flags;
   }
 
   boolean mayRead() {
-    return !closed && OpenFlags.reads(flags);
+    return !barred && OpenFlags.reads(flags);
   }
 
   /** Only the brick knows where an append lands, and a synchronous write must reach its disk. */
   boolean mayBuffer(Fop.Write write) {
-    return !closed
+    return !barred
         && OpenFlags.writes(flags)
         && !OpenFlags.has(flags | write.flags(), OpenFlags.APPEND | OpenFlags.SYNC);
   }
 
-  void close() {
-    closed = true;
+  /** It is closed, or has lost a lock: the layers below answer for it from now on. */
+  void bar() {
+    barred = true;
   }
 
   void fail(int cause) {

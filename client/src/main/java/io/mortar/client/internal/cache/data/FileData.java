@@ -16,9 +16,7 @@ import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import java.util.Arrays;
-import java.util.NavigableSet;
-import java.util.Set;
-import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,9 +28,6 @@ final class FileData {
   private final Gfid file;
   private final Shared shared;
   private final Trust trust;
-
-  /** The pages that it may have. */
-  private final NavigableSet<Long> indexes = new ConcurrentSkipListSet<>();
 
   /** The file as its brick has it; null if that is not known. */
   private @Nullable Iatt stored;
@@ -82,7 +77,6 @@ final class FileData {
           return reply;
         }
         page = data.bytes();
-        indexes.add(index);
         shared.pages().put(file, index, page);
       }
       // A page that the file has since outgrown is followed by a hole.
@@ -102,8 +96,9 @@ final class FileData {
     if (batch != null
         && (batch.descriptor != descriptor
             || batch.grant != grant
-            || batch.extents.bytes() + Backlog.cost(write) > windowBytes)) {
-      flush();
+            || batch.extents.bytes() + Backlog.cost(write) > windowBytes)
+        && !flush()) {
+      return null;
     }
     if (!confirm(call, grant) || !trust.isFenced() || descriptor.failure() != 0) {
       return null;
@@ -120,19 +115,41 @@ final class FileData {
         write.data().length(), 0, Dict.EMPTY, new Body.Changed(before, open.applyTo(onBrick)));
   }
 
-  /** Sends the buffered writes, and leaves none. Their descriptor learns of a failure. */
-  void flush() {
-    if (batch != null && !batch.grant.isLost() && !trust.isUnbroken()) {
-      probe(batch.firstWrite, batch.grant);
+  /**
+   * Sends the buffered writes. Their descriptor learns of a failure. False if they are kept, since
+   * their brick is out of reach and their lease may yet stand.
+   */
+  boolean flush() {
+    Backlog.Batch writes = batch;
+    if (writes == null) {
+      return true;
     }
-    if (batch != null) {
-      finish(batch, send(batch));
+    int errno =
+        writes.grant.isLost() || trust.isUnbroken() ? 0 : probe(writes.firstWrite, writes.grant);
+    if (batch == null) {
+      return true;
+    }
+    if (errno == 0 || writes.grant.isLost()) {
+      errno = send(writes);
+    }
+    if (errno == Errno.ENOTCONN && !writes.grant.isReturned()) {
+      return false;
+    }
+    finish(writes, errno);
+    return true;
+  }
+
+  /** Flushes, and fails the writes that cannot be sent if their descriptor is one of these. */
+  void flushOrFail(Predicate<Descriptor> impatient) {
+    if (!flush() && batch != null && impatient.test(batch.descriptor)) {
+      finish(batch, Errno.ENOTCONN);
     }
   }
 
   /** A change went past the cache. */
   void changed(Fop fop) {
-    if (fop instanceof Fop.Write write
+    if (batch == null
+        && fop instanceof Fop.Write write
         && !OpenFlags.has(write.flags(), OpenFlags.APPEND)
         && write.offset() >= 0) {
       dropPages(write.offset(), write.data().length());
@@ -142,34 +159,41 @@ final class FileData {
     }
   }
 
-  /** Forgets all but the buffered writes. */
+  /** Forgets all but the buffered writes, and the state of the file that they were made to. */
   void drop() {
     dropPages(0, Long.MAX_VALUE);
     trust.clear();
-    stored = null;
+    if (batch == null) {
+      stored = null;
+    }
   }
 
-  private void probe(Call call, Grant grant) {
+  /** Asks the brick about the file and the lease. Returns zero, or why the brick did not answer. */
+  private int probe(Call call, Grant grant) {
     Trust.Moment sent = trust.at(shared.nowNanos());
     Reply reply = shared.below().call(fenced(call.with(new Fop.Stat(file, call.fd())), grant));
     boolean unbroken = trust.isUnbroken();
-    if (!unbroken) {
-      dropPages(0, Long.MAX_VALUE);
-    }
     if (reply.body() instanceof Body.Attributes(Iatt now) && trust.confirm(grant, sent, reply)) {
+      boolean changed = stored != null && differ(stored, now);
+      // A stock brick drops a lease unannounced, so there only equal attributes vouch for pages.
+      if (!unbroken || changed || (stored == null && !trust.isFenced())) {
+        dropPages(0, Long.MAX_VALUE);
+      }
+      if (changed && !trust.isFenced()) {
+        shared.grants().disown(file, grant);
+      }
       // The lease may have lapsed and been taken anew, with another writer in between.
-      if (!unbroken && batch != null && stored != null && differ(stored, now)) {
+      if (changed && !unbroken && batch != null) {
         finish(batch, Errno.EBADFD);
       }
       stored = now;
-      return;
+      return 0;
     }
     drop();
     if (reply.ok() || reply.failedWith(Errno.ENOLCK)) {
       shared.grants().disown(file, grant);
-    } else if (batch != null && !unbroken) {
-      finish(batch, reply.errno());
     }
+    return reply.ok() ? 0 : reply.errno();
   }
 
   /** Returns zero, or the first failure. */
@@ -204,17 +228,14 @@ final class FileData {
       LOG.warn("Buffered writes to file {} are lost: {}", file, Errno.describe(errno));
       writes.descriptor.fail(errno);
       drop();
+      stored = null;
     }
     batch = null;
     shared.backlog().remove(file);
   }
 
   private void dropPages(long offset, long length) {
-    long first = offset / PAGE_BYTES;
-    long last = first + Math.max(0, offset % PAGE_BYTES + length - 1) / PAGE_BYTES;
-    Set<Long> range = indexes.subSet(first, true, last, true);
-    shared.pages().remove(file, range);
-    range.clear();
+    shared.pages().remove(file, offset, length);
   }
 
   private static boolean differ(Iatt one, Iatt other) {

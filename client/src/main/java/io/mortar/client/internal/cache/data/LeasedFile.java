@@ -9,6 +9,7 @@ import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -57,17 +58,23 @@ final class LeasedFile {
                 : null);
   }
 
-  void flush() {
-    alone(data::flush);
+  /** False if writes stay buffered, since their brick is out of reach. */
+  boolean flush() {
+    lock.writeLock().lock();
+    try {
+      return data.flush();
+    } finally {
+      lock.writeLock().unlock();
+    }
   }
 
-  /** Flushes, and caches nothing until {@link #endChange}. */
+  void flushOrFail(Predicate<Descriptor> impatient) {
+    alone(() -> data.flushOrFail(impatient));
+  }
+
+  /** Caches and buffers nothing more until {@link #endChange}. */
   void beginChange() {
-    alone(
-        () -> {
-          changes++;
-          data.flush();
-        });
+    alone(() -> changes++);
   }
 
   void endChange(Fop fop) {
@@ -83,13 +90,16 @@ final class LeasedFile {
     data.doubt();
   }
 
-  /** Flushes and frees everything; then retires, if {@code removed} takes it out of use. */
+  /**
+   * Flushes and frees the pages; then retires, if it is idle and {@code removed} takes it out of
+   * use.
+   */
   void empty(BooleanSupplier removed) {
     alone(
         () -> {
-          data.flush();
+          boolean flushed = data.flush();
           data.drop();
-          retired = retired || (changes == 0 && removed.getAsBoolean());
+          retired = retired || (flushed && changes == 0 && removed.getAsBoolean());
         });
   }
 

@@ -4,7 +4,10 @@ import io.mortar.client.internal.cache.Lru;
 import io.mortar.client.internal.cache.Usage;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
-import java.util.Collection;
+import java.util.Comparator;
+import java.util.NavigableSet;
+import java.util.Set;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** The pages of all files, within one limit. */
@@ -17,11 +20,20 @@ final class Pages {
   private record Key(Gfid file, long index) {}
 
   private final Lru<Key, Bytes> pages = new Lru<>();
+
+  /** The keys of {@link #pages}, with each file's together and in order. */
+  private final NavigableSet<Key> keys =
+      new TreeSet<>(
+          Comparator.comparing(
+                  Key::file, Comparator.comparingLong(Gfid::high).thenComparingLong(Gfid::low))
+              .thenComparingLong(Key::index));
+
   private long hits;
   private long misses;
 
   synchronized void reset(long limitBytes) {
     pages.reset(limitBytes);
+    keys.clear();
   }
 
   synchronized @Nullable Bytes get(Gfid file, long index) {
@@ -29,11 +41,18 @@ final class Pages {
   }
 
   synchronized void put(Gfid file, long index, Bytes page) {
-    pages.put(new Key(file, index), page, OVERHEAD_BYTES + page.length());
+    var key = new Key(file, index);
+    keys.add(key);
+    pages.put(key, page, OVERHEAD_BYTES + page.length(), keys::remove);
   }
 
-  synchronized void remove(Gfid file, Collection<Long> indexes) {
-    indexes.forEach(index -> pages.remove(new Key(file, index)));
+  /** Drops the pages that any of these bytes are on. */
+  synchronized void remove(Gfid file, long offset, long length) {
+    long first = offset / PAGE_BYTES;
+    long last = first + Math.max(0, offset % PAGE_BYTES + length - 1) / PAGE_BYTES;
+    Set<Key> range = keys.subSet(new Key(file, first), true, new Key(file, last), true);
+    range.forEach(pages::remove);
+    range.clear();
   }
 
   synchronized void count(boolean hit) {

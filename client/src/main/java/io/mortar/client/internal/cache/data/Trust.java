@@ -10,9 +10,9 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Whether a file's leases are known to stand. A brick purges a lease no sooner than its timeout
- * after the recall, so an answer with no recall before it vouches for that long, unless a
- * connection ends.
+ * Whether a file's leases are known to stand. A brick frees a lease only some time after its
+ * recall, or after the client fell silent; so an answer with no recall before it vouches for the
+ * shorter of those times, unless a connection ends.
  */
 final class Trust {
   /** The circumstances under which a request was sent. */

@@ -35,6 +35,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.Set;
+import java.util.function.LongFunction;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -196,6 +198,78 @@ class DataLayerTest {
   }
 
   @Test
+  void writesOutliveALongOutageAndNothingOvertakesThem() {
+    bufferIntoAnOutage();
+    for (Fop later :
+        List.of(
+            new Fop.Read(file, fd, 0, 9, 0),
+            new Fop.Truncate(file, fd, 0),
+            new Fop.Write(file, fd, 0, Bytes.utf8("x"), 0))) {
+      bricks.reachable = false;
+      bricks.beforeNextReply(() -> bricks.reachable = true);
+      assertThat(send(later).errno()).isEqualTo(Errno.ENOTCONN);
+    }
+    assertThat(onBrick()).isEqualTo("stored");
+
+    layer.expire();
+    runBackground();
+    assertThat(onBrick()).isEqualTo("stbuffered");
+    assertThat(fsync().ok()).isTrue();
+  }
+
+  @Test
+  void writesThatWaitedOutAnOutageAreRefusedIfTheFileChanged() {
+    bufferIntoAnOutage();
+    store("theirs");
+    bricks.reachable = true;
+    assertThat(fsync().errno()).isEqualTo(Errno.EBADFD);
+    assertThat(onBrick()).isEqualTo("theirs");
+  }
+
+  @Test
+  void onlyASyncAReturnOrTheirOwnCloseGivesUpOnWrites() {
+    List<LongFunction<Fop>> ends =
+        List.of(
+            own -> new Fop.Fsync(file, own, false, false),
+            _ -> FakeVolume.lease(file, UNLOCK, EXCLUSIVE, ID),
+            own -> new Fop.Release(file, own, false));
+    for (LongFunction<Fop> end : ends) {
+      bricks.reachable = true;
+      long own = open();
+      long bystander = open();
+      lease(SET, EXCLUSIVE);
+      write(own, 0, "buffered");
+      beginOutage();
+      send(new Fop.Release(file, bystander, false));
+      assertThat(layer.bufferedBytes()).isPositive();
+      send(end.apply(own));
+      assertThat(layer.bufferedBytes()).isZero();
+    }
+  }
+
+  @Test
+  void aDescriptorThatLostALockIsLeftToTheLayersBelow() {
+    lease(SET, EXCLUSIVE);
+    read();
+    notice(new Event.LocksLost(Set.of(fd)));
+    assertThat(bricks.during(this::read)).singleElement().isInstanceOf(Fop.Read.class);
+    write(fd, 0, "S");
+    assertThat(onBrick()).isEqualTo("Stored");
+  }
+
+  @Test
+  void aChangeUnderAStockBricksLeaseEndsCaching() {
+    bricks.fences = false;
+    lease(SET, SHARED);
+    read();
+    store("theirs");
+    bricks.advance(Duration.ofSeconds(55));
+    assertThat(read()).isEqualTo("theirs");
+    store("again");
+    assertThat(read()).isEqualTo("again");
+  }
+
+  @Test
   void afterASilenceTheLeaseIsConfirmedBeforeItIsUsed() {
     lease(SET, SHARED);
     read();
@@ -287,6 +361,19 @@ class DataLayerTest {
     lease(SET, EXCLUSIVE);
     assertThat(bricks.during(() -> write(fd, 2, "buffered")))
         .noneMatch(Fop.Write.class::isInstance);
+  }
+
+  private void bufferIntoAnOutage() {
+    buffer();
+    beginOutage();
+  }
+
+  /** With the recall that the client gives itself when a brick stays away. */
+  private void beginOutage() {
+    bricks.reachable = false;
+    disconnect();
+    notice(FakeVolume.recall(file, LeaseType.NONE));
+    runBackground();
   }
 
   private void disconnect() {
