@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
 """The Java client on GlusterFS bricks, and beside stock clients on both servers."""
+import itertools
 import os
 import sys
 from pathlib import Path
@@ -11,6 +12,11 @@ from lab import HOST, UNCACHED, expect, shell
 
 E2E = Path(__file__).resolve().parent.parent / "e2e"
 OPTIONS = {"performance.stat-prefetch": "off", "features.leases": "on", "features.cache-invalidation": "on"}
+CACHING = {"features.cache-invalidation": "on", "features.cache-invalidation-timeout": "600",
+           "performance.cache-invalidation": "on", "performance.stat-prefetch": "on",
+           "performance.md-cache-timeout": "600", "performance.cache-samba-metadata": "on",
+           "performance.nl-cache": "on", "performance.nl-cache-timeout": "600",
+           "performance.nl-cache-positive-entry": "on"}
 NAMES = [f"file{number}" for number in range(12)] + ["naïve-日本語", ".hidden.txt.Ab12Cd"]
 
 
@@ -56,6 +62,10 @@ def _exchange(server):
 
 def glusterfs_passes_the_client_tests(server):
     """The JUnit tests marked @OnAnyServer, which `mvn verify` runs against Mortar."""
+    caching = [server.new_brick(HOST) for _ in range(2)]
+    server.cli("volume", "create", "c", *caching, "force")
+    server.cli("volume", "set", "c", *itertools.chain(*CACHING.items()))
+    server.cli("volume", "start", "c")
     server.volume(3, options=OPTIONS)
     classes = E2E / "target/test-classes"
     expect(classes.exists(), "the tests are not built; run `mvn verify` first")
@@ -63,6 +73,7 @@ def glusterfs_passes_the_client_tests(server):
         shell(E2E.parent / "bin/find-java", check=True).stdout.strip(), "--enable-native-access=ALL-UNNAMED",
         "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", f"-Djava.io.tmpdir={server.work}",
         f"-Dglusterfs.volume=gluster://{HOST}:24007/v", f"-Dglusterfs.bricks={','.join(server.bricks)}",
+        f"-Dglusterfs.caching.volume=gluster://{HOST}:24007/c", f"-Dglusterfs.caching.bricks={','.join(caching)}",
         "-cp", f"{classes}:{(E2E / 'target/class-path').read_text()}", "org.junit.platform.console.ConsoleLauncher",
         "execute", f"--scan-class-path={classes}", "--include-engine=junit-jupiter", "--include-tag=any-server",
         "--config=junit.jupiter.execution.timeout.default=90s", "--fail-if-no-tests", "--disable-ansi-colors", cwd=E2E)

@@ -41,7 +41,7 @@ class CacheAgreementTest {
 
   @Test
   void cachingClientsAgreeWithAnUncachedOneAlsoDuringARebalance(Cluster cluster) throws Exception {
-    TestVolume volume = cluster.volume(2, ClientCachesTest.CACHING);
+    TestVolume volume = cluster.volume(2, CachingVolume.OPTIONS);
     try (Volume a = volume.connect();
         Volume b = volume.connect();
         Volume c = volume.connect()) {
@@ -98,14 +98,15 @@ class CacheAgreementTest {
     for (Future<Boolean> thread : threads) {
       thread.get();
     }
-    Map<String, String> truth;
-    try (Volume uncached = volume.connect()) {
-      truth = view(uncached);
-    }
     for (Volume client : clients) {
+      // A rebalance changes directories' times, so the truth is read anew for each comparison.
       eventually()
           .untilAsserted(
-              () -> assertThat(view(client)).as("seed %d", SEED).containsAllEntriesOf(truth));
+              () -> {
+                try (Volume uncached = volume.connect()) {
+                  assertThat(view(client)).as("seed %d", SEED).containsAllEntriesOf(view(uncached));
+                }
+              });
     }
   }
 

@@ -5,6 +5,7 @@ import static io.mortar.e2e.Clients.assertFails;
 import static io.mortar.e2e.Clients.eventually;
 import static io.mortar.e2e.Clients.get;
 import static io.mortar.e2e.Clients.put;
+import static io.mortar.e2e.Clients.trips;
 import static java.nio.file.StandardOpenOption.CREATE_NEW;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
@@ -21,9 +22,7 @@ import io.mortar.client.Volume;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.fop.Errno;
 import java.io.IOException;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -37,29 +36,16 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The Java client's caches over real bricks. No timeout is short enough to hide a stale entry. */
-@ExtendWith(SharedCluster.class)
+@ExtendWith({SharedCluster.class, OnAnyServer.Resolver.class})
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 class ClientCachesTest {
-  static final String[] CACHING = {
-    "features.cache-invalidation on",
-    "features.cache-invalidation-timeout 600",
-    "performance.cache-invalidation on",
-    "performance.md-cache-timeout 600",
-    "performance.cache-samba-metadata on",
-    "performance.nl-cache on",
-    "performance.nl-cache-timeout 600",
-    "performance.nl-cache-positive-entry on",
-    "features.leases on",
-    "features.lease-holdback-recalls 0"
-  };
-
   private TestVolume volume;
   private Volume client;
   private Volume other;
 
   @BeforeAll
-  void connect(Cluster cluster) throws IOException {
-    volume = cluster.volume(2, CACHING);
+  void connect(CachingVolume caching) throws IOException {
+    volume = caching.served().mortar().orElseThrow();
     client = volume.connect();
     other = volume.connect();
   }
@@ -68,58 +54,6 @@ class ClientCachesTest {
   void disconnect() {
     client.close();
     other.close();
-  }
-
-  @Test
-  void anSmbCreateSendsNoLookupInADirectoryThatWasMadeOrListed() throws Throwable {
-    client.mkdir("/made", 0755);
-    other.mkdir("/listed", 0755);
-    put(other, "/listed/Old", "");
-    // A fresh client has no invalidation on its way.
-    try (Volume fresh = volume.connect()) {
-      fresh.mkdir("/made/inner", 0755);
-      fresh.list("/listed");
-      for (String directory : List.of("/made/inner", "/listed")) {
-        Map<String, Long> first = trips(fresh, () -> createAsSmb(fresh, directory + "/first"));
-        assertThat(first).doesNotContainKey("getxattr");
-        assertThat(fresh.statistics().names().misses()).as("only mkdir's own lookup").isOne();
-        Map<String, Long> rest =
-            trips(
-                fresh,
-                () -> {
-                  for (int n = 0; n < 20; n++) {
-                    createAsSmb(fresh, directory + "/f" + n);
-                  }
-                });
-        assertThat(rest).isEqualTo(Map.of("create", 20L, "release", 20L));
-      }
-      assertThat(trips(fresh, () -> assertThat(fresh.realName("/listed/OLD")).contains("Old")))
-          .isEmpty();
-    }
-  }
-
-  @Test
-  void anothersChangesReachTheCaches() throws Throwable {
-    client.mkdir("/shared", 0755);
-    put(client, "/shared/file", "one");
-    client.setXattr("/shared/file", "user.DOSATTRIB", new byte[] {1});
-    Executable look =
-        () -> {
-          client.stat("/shared/file");
-          client.getXattr("/shared/file", "user.DOSATTRIB");
-          assertFails(Errno.ENOENT, () -> client.stat("/shared/new"));
-        };
-    look.execute();
-    assertThat(trips(client, look)).isEmpty();
-
-    put(other, "/shared/file", "longer");
-    eventually().until(() -> client.stat("/shared/file").size() == 6);
-    client.getXattr("/shared/file", "user.DOSATTRIB");
-    other.setXattr("/shared/file", "user.DOSATTRIB", new byte[] {2});
-    eventually().until(() -> client.getXattr("/shared/file", "user.DOSATTRIB")[0] == 2);
-    other.rename("/shared/file", "/shared/new");
-    eventually().ignoreExceptions().until(() -> client.stat("/shared/new").size() == 6);
-    eventually().untilAsserted(() -> assertFails(Errno.ENOENT, () -> client.stat("/shared/file")));
   }
 
   @Test
@@ -221,11 +155,12 @@ class ClientCachesTest {
       eventually().until(() -> live.statistics().names().limitBytes() == 64 << 10);
       eventually().until(() -> live.statistics().attributes().limitBytes() > 0);
       Executable miss = () -> assertFails(Errno.ENOENT, () -> live.stat("/missing"));
-      miss.execute();
-      assertThat(trips(live, miss)).isEmpty();
+      // The caches start afresh once more, some seconds after invalidation comes on.
+      eventually().untilAsserted(() -> assertThat(trips(live, miss)).isEmpty());
 
       plain.run("set", "nl-cache", "off");
-      eventually().until(() -> live.statistics().names().bytes() == 0);
+      eventually().until(() -> live.statistics().names().limitBytes() == 0);
+      assertThat(live.statistics().names().bytes()).isZero();
       assertThat(trips(live, miss)).containsKey("lookup");
     }
   }
@@ -258,23 +193,5 @@ class ClientCachesTest {
     file.write(0, Bytes.utf8("buffered").array());
     assertThat(Cluster.directoryOf(holder.brickOf(path)).resolve(path.substring(1))).isEmptyFile();
     return file;
-  }
-
-  private static void createAsSmb(Volume smb, String path) throws IOException {
-    for (int lookup = 0; lookup < 5; lookup++) {
-      assertFails(Errno.ENOENT, () -> smb.stat(path));
-    }
-    assertThat(smb.realName(path)).isEmpty();
-    smb.open(path, WRITE, CREATE_NEW).close();
-  }
-
-  /** The round trips that the work causes, by fop. */
-  private static Map<String, Long> trips(Volume counted, Executable work) throws Throwable {
-    Map<String, Long> before = counted.statistics().roundTrips();
-    work.execute();
-    Map<String, Long> trips = new HashMap<>(counted.statistics().roundTrips());
-    before.forEach((fop, count) -> trips.merge(fop, -count, Long::sum));
-    trips.values().removeIf(count -> count == 0);
-    return trips;
   }
 }

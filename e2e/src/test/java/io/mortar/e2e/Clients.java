@@ -15,6 +15,8 @@ import io.mortar.protocol.Bytes;
 import java.io.IOException;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
@@ -22,6 +24,7 @@ import java.util.concurrent.FutureTask;
 import java.util.concurrent.LinkedBlockingQueue;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.function.Executable;
 
 /** What tests keep doing with Java clients. */
 final class Clients {
@@ -90,6 +93,23 @@ final class Clients {
     assertThatThrownBy(call)
         .isInstanceOfSatisfying(
             VolumeException.class, e -> assertThat(e.errno()).as(e.getMessage()).isEqualTo(errno));
+  }
+
+  /** The round trips that the work causes, by fop. */
+  static Map<String, Long> trips(Volume counted, Executable work) throws Throwable {
+    Map<String, Long> before = counted.statistics().roundTrips();
+    work.execute();
+    Map<String, Long> trips = new HashMap<>(counted.statistics().roundTrips());
+    before.forEach((fop, count) -> trips.merge(fop, -count, Long::sum));
+    trips.values().removeIf(count -> count == 0);
+    return trips;
+  }
+
+  /** After a long outage, calls fail at once until their client has dialled again. */
+  static void awaitReconnect(Volume... clients) {
+    for (Volume client : clients) {
+      eventually().ignoreExceptions().until(() -> client.space() != null);
+    }
   }
 
   static ConditionFactory eventually() {

@@ -149,7 +149,7 @@ class EventsTest extends TwoClients {
 
     volume.restart();
 
-    eventually().ignoreExceptions().until(() -> alice.space() != null && bob.space() != null);
+    Clients.awaitReconnect(alice, bob);
     assertThat(plain.read(0, 10)).asString().isEqualTo("text");
     OpenFile rival = Clients.openToWrite(bob, home + "locked");
     if (volume.mortar().isPresent()) {

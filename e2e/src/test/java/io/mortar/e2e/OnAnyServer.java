@@ -16,8 +16,9 @@ import org.junit.jupiter.api.extension.ParameterContext;
 import org.junit.jupiter.api.extension.ParameterResolver;
 
 /**
- * Marks client tests that share one {@link ServedVolume}. It is Mortar's, unless {@code
- * interop/java_client.py} runs them and names one of GlusterFS.
+ * Marks client tests that share one {@link ServedVolume} of three bricks, or one {@link
+ * CachingVolume}. It is Mortar's, unless {@code interop/java_client.py} runs them and names one of
+ * GlusterFS.
  */
 @Target(ElementType.TYPE)
 @Retention(RetentionPolicy.RUNTIME)
@@ -27,34 +28,47 @@ import org.junit.jupiter.api.extension.ParameterResolver;
   final class Resolver implements ParameterResolver {
     @Override
     public boolean supportsParameter(ParameterContext parameter, ExtensionContext context) {
-      return parameter.getParameter().getType() == ServedVolume.class;
+      Class<?> type = parameter.getParameter().getType();
+      return type == ServedVolume.class || type == CachingVolume.class;
     }
 
     @Override
     public Object resolveParameter(ParameterContext parameter, ExtensionContext context) {
-      String stock = System.getProperty("glusterfs.volume");
+      boolean caching = parameter.getParameter().getType() == CachingVolume.class;
+      String prefix = caching ? "glusterfs.caching." : "glusterfs.";
+      String stock = System.getProperty(prefix + "volume");
+      ServedVolume served;
       if (stock != null) {
-        return new ServedVolume(
-            URI.create(stock),
-            List.of(System.getProperty("glusterfs.bricks").split(",")),
-            Optional.empty());
+        served =
+            new ServedVolume(
+                URI.create(stock),
+                List.of(System.getProperty(prefix + "bricks").split(",")),
+                Optional.empty());
+      } else {
+        var cluster = (Cluster) new SharedCluster().resolveParameter(parameter, context);
+        served =
+            context
+                .getRoot()
+                .getStore(ExtensionContext.Namespace.GLOBAL)
+                .computeIfAbsent(
+                    parameter.getParameter().getType(),
+                    _ -> create(cluster, caching),
+                    ServedVolume.class);
       }
-      var cluster = (Cluster) new SharedCluster().resolveParameter(parameter, context);
-      return context
-          .getRoot()
-          .getStore(ExtensionContext.Namespace.GLOBAL)
-          .computeIfAbsent(ServedVolume.class, _ -> create(cluster), ServedVolume.class);
+      return caching ? new CachingVolume(served) : served;
     }
 
-    private static ServedVolume create(Cluster cluster) {
+    private static ServedVolume create(Cluster cluster, boolean caching) {
       try {
-        // Tests expect one client to see another's change at once.
+        // The other tests expect one client to see another's change at once.
         TestVolume volume =
-            cluster.volume(
-                3,
-                "features.leases on",
-                "features.cache-invalidation on",
-                "performance.stat-prefetch off");
+            caching
+                ? cluster.volume(2, CachingVolume.OPTIONS)
+                : cluster.volume(
+                    3,
+                    "features.leases on",
+                    "features.cache-invalidation on",
+                    "performance.stat-prefetch off");
         URI uri =
             URI.create(
                 "gluster://" + Cluster.HOST + ":" + cluster.agent().port() + "/" + volume.name());

@@ -95,6 +95,7 @@ class RecoveryTest {
     volume.run("start");
 
     eventually().until(() -> volume.leases().size() == 3);
+    Clients.awaitReconnect(holder, other);
     file.write(0, new byte[1]);
     assertThat(volume.locks())
         .extracting(lock -> lock.start() + "+" + lock.length())
@@ -122,6 +123,7 @@ class RecoveryTest {
 
     assertThatThrownBy(write::get).hasCauseInstanceOf(VolumeException.class);
     eventually().until(() -> losses.size() == 2);
+    Clients.awaitReconnect(holder);
     assertThat(losses)
         .contains(
             new Loss.OfLocks(locked.id(), 1),
@@ -188,6 +190,7 @@ class RecoveryTest {
             .replace("VOL", volume.name())
             .replace("BRICK", added));
 
+    Clients.awaitReconnect(holder, other);
     eventually().ignoreExceptions().until(() -> file.stat() != null && rival.stat() != null);
     file.write(0, new byte[1]);
     assertThat(rival.tryLock(RangeLock.exclusive(2, 0, 0))).isFalse();

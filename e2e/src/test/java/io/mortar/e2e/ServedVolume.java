@@ -10,7 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * A volume of three bricks with leases and invalidation on, on Mortar or on GlusterFS.
+ * A volume with leases and invalidation on, on Mortar or on GlusterFS.
  *
  * @param mortar empty for GlusterFS
  */
