@@ -89,4 +89,4 @@ def mortar_shares_files_with_stock_clients(server):
 
 
 if __name__ == "__main__":
-    runner.check(sys.modules[__name__], server_of=lambda name: name.split("_")[0])
+    runner.check(sys.modules[__name__], seconds=300, server_of=lambda name: name.split("_")[0])
