@@ -85,6 +85,7 @@ class ImportApiTest extends DaemonFixture {
     """
     type=2 | type=4 | dispersed
     nfs.disable=on | features.shard=on | features.shard=on
+    nfs.disable=on | cluster.rsync-hash-regex=none | run a full rebalance
     features.quota=off | features.quota=on | Limits would not hold
     nfs.disable=on | secondary1=x | geo-replicated
     nfs.disable=on | features.acl=off | features.acl=off

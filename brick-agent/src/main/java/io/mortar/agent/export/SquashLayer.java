@@ -58,7 +58,9 @@ public final class SquashLayer extends Layer {
     Dict xdata = call.xdata();
     if (all) {
       xdata = xdata.without(StandIns.WANTED);
-    } else if (housekeeping || Upkeep.isReopen(call, descriptors)) {
+    } else if (housekeeping
+        || Upkeep.isReopen(call, descriptors)
+        || Upkeep.isReopenAfterReconnect(call)) {
       xdata = xdata.with(StandIns.WANTED, 1);
     }
     below.handle(

@@ -26,6 +26,14 @@ final class Upkeep {
             .anyMatch(held -> held.graph() < wanted.graph() && held.resembles(wanted));
   }
 
+  /** The brick may have forgotten the descriptor by then; no application has process id 0. */
+  static boolean isReopenAfterReconnect(Call call) {
+    return (call.fop() instanceof Fop.Open || call.fop() instanceof Fop.Opendir)
+        && call.session().uid().reconnects() > 0
+        && call.credential().uid() == 0
+        && call.credential().pid() == 0;
+  }
+
   /**
    * The first client of a volume gives its root a layout. This is that call in a form that replaces
    * none; null for any other.

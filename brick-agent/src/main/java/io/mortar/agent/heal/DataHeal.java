@@ -74,7 +74,7 @@ record DataHeal(SetLink link, Gfid file) {
     List<Integer> padded =
         sinks.stream().filter(sink -> copies.on(sink).file().size() != size).toList();
     if (!verdict.sinks().containsAll(padded)) {
-      link.blame(List.of(source), file, padded, Counters.of(Aspect.DATA, 1));
+      link.blame(link.all(), file, padded, Counters.of(Aspect.DATA, 1));
     }
     link.callEach(padded, new Fop.Truncate(file, Fop.ANONYMOUS_FD, size));
     return new Plan(Copies.of(link, file).everywhere(), source, sinks);

@@ -2,6 +2,7 @@ package io.mortar.agent.heal;
 
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Aspect;
 import io.mortar.protocol.afr.Counters;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
@@ -30,6 +31,7 @@ record NameHeal(SetLink link, List<Integer> authorities, Consumer<Gfid> created)
   /** With its gfid, the name of a file whose old name is needed before it has a new one. */
   private static final String SHELVED = ".mortar-heal-";
 
+  private static final Set<String> DOTS = Set.of(".", "..");
   private static final int PATH_BYTES_MAX = 4096;
   private static final int MODE_WITHOUT_SET_ID = ~06000;
 
@@ -84,7 +86,8 @@ record NameHeal(SetLink link, List<Integer> authorities, Consumer<Gfid> created)
     Iatt file = model.file();
     if (!Copies.of(link, file.gfid()).has(replica)) {
       // First, or a crash would leave an empty file that nobody blames.
-      link.blame(holders, file.gfid(), List.of(replica), Counters.ofMissing(file));
+      Counters missing = missing(name, file, holders);
+      link.blame(holders, file.gfid(), List.of(replica), missing);
       Dict xdata = Dict.EMPTY.with(Keys.GFID_REQUEST, new Value.Uuid(file.gfid()));
       Bytes linkTo = model.xdata().bytes(Keys.LINK_TO);
       link.ask(
@@ -92,6 +95,8 @@ record NameHeal(SetLink link, List<Integer> authorities, Consumer<Gfid> created)
               making(name, file, holders.getFirst()),
               linkTo == null ? xdata : xdata.with(Keys.LINK_TO, linkTo))
           .expect(Body.class);
+      // Empty copies can be a quorum, and must not pass for good ones while the holders are away.
+      link.blame(List.of(replica), file.gfid(), List.of(replica), missing);
       created.accept(file.gfid());
     } else if (file.isDirectory()) {
       Reply moved =
@@ -103,6 +108,15 @@ record NameHeal(SetLink link, List<Integer> authorities, Consumer<Gfid> created)
     } else {
       link.call(replica, new Fop.Link(file.gfid(), name));
     }
+  }
+
+  /** A create that reached the arbiter alone was never acknowledged, so no data is missing. */
+  private Counters missing(Name name, Iatt file, List<Integer> holders) {
+    boolean interrupted =
+        file.isRegular()
+            && holders.stream().allMatch(link.replicas()::isArbiter)
+            && Copies.of(link, name.parent()).verdict(Aspect.ENTRY).sinks().isEmpty();
+    return interrupted ? Counters.of(Aspect.METADATA, 1) : Counters.ofMissing(file);
   }
 
   /** The file is root's until its metadata is healed. */
@@ -156,7 +170,7 @@ record NameHeal(SetLink link, List<Integer> authorities, Consumer<Gfid> created)
               || copies.on(replica).file().nlink() <= 1)) {
         return false;
       }
-      if (file.isDirectory() && !empty(replica, file.gfid())) {
+      if (file.isDirectory() && (hasUnseenNames(replica, copies) || !empty(replica, file.gfid()))) {
         return false;
       }
       link.call(replica, file.isDirectory() ? new Fop.Rmdir(name, 0) : new Fop.Unlink(name, 0));
@@ -164,10 +178,20 @@ record NameHeal(SetLink link, List<Integer> authorities, Consumer<Gfid> created)
     }
   }
 
+  /** Those that removed the directory had missed names in it, whose only copies are here. */
+  private boolean hasUnseenNames(int replica, Copies directory) {
+    return directory.has(replica)
+        && authorities.stream()
+            .allMatch(
+                other ->
+                    other != replica && directory.on(replica).log().missed(other, Aspect.ENTRY) > 0)
+        && link.list(replica, directory.on(replica).file().gfid()).size() > DOTS.size();
+  }
+
   private boolean empty(int replica, Gfid directory) {
     boolean emptied = true;
     for (Bytes child : link.list(replica, directory).keySet()) {
-      if (!Set.of(".", "..").contains(child.latin1())) {
+      if (!DOTS.contains(child.latin1())) {
         emptied &= remove(replica, new Name(directory, child));
       }
     }

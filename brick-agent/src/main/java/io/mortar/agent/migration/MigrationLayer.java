@@ -25,9 +25,11 @@ import io.mortar.protocol.volfile.Translator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Holds calls on a frozen file, relays those on a moved one, and notes changes to one that is being
@@ -46,6 +48,8 @@ public final class MigrationLayer extends Layer {
   private final Picture picture;
   private final MovedNames movedNames;
   private final Map<Gfid, Integer> nameChanges = new HashMap<>();
+
+  private @Nullable Replicas set;
 
   public MigrationLayer(
       Handler below,
@@ -71,11 +75,16 @@ public final class MigrationLayer extends Layer {
   /** From the volfile, which a removed brick keeps for as long as it relays. */
   @Override
   public void configure(Translator options) {
-    String set = options.options().get("replicate");
-    relay.belongTo(
-        set == null
+    String name = options.options().get("replicate");
+    set =
+        name == null
             ? null
-            : new Replicas(set, List.of(options.text("replicas").split(",")), false));
+            : new Replicas(name, List.of(options.text("replicas").split(",")), false);
+    relay.belongTo(set);
+  }
+
+  public Optional<Replicas> set() {
+    return Optional.ofNullable(set);
   }
 
   public MetaLocks metaLocks() {

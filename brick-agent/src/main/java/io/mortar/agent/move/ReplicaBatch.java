@@ -3,8 +3,7 @@ package io.mortar.agent.move;
 import io.mortar.agent.disk.FileImage;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
-import io.mortar.protocol.afr.Changelog;
-import io.mortar.protocol.afr.Counters;
+import io.mortar.protocol.afr.Replicas;
 import io.mortar.protocol.agent.SetStep;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -107,24 +106,19 @@ final class ReplicaBatch implements Batch {
 
   /** Frozen on all replicas, with no lock and nothing in any changelog, the copies are equal. */
   private List<Gfid> withoutUnsettled(List<Gfid> frozen, Cargo cargo) {
+    Replicas set = parts.threads().call(parts.migration()::set).orElseThrow();
     Map<Boolean, List<Gfid>> byCleanliness =
         frozen.stream()
             .collect(
                 Collectors.partitioningBy(
                     file ->
                         Settlement.dataHere(parts.disk(), file)
-                            .map(ReplicaBatch::hasCleanChangelog)
+                            .map(image -> set.read(image.xattrs()).isClean())
                             .orElse(true)));
     parts
         .threads()
         .run(() -> byCleanliness.getOrDefault(false, List.of()).forEach(cargo.switchover()::thaw));
     return byCleanliness.getOrDefault(true, List.of());
-  }
-
-  private static boolean hasCleanChangelog(FileImage image) {
-    return image.xattrs().keys().stream()
-        .filter(key -> key.startsWith(Changelog.PREFIX))
-        .allMatch(key -> Counters.decode(image.xattrs().bytes(key)).isZero());
   }
 
   private List<SetStep.Ready> describe(List<FileImage> images, Cargo cargo) {

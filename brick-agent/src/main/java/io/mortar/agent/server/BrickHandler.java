@@ -186,7 +186,14 @@ public final class BrickHandler extends RpcServerHandler {
               if (failure != null && cause(failure) instanceof FopException refusal) {
                 applicant = null;
                 view = Subdirectory.WHOLE_VOLUME;
-                refuse(call, refusal);
+                // ENOENT ends a stock client, though a replica that awaits its heal only lacks the
+                // directory so far.
+                boolean passing = refusal.errno() == Errno.ENOENT && uid.reconnects() > 0;
+                refuse(
+                    call,
+                    passing
+                        ? new FopException(Errno.EAGAIN, String.valueOf(refusal.getMessage()))
+                        : refusal);
               } else if (failure != null) {
                 channel.pipeline().fireExceptionCaught(failure);
               }

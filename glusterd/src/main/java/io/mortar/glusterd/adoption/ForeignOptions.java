@@ -51,11 +51,18 @@ final class ForeignOptions {
 
   private static final Map<String, String> OTHER_DEFAULTS =
       Map.of(
-          "cluster.dht-xattr-name", Keys.LAYOUT,
-          "storage.create-mask", "0777",
-          "storage.create-directory-mask", "0777",
-          "storage.force-create-mode", "0000",
-          "storage.force-directory-mode", "0000");
+          "cluster.dht-xattr-name",
+          Keys.LAYOUT,
+          "cluster.rsync-hash-regex",
+          "^\\.(.+)\\.[^.]+$",
+          "storage.create-mask",
+          "0777",
+          "storage.create-directory-mask",
+          "0777",
+          "storage.force-create-mode",
+          "0000",
+          "storage.force-directory-mode",
+          "0000");
 
   private static final Map<String, String> DIFFERENCES =
       Map.of(
@@ -64,16 +71,25 @@ final class ForeignOptions {
           "cluster.favorite-child-policy", "a split brain waits for an administrator");
 
   private static final String RESET = "Reset it under GlusterFS first.";
+  private static final String REHASH =
+      "Files would be looked for on the wrong bricks: reset it, and run a full rebalance, under"
+          + " GlusterFS.";
   private static final Map<String, String> FIXES =
       Map.of(
           "features.shard",
-              "Large files are in pieces: copy the data to a new volume through a mount.",
-          "features.quota", "Limits would not hold: run 'gluster volume quota VOL disable' first.",
+          "Large files are in pieces: copy the data to a new volume through a mount.",
+          "features.quota",
+          "Limits would not hold: run 'gluster volume quota VOL disable' first.",
           "features.inode-quota",
-              "Limits would not hold: run 'gluster volume quota VOL disable' first.",
-          "features.bitrot", "Run 'gluster volume bitrot VOL disable' first.",
+          "Limits would not hold: run 'gluster volume quota VOL disable' first.",
+          "cluster.rsync-hash-regex",
+          REHASH,
+          "cluster.extra-hash-regex",
+          REHASH,
+          "features.bitrot",
+          "Run 'gluster volume bitrot VOL disable' first.",
           "nfs.disable",
-              "NFS clients would lose the volume: move them to NFS-Ganesha, and set it to on.");
+          "NFS clients would lose the volume: move them to NFS-Ganesha, and set it to on.");
 
   private ForeignOptions() {}
 

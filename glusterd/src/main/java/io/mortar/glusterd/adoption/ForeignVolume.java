@@ -3,6 +3,7 @@ package io.mortar.glusterd.adoption;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Replication;
 import io.mortar.glusterd.cluster.Volume;
+import io.mortar.glusterd.option.ClientOptions;
 import io.mortar.glusterd.volume.BrickAddress;
 import io.mortar.glusterd.volume.SetRules;
 import io.mortar.glusterd.volume.VolumeRules;
@@ -17,6 +18,7 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /**
  * Reads GlusterFS's record of a volume. Bricks keep their order and their numbers, since link files
@@ -66,7 +68,18 @@ final class ForeignVolume {
           .notes()
           .add("auth.allow and auth.reject now also hold for mounts on the servers themselves.");
     }
+    if (options.containsKey("auth.allow") && options.containsKey("auth.ssl-allow")) {
+      findings.notes().add("A client must now pass both auth.allow and auth.ssl-allow.");
+    }
     List<Brick> bricks = bricks();
+    if (replication.replicas() == 1
+        && ClientOptions.PARALLEL_READDIR.isOn(options)
+        && IntStream.range(0, bricks.size())
+            .anyMatch(place -> bricks.get(place).number() != place)) {
+      findings.obstacle(
+          "With performance.parallel-readdir, its link files would name other bricks.",
+          "Turn that off under GlusterFS first.");
+    }
     if (bricks.size() % replication.replicas() != 0) {
       throw info.damaged("count is not a multiple of replica_count");
     }

@@ -31,7 +31,7 @@ final class SetFops {
   static Reply describe(Bricks bricks, Brick first, Gfid directory, Map<Brick, Reply> replies) {
     List<Reply> copies =
         bricks.replicasOf(first).stream().map(brick -> requireNonNull(replies.get(brick))).toList();
-    if (copies.size() > 1 && copies.stream().anyMatch(SetFops::blames)) {
+    if (copies.size() > 1 && copies.stream().anyMatch(copy -> blames(copy, bricks, first))) {
       throw Refusal.unavailable(
           "HEAL_PENDING",
           "Directory <gfid:" + directory + "> needs a heal on the set of " + first.name() + ".",
@@ -82,9 +82,10 @@ final class SetFops {
         replicas, _ -> new Fop.Xattrop(file, Fop.NO_FD, Changelog.ADD, mark), Dict.EMPTY);
   }
 
-  private static boolean blames(Reply copy) {
-    return copy.xdata().keys().stream()
-        .filter(key -> key.startsWith(Changelog.PREFIX) && !key.equals(Changelog.DIRTY))
+  /** Blame against a brick that has left the set is never cleared, and means nothing. */
+  private static boolean blames(Reply copy, Bricks bricks, Brick first) {
+    return bricks.replicasOf(first).stream()
+        .map(brick -> Changelog.PREFIX + bricks.volume().subvolume(brick))
         .anyMatch(key -> !Counters.decode(copy.xdata().bytes(key)).isZero());
   }
 

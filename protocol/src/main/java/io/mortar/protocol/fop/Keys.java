@@ -63,6 +63,9 @@ public final class Keys {
   /** On a directory's xattrop: a name whose change has reached every replica. */
   public static final String ENTRY_SETTLED = "glusterfs.xattrop-entry-delete";
 
+  /** Ours, in a client volfile: for how long bricks keep the leases of a client that is silent. */
+  public static final String SILENCE_SECONDS = "mortar-silence-timeout";
+
   public static final String GFID = "trusted.gfid";
   public static final String VOLUME_ID = "trusted.glusterfs.volume-id";
   public static final String LAYOUT = "trusted.glusterfs.dht";
