@@ -44,7 +44,8 @@ build_once() {
 
 quiet_jvm=(--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow)
 
-# Sets `jars` to the modules' class path, and `jvm` to the start of a command that runs with it.
+# Sets `jars` to the modules' class path, `jvm` to the start of a command that runs with it,
+# and `caches` to the directory of the first module's start-up cache.
 prepare() {
   local module
   jars=()
@@ -55,20 +56,29 @@ prepare() {
       jars+=("$home/$module/target/mortar-$module.jar" "$home/$module"/target/lib/*.jar)
     fi
   done
+  caches=$home/$1/target/startup
+  is_installed && caches=$home/lib/startup/$1
   local IFS=:
-  jvm=("$java" "${quiet_jvm[@]}" -XX:+ExitOnOutOfMemoryError -cp "${jars[*]}")
+  jvm=("$java" "${quiet_jvm[@]}" -XX:+ExitOnOutOfMemoryError -XX:-UsePerfData -cp "${jars[*]}")
 }
 
 # A start-up cache serves only the flags that it was made with, so both take them from here.
 prepare_cli() {
   prepare cli
-  jvm+=(-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -XX:-UsePerfData -Xms32m
-    -Djdk.reflect.useNativeAccessorOnly=true -Xlog:disable
+  jvm+=(-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xms32m -Djdk.reflect.useNativeAccessorOnly=true -Xlog:disable
     -XX:+UnlockDiagnosticVMOptions -XX:ArchiveRelocationMode=0)
 }
 
-caches=$home/cli/target/startup
-is_installed && caches=$home/lib/startup
+# With the CLI, for bin/ask-daemon.bash.
+prepare_daemon() {
+  prepare glusterd cli
+  jvm+=(-XX:+UseSerialGC -XX:TieredStopAtLevel=1 -Xms32m -Xmx1g -Dmortar.hosted=true)
+}
+
+prepare_agent() {
+  prepare brick-agent
+  jvm+=(-XX:+UseG1GC -XX:MaxGCPauseMillis=20 -XX:+UseTransparentHugePages -Xms64m)
+}
 
 # Sets `cache` to a start-up cache for `jars`. The JVM would run a stale one's old code without a word.
 find_cache() {
@@ -80,4 +90,14 @@ find_cache() {
     return 0
   done
   return 1
+}
+
+# Runs the prepared service with the further JVM flags in `$1`, and its start-up cache unless they are about one.
+run_service() {
+  local extra
+  read -ra extra <<<"$1"
+  if [[ $1 != *AOT* ]] && find_cache; then
+    extra+=(-XX:AOTCache="$cache" '-Xlog:aot*=off' '-Xlog:cds*=off')
+  fi
+  exec "${jvm[@]}" "${extra[@]}" "${@:2}"
 }

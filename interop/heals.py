@@ -206,6 +206,7 @@ def heal_split_brain(server):
     nodes = _cluster(server, 2)
     root = server.mount("--attribute-timeout=0", "--entry-timeout=0")
     (root / "d").mkdir()
+    (root / "gone").mkdir()
     for name in ("bigger", "latest", "mode", "rest"):
         (root / name).write_text("both")
     _await_healed(server)
@@ -219,6 +220,7 @@ def heal_split_brain(server):
         for name in ("bigger", "latest", "rest", "d/twins", "d/others", f"d/only{side}"):
             (root / name).write_text(f"side {side}" * (2 - side))
         os.chmod(root / "mode", 0o600 + side)
+        (root / "gone").rmdir() if side else (root / "gone/unseen").write_text("the only copy")
         eventually(lambda: not any((_folder(server.bricks[side]) / ".glusterfs/indices/dirty").glob("????????-*")), "the changes did not end")
     nodes[0].mortar("up")
     server.await_bricks()
@@ -243,6 +245,9 @@ def heal_split_brain(server):
                           (("source-brick", server.bricks[1], "/mode"), "Healed"), (("source-brick", server.bricks[0]), "healed entries: 2")):
         said = resolve(*words)
         expect(answer in said, f"{words} gave {said}")
+    expect((folders[0] / "gone/unseen").read_text() == "the only copy", "a file went with a directory that only seemed empty")
+    (folders[0] / "gone/unseen").unlink()
+    server.cli("volume", "heal", "v")
     _await_healed(server)
     _expect_same(*server.bricks)
     _await_clients(server, 1)

@@ -92,6 +92,7 @@ class VolfilesTest {
             "v-upcall",
             "v-migration",
             "v-resolve",
+            "v-heal",
             "v-squash",
             "v-read-only",
             "v-subdirectory",
