@@ -245,15 +245,13 @@ def heal_split_brain(server):
                           (("source-brick", server.bricks[1], "/mode"), "Healed"), (("source-brick", server.bricks[0]), "healed entries: 2")):
         said = resolve(*words)
         expect(answer in said, f"{words} gave {said}")
-    expect((folders[0] / "gone/unseen").read_text() == "the only copy", "a file went with a directory that only seemed empty")
-    (folders[0] / "gone/unseen").unlink()
-    server.cli("volume", "heal", "v")
     _await_healed(server)
     _expect_same(*server.bricks)
     _await_clients(server, 1)
     kept = {name: (root / name).read_text()[5] for name in ("bigger", "latest", "rest", "d/twins", "d/others")}
     expect(kept == {"bigger": "0", "latest": "1", "rest": "0", "d/twins": "1", "d/others": "0"}, f"the wrong copies won: {kept}")
     expect((root / "mode").stat().st_mode & 0o777 == 0o601, "the wrong mode won")
+    expect((folders[1] / "gone/unseen").read_text() == "the only copy", "a file went with a directory that only seemed empty")
 
 
 def heal_locks_with_each_node_lost_in_turn(server):

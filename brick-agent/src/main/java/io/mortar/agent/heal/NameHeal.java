@@ -53,7 +53,7 @@ record NameHeal(SetLink link, List<Integer> authorities, Consumer<Gfid> created)
     List<Integer> holders = holders(name, copies);
     if (holders.isEmpty()) {
       return copies.found().keySet().stream()
-          .filter(replica -> !remove(replica, name))
+          .filter(replica -> !remove(replica, name) && !bringBack(replica, name, copies))
           .toList()
           .isEmpty();
     }
@@ -72,6 +72,35 @@ record NameHeal(SetLink link, List<Integer> authorities, Consumer<Gfid> created)
       add(replica, name, copies.on(source), holders);
     }
     return whole;
+  }
+
+  /** A directory that was removed on one side and filled on the other comes back, as in a merge. */
+  private boolean bringBack(int holder, Name name, Copies copies) {
+    if (!leadsToUnseenNames(holder, copies.on(holder).file().gfid())) {
+      return false;
+    }
+    for (int replica : link.allBut(holder)) {
+      if (!Copies.of(link, name).has(replica)) {
+        add(replica, name, copies.on(holder), List.of(holder));
+      }
+    }
+    return true;
+  }
+
+  private boolean leadsToUnseenNames(int replica, Gfid file) {
+    Copies copies = Copies.of(link, file);
+    // One that an authority still has was renamed, and waits for its new name.
+    if (!copies.has(replica)
+        || !copies.on(replica).file().isDirectory()
+        || authorities.stream().anyMatch(copies::has)) {
+      return false;
+    }
+    return hasUnseenNames(replica, copies)
+        || link.list(replica, file).entrySet().stream()
+            .anyMatch(
+                child ->
+                    !DOTS.contains(child.getKey().latin1())
+                        && leadsToUnseenNames(replica, child.getValue()));
   }
 
   private List<Integer> holders(Name name, Copies copies) {
