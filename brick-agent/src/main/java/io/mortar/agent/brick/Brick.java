@@ -408,9 +408,11 @@ public final class Brick implements Membership, AutoCloseable {
   }
 
   private Optional<Healer.Settings> healSettings() {
+    if (spec.replicate() == null) {
+      return Optional.empty();
+    }
     return Volfile.parse(spec.volfile()).translators().stream()
-        .filter(
-            translator -> spec.replicate() != null && translator.type().equals(CatchUpLayer.TYPE))
+        .filter(translator -> translator.type().equals(CatchUpLayer.TYPE))
         .findFirst()
         .map(options -> Healer.Settings.of(set(), options));
   }

@@ -7,6 +7,7 @@ import io.mortar.protocol.afr.Aspect;
 import io.mortar.protocol.api.Heals;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Name;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,7 +24,7 @@ record Inspection(SetLink link, Disk disk, Set<Gfid> healing) {
 
   private static final int FILES_AT_ONCE = 16;
   private static final List<String> LOCK_COUNTS =
-      List.of("glusterfs.inodelk-count", "glusterfs.entrylk-count");
+      List.of(Keys.INODE_LOCKS, "glusterfs.entrylk-count");
   private static final Dict ASK_LOCKS =
       Dict.EMPTY.with(LOCK_COUNTS.getFirst(), 0).with(LOCK_COUNTS.getLast(), 0);
 

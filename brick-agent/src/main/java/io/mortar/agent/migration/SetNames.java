@@ -7,6 +7,7 @@ import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Request;
 import io.mortar.protocol.fop.Value;
@@ -24,7 +25,6 @@ final class SetNames {
   static final SetNames NONE = new SetNames(Map.of());
 
   private static final String NEUTRAL_SET = "#set";
-  private static final String DOMAIN_TO_COUNT = "glusterfs.inodelk-dom-count";
 
   private final Map<String, String> renamed;
 
@@ -95,9 +95,9 @@ final class SetNames {
   private Dict in(Dict dict) {
     Map<String, Value> entries = new LinkedHashMap<>();
     dict.entries().forEach((key, value) -> entries.put(in(key), value));
-    String domain = dict.text(DOMAIN_TO_COUNT);
+    String domain = dict.text(Keys.INODE_LOCKS_IN);
     if (domain != null) {
-      entries.put(DOMAIN_TO_COUNT, new Value.Text(in(domain)));
+      entries.put(Keys.INODE_LOCKS_IN, new Value.Text(in(domain)));
     }
     return Dict.wrap(entries);
   }
