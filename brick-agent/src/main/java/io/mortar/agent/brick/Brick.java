@@ -4,9 +4,9 @@ import io.mortar.agent.catchup.CatchUpLayer;
 import io.mortar.agent.heal.Healer;
 import io.mortar.agent.index.Index;
 import io.mortar.agent.index.IndexLayer;
-import io.mortar.agent.migration.Forwarding;
 import io.mortar.agent.migration.Membership;
 import io.mortar.agent.migration.MigrationLayer;
+import io.mortar.agent.move.MoveDirectory;
 import io.mortar.agent.move.MoveParts;
 import io.mortar.agent.move.Mover;
 import io.mortar.agent.move.PeerEndpoint;
@@ -27,8 +27,8 @@ import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.volfile.Translator;
 import io.mortar.protocol.volfile.Volfile;
 import io.netty.channel.EventLoopGroup;
+import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
@@ -37,7 +37,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -78,6 +78,7 @@ public final class Brick implements Membership, AutoCloseable {
   private final MoveParts parts;
   private final BrickIdentity identity;
   private final Mover mover;
+  private final Recovery recovery;
   private final Admission admission;
   private final PeerDialer dialer;
   private volatile @Nullable Healer healer;
@@ -104,8 +105,14 @@ public final class Brick implements Membership, AutoCloseable {
     parts = context.parts(this);
     identity = new BrickIdentity(volume.id(), spec.path(), site.token());
 
-    dialer = new PeerDialer(threads.loop(), identity);
-    mover = new Mover(parts, dialer, state.resolve("moves"));
+    dialer = PeerDialer.overTcp(threads.loop(), identity);
+    mover =
+        new Mover(
+            parts,
+            dialer,
+            new MoveDirectory(state.resolve("moves")),
+            Executors.newCachedThreadPool(new DefaultThreadFactory("move", true)));
+    recovery = new Recovery(parts, mover, context::setGrace);
     admission = new Admission(threads, posix.disk(), posix.inspector());
     var catalog =
         new LayerCatalog(parts, posix, dialer, () -> set().stream().map(Peer::of).toList());
@@ -293,25 +300,9 @@ public final class Brick implements Membership, AutoCloseable {
   private void serve(String host) throws IOException {
     BrickThreads threads = parts.threads();
 
-    boolean whole =
-        threads.call(
-            () -> {
-              configure();
-              try {
-                return parts.journal().replay();
-              } catch (IOException e) {
-                throw new UncheckedIOException(e.getMessage(), e);
-              }
-            });
-    if (!whole) {
-      threads.run(this::beginGrace);
-    }
+    threads.run(this::configure);
     reviewRoot();
-    Runnable finishMoves = mover.recover();
-    threads.await(this::adoptJournalledState);
-    if (whole) {
-      parts.disk().sweepUnlinked();
-    }
+    Runnable finishMoves = recovery.run(volume.fencedClients());
 
     var services =
         new BrickHandler.Services(
@@ -334,22 +325,6 @@ public final class Brick implements Membership, AutoCloseable {
     LOG.info("Brick {} serves on port {}", name(), spec.port());
   }
 
-  private CompletableFuture<Void> adoptJournalledState() {
-    Forwarding forwarding = parts.stack().layer(MigrationLayer.class).forwarding();
-    List<Descriptor> descriptors =
-        context.descriptors().files().stream()
-            .flatMap(file -> context.descriptors().on(file).stream())
-            .toList();
-    parts.sessions().adopt(List.copyOf(context.clients().all()), descriptors, self());
-    CompletableFuture<?>[] opens =
-        descriptors.stream()
-            .filter(descriptor -> forwarding.target(descriptor.file()) == null)
-            .map(parts.sessions()::openOnDisk)
-            .toArray(CompletableFuture<?>[]::new);
-    parts.sessions().fence(volume.fencedClients());
-    return CompletableFuture.allOf(opens);
-  }
-
   /** A new replica is blamed on the root before the index knows that it is one. */
   private void reviewRoot() {
     if (spec.replicate() != null) {
@@ -357,31 +332,9 @@ public final class Brick implements Membership, AutoCloseable {
     }
   }
 
-  private void beginGrace() {
-    LOG.warn(
-        "Brick {} may have lost the end of its journal, and grants only reclaims for {} s",
-        name(),
-        parts.sessions().graceTime().toSeconds());
-    context.setGrace(true);
-    context.schedule(
-        parts.sessions().graceTime(),
-        () -> {
-          endGrace();
-          parts.threads().disk().execute(parts.disk()::sweepUnlinked);
-        });
-  }
-
   /** A removed brick keeps its last volfile while it relays, but must follow the access options. */
   private String optionSource() {
     return (peer(self()).isPresent() ? spec : volume.bricks().getFirst()).volfile();
-  }
-
-  private void endGrace() {
-    if (context.inGrace()) {
-      context.setGrace(false);
-      parts.stack().layers().forEach(Layer::graceEnded);
-      parts.journal().trustAgain();
-    }
   }
 
   private List<DesiredState.Brick> set() {
@@ -402,7 +355,7 @@ public final class Brick implements Membership, AutoCloseable {
     } else {
       var fresh = new Healer(context, index(), posix.disk(), dialer, settings);
       healer = fresh;
-      parts.threads().run(() -> parts.stack().layer(CatchUpLayer.class).start(this::endGrace));
+      parts.threads().run(() -> parts.stack().layer(CatchUpLayer.class).start(recovery::endGrace));
       fresh.start();
     }
   }

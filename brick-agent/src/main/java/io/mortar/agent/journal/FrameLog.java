@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A segment is a magic word and a format version, then frames: length, CRC-32C, content. A zero
  * length ends it.
  */
-final class FrameLog implements AutoCloseable {
+final class FrameLog implements Frames {
   private static final int MAGIC = 0x4d52544a;
   private static final int FORMAT_VERSION = 1;
   private static final int HEADER_BYTES = 8;
@@ -43,8 +43,8 @@ final class FrameLog implements AutoCloseable {
     lastNumber = segments.isEmpty() ? 0 : numberOf(segments.getLast());
   }
 
-  /** Gives every whole frame, in order. False if it had to stop at a damaged one. */
-  boolean read(Consumer<Bytes> frames) throws IOException {
+  @Override
+  public boolean read(Consumer<Bytes> frames) throws IOException {
     for (Path file : segments()) {
       ByteBuffer in = ByteBuffer.wrap(Files.readAllBytes(file));
       if (in.remaining() < HEADER_BYTES || in.getLong(0) == 0) {
@@ -73,7 +73,8 @@ final class FrameLog implements AutoCloseable {
     return true;
   }
 
-  void append(Bytes frame) throws IOException {
+  @Override
+  public void append(Bytes frame) throws IOException {
     int needed = HEADER_BYTES + frame.length();
     if (segment.remaining() < needed) {
       startSegment(needed);
@@ -86,18 +87,29 @@ final class FrameLog implements AutoCloseable {
     bytesAppended += needed;
   }
 
-  long bytesAppended() {
+  @Override
+  public long bytesAppended() {
     return bytesAppended;
   }
 
-  /** Makes the next frame the first of a new segment, and returns the segments before it. */
-  List<Path> cut() throws IOException {
+  @Override
+  public long cut() {
     close();
-    return segments();
+    return lastNumber;
   }
 
-  /** Puts every segment on the disk. */
-  void sync() throws IOException {
+  /** Oldest first, so that what is left after a kill is still a whole history. */
+  @Override
+  public void deleteUpTo(long last) throws IOException {
+    for (Path file : segments()) {
+      if (numberOf(file) <= last) {
+        Files.deleteIfExists(file);
+      }
+    }
+  }
+
+  @Override
+  public void sync() throws IOException {
     for (Path file : segments()) {
       try (FileChannel channel = FileChannel.open(file, StandardOpenOption.WRITE)) {
         channel.force(true);

@@ -10,7 +10,6 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.xdr.XdrReader;
 import io.mortar.protocol.xdr.XdrWriter;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
@@ -41,8 +40,8 @@ public final class Journal {
   private static final long COMPACT_AFTER_BYTES_MIN = 4 << 20;
   private static final Duration RETRY_AFTER = Duration.ofSeconds(5);
 
-  private final FrameLog log;
-  private final BootMark mark;
+  private final Frames log;
+  private final CrashMark mark;
   private final Executor disk;
   private final BrickContext brick;
   private final LayerStack stack;
@@ -56,9 +55,18 @@ public final class Journal {
   /** {@code disk} runs what may block for long. */
   public Journal(Path directory, BrickContext brick, LayerStack stack, Executor disk)
       throws IOException {
+    this(
+        new FrameLog(directory),
+        new BootMark(directory.resolveSibling("boot-id")),
+        brick,
+        stack,
+        disk);
+  }
+
+  public Journal(Frames log, CrashMark mark, BrickContext brick, LayerStack stack, Executor disk) {
     this.disk = disk;
-    this.mark = new BootMark(directory.resolveSibling("boot-id"));
-    this.log = new FrameLog(directory);
+    this.mark = mark;
+    this.log = log;
     this.brick = brick;
     this.stack = stack;
   }
@@ -202,13 +210,7 @@ public final class Journal {
       return;
     }
     compactAt = Long.MAX_VALUE;
-    List<Path> history;
-    try {
-      history = log.cut();
-    } catch (IOException e) {
-      fail(e);
-      return;
-    }
+    long history = log.cut();
     long began = log.bytesAppended();
     int failuresBefore = failures;
     Slices.forEach(brick, stack.filesWithState(), this::snapshot)
@@ -227,7 +229,7 @@ public final class Journal {
               // Or a machine crash could keep the deletion and lose what replaces it.
               disk.execute(
                   () -> {
-                    if (history.isEmpty() || sync()) {
+                    if (history == 0 || sync()) {
                       delete(history);
                     }
                     brick.later(() -> compactAt = next);
@@ -277,12 +279,9 @@ public final class Journal {
     }
   }
 
-  /** Oldest first, so that what is left after a kill is still a whole history. */
-  private void delete(List<Path> segments) {
+  private void delete(long lastSegment) {
     try {
-      for (Path segment : segments) {
-        Files.deleteIfExists(segment);
-      }
+      log.deleteUpTo(lastSegment);
     } catch (IOException e) {
       LOG.warn("Brick {} cannot delete old journal segments: {}", brick.name(), e.toString());
     }

@@ -122,9 +122,9 @@ final class Admission {
         .filter(waiter -> state.ancestry.under(waiter.call().file()).contains(file));
   }
 
-  static Gfid transactionOf(Call call) {
+  Gfid transactionOf(Call call) {
     Gfid own = call.transaction();
-    return own.isNone() ? Gfid.random() : own;
+    return own.isNone() ? brick.newTransaction() : own;
   }
 
   private void sendLockWait(Call call, Consumer<Reply> done) {

@@ -297,7 +297,7 @@ public final class LeasesLayer extends Layer implements SharedState {
         .ifPresent(
             rename -> {
               LeaseType mayKeep = LeaseRules.mayKeep(List.of(lease.type), Access.PATH);
-              Gfid transaction = Admission.transactionOf(rename);
+              Gfid transaction = admission.transactionOf(rename);
               state.sender.sendOnce(
                   lease.client, new Callback.Recall(lease.file, mayKeep, transaction, Dict.EMPTY));
             });
@@ -307,7 +307,7 @@ public final class LeasesLayer extends Layer implements SharedState {
   private CompletableFuture<Long> endAll(Set<Gfid> files, Predicate<Lease> which, boolean revoke) {
     var affected = new AtomicLong();
     List<CompletableFuture<Void>> putOff = new ArrayList<>();
-    Gfid transaction = Gfid.random();
+    Gfid transaction = brick.newTransaction();
     Consumer<Gfid> visit =
         file -> {
           var visited = new CompletableFuture<Void>();

@@ -5,8 +5,8 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Flock;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -171,7 +171,8 @@ final class PosixLocks {
       owner.descriptors.add(descriptor);
       tagged
           .computeIfAbsent(owner.client, _ -> new HashMap<>())
-          .computeIfAbsent(new Tag(owner.table.file, descriptor), _ -> HashSet.newHashSet(1))
+          .computeIfAbsent(
+              new Tag(owner.table.file, descriptor), _ -> LinkedHashSet.newLinkedHashSet(1))
           .add(owner);
     }
   }

@@ -16,8 +16,8 @@ import io.mortar.protocol.xdr.XdrReader;
 import io.mortar.protocol.xdr.XdrWriter;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -76,7 +76,7 @@ public final class Forwarding implements StateKeeper {
     names.forEach(name -> recentNames.put(name, target));
     unsettled.put(file, target);
     if (!holders.isEmpty() || !brick.descriptors().on(file).isEmpty()) {
-      held.put(file, new Held(target, new HashSet<>(holders)));
+      held.put(file, new Held(target, new LinkedHashSet<>(holders)));
     }
   }
 
@@ -94,7 +94,7 @@ public final class Forwarding implements StateKeeper {
     if (target == null) {
       return;
     }
-    boolean fresh = held.putIfAbsent(file, new Held(target, new HashSet<>())) == null;
+    boolean fresh = held.putIfAbsent(file, new Held(target, new LinkedHashSet<>())) == null;
     Held entry = requireNonNull(held.get(file));
     if (entry.holders().addAll(holders) || fresh) {
       brick.journal(tag(), file, out -> write(entry, out));
@@ -161,7 +161,8 @@ public final class Forwarding implements StateKeeper {
     int type = in.int32();
     switch (type) {
       case HELD ->
-          held.put(file, new Held(Peer.read(in), new HashSet<>(in.list(brick.clients()::read))));
+          held.put(
+              file, new Held(Peer.read(in), new LinkedHashSet<>(in.list(brick.clients()::read))));
       case LET_GO -> held.remove(file);
       default -> throw new XdrException("a forwarding record of unknown type " + type);
     }

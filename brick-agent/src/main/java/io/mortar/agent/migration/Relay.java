@@ -28,7 +28,8 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -129,7 +130,8 @@ public final class Relay {
       return;
     }
     Route route = route(peer);
-    Set<Runnable> unanswered = route.unanswered.computeIfAbsent(session, _ -> new HashSet<>());
+    Set<Runnable> unanswered =
+        route.unanswered.computeIfAbsent(session, _ -> new LinkedHashSet<>());
     CompletableFuture<Reply> answer = route.forward(call);
     Runnable giveUp = () -> answer.complete(Reply.error(Errno.ENOTCONN));
     unanswered.add(giveUp);
@@ -157,7 +159,7 @@ public final class Relay {
       return;
     }
     if (call.session().isOpen()) {
-      route.unanswered.computeIfAbsent(call.session(), _ -> new HashSet<>());
+      route.unanswered.computeIfAbsent(call.session(), _ -> new LinkedHashSet<>());
     }
     route
         .forward(call)
@@ -209,7 +211,7 @@ public final class Relay {
     final PeerLink link;
 
     /** For each session, what gives up on each of its open calls. */
-    final Map<Session, Set<Runnable>> unanswered = new HashMap<>();
+    final Map<Session, Set<Runnable>> unanswered = new LinkedHashMap<>();
 
     Route(Peer peer) {
       this.peer = peer;
@@ -217,7 +219,7 @@ public final class Relay {
     }
 
     void attach(Session session, Collection<Descriptor> candidates) {
-      unanswered.computeIfAbsent(session, _ -> new HashSet<>());
+      unanswered.computeIfAbsent(session, _ -> new LinkedHashSet<>());
       tell(attachment(session, candidates));
     }
 

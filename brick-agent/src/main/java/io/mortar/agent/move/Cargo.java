@@ -23,7 +23,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.IntConsumer;
@@ -80,7 +79,7 @@ final class Cargo {
   }
 
   void sendOn(RpcClient destination) {
-    copier = new Copier(parts.disk(), destination, move.move());
+    copier = new Copier(parts.disk(), parts.waits(), destination, move.move());
   }
 
   List<Gfid> files() {
@@ -150,7 +149,7 @@ final class Cargo {
   /** Has the destination hold back the lookups that miss these files. */
   void announce(List<Gfid> files) throws InterruptedException {
     awaitDestination(() -> switchover.order(MoveMessage.Verb.ANNOUNCE, files));
-    Thread.sleep(LOOKUP_SKEW);
+    parts.waits().sleep(LOOKUP_SKEW);
   }
 
   void endAnnouncement() {
@@ -218,11 +217,7 @@ final class Cargo {
   }
 
   <T> T awaitDestination(Supplier<CompletableFuture<T>> question) {
-    return threads
-        .call(question)
-        .copy()
-        .orTimeout(SWITCH_PATIENCE.toMillis(), TimeUnit.MILLISECONDS)
-        .join();
+    return parts.waits().join(threads.call(question).copy(), SWITCH_PATIENCE);
   }
 
   private Copier copier() {

@@ -17,7 +17,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.function.IntConsumer;
 
 /** Streams files to the destination's staging area, on a connection of its own. It blocks. */
@@ -30,6 +29,7 @@ final class Copier {
   private static final int MESSAGES_IN_FLIGHT = 4;
 
   private final Disk disk;
+  private final Waits waits;
   private final RpcClient destination;
   private final long move;
   private final Deque<CompletableFuture<Map<Gfid, Integer>>> inFlight = new ArrayDeque<>();
@@ -42,8 +42,9 @@ final class Copier {
   private int stepBytes;
   private Duration patience = PATIENCE;
 
-  Copier(Disk disk, RpcClient destination, long move) {
+  Copier(Disk disk, Waits waits, RpcClient destination, long move) {
     this.disk = disk;
+    this.waits = waits;
     this.destination = destination;
     this.move = move;
   }
@@ -150,10 +151,6 @@ final class Copier {
   }
 
   private void awaitOldest() {
-    inFlight
-        .removeFirst()
-        .orTimeout(patience.toMillis(), TimeUnit.MILLISECONDS)
-        .join()
-        .forEach(refused::putIfAbsent);
+    waits.join(inFlight.removeFirst(), patience).forEach(refused::putIfAbsent);
   }
 }

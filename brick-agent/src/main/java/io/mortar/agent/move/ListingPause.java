@@ -52,10 +52,10 @@ public final class ListingPause implements AutoCloseable {
         if (turn == turns || !threads.call(() -> listings.isAnyRunning(directories))) {
           return pause;
         }
-        Thread.sleep(POLL);
+        parts.waits().sleep(POLL);
       }
       pause.close();
-      Thread.sleep(TURN);
+      parts.waits().sleep(TURN);
     }
   }
 

@@ -40,8 +40,9 @@ final class MoveBatch {
     long deadline = 0;
     while (!cargo.files().isEmpty()) {
       switchRound();
-      deadline = deadline == 0 ? System.nanoTime() + BUSY_PATIENCE.toNanos() : deadline;
-      if (System.nanoTime() - deadline > 0) {
+      long now = parts.brick().nowMillis();
+      deadline = deadline == 0 ? now + BUSY_PATIENCE.toMillis() : deadline;
+      if (now > deadline) {
         cargo
             .files()
             .forEach(
@@ -53,7 +54,7 @@ final class MoveBatch {
                             + BUSY_PATIENCE.toSeconds()
                             + " s; retry later"));
       } else if (!cargo.files().isEmpty()) {
-        Thread.sleep(BUSY_PAUSE);
+        parts.waits().sleep(BUSY_PAUSE);
       }
     }
   }

@@ -3,16 +3,11 @@ package io.mortar.agent.move;
 import io.mortar.agent.peer.Peer;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
-import io.mortar.protocol.StateFiles;
 import io.mortar.protocol.xdr.XdrException;
 import io.mortar.protocol.xdr.XdrReader;
 import io.mortar.protocol.xdr.XdrWriter;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.DirectoryStream;
-import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -56,20 +51,16 @@ final class MoveLog {
     }
   }
 
-  private final Path directory;
+  private final MoveFiles files;
 
-  MoveLog(Path directory) throws IOException {
-    this.directory = Files.createDirectories(directory);
+  MoveLog(MoveFiles files) {
+    this.files = files;
   }
 
   void write(Stage stage, long move, Consumer<XdrWriter> entry) {
-    byte[] content = XdrWriter.encode(out -> entry.accept(out.int32(FORMAT_VERSION))).array();
+    Bytes content = XdrWriter.encode(out -> entry.accept(out.int32(FORMAT_VERSION)));
     try {
-      if (stage == Stage.COPYING) {
-        Files.write(fileOf(stage, move), content);
-      } else {
-        StateFiles.replace(fileOf(stage, move), content);
-      }
+      files.write(nameOf(stage, move), content, stage != Stage.COPYING);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -77,9 +68,7 @@ final class MoveLog {
 
   void delete(Stage stage, long move) {
     try {
-      if (Files.deleteIfExists(fileOf(stage, move)) && stage != Stage.COPYING) {
-        StateFiles.syncParent(fileOf(stage, move));
-      }
+      files.delete(nameOf(stage, move), stage != Stage.COPYING);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -87,9 +76,7 @@ final class MoveLog {
 
   <T> Optional<T> read(Stage stage, long move, Function<XdrReader, T> entry) {
     try {
-      return Optional.of(parse(fileOf(stage, move), entry));
-    } catch (NoSuchFileException _) {
-      return Optional.empty();
+      return files.read(nameOf(stage, move)).map(content -> parse(content, entry));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
@@ -97,35 +84,33 @@ final class MoveLog {
 
   <T> List<T> readAll(Stage stage, Function<XdrReader, T> entry) throws IOException {
     List<T> entries = new ArrayList<>();
-    try (DirectoryStream<Path> files = Files.newDirectoryStream(directory, "*" + suffix(stage))) {
-      for (Path file : files) {
-        try {
-          entries.add(parse(file, entry));
-        } catch (XdrException e) {
-          if (stage != Stage.COPYING) {
-            throw new IOException(
-                file
-                    + " is damaged or from a newer Mortar, and says which files may be on two"
-                    + " bricks",
-                e);
-          }
-          Files.delete(file);
+    for (String name :
+        files.names().stream().filter(each -> each.endsWith(suffix(stage))).toList()) {
+      try {
+        files.read(name).ifPresent(content -> entries.add(parse(content, entry)));
+      } catch (XdrException e) {
+        if (stage != Stage.COPYING) {
+          throw new IOException(
+              files.locate(name)
+                  + " is damaged or from a newer Mortar, and says which files may be on two bricks",
+              e);
         }
+        files.delete(name, false);
       }
     }
     return entries;
   }
 
-  private static <T> T parse(Path file, Function<XdrReader, T> entry) throws IOException {
-    var in = new XdrReader(Bytes.wrap(Files.readAllBytes(file)));
+  private static <T> T parse(Bytes content, Function<XdrReader, T> entry) {
+    var in = new XdrReader(content);
     if (in.int32() != FORMAT_VERSION) {
       throw new XdrException("unknown format version");
     }
     return entry.apply(in);
   }
 
-  private Path fileOf(Stage stage, long move) {
-    return directory.resolve(HexFormat.of().toHexDigits(move) + suffix(stage));
+  private static String nameOf(Stage stage, long move) {
+    return HexFormat.of().toHexDigits(move) + suffix(stage);
   }
 
   private static String suffix(Stage stage) {

@@ -18,6 +18,10 @@ public record MoveParts(
     Journal journal,
     Disk disk,
     Membership volume) {
+  Waits waits() {
+    return new Waits(threads.loop());
+  }
+
   MigrationLayer migration() {
     return stack.layer(MigrationLayer.class);
   }

@@ -11,9 +11,7 @@ import io.mortar.protocol.agent.MoveOutcome;
 import io.mortar.protocol.agent.SetStep;
 import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.rpc.RpcClient;
-import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -25,8 +23,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
@@ -41,7 +37,7 @@ public final class Mover implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Mover.class);
   private static final Duration SETTLE_AGAIN_AFTER = Duration.ofSeconds(1);
   private static final int STOP_SECONDS = 5;
-  private static final int DIAL_SECONDS = 30;
+  private static final Duration DIAL_PATIENCE = Duration.ofSeconds(30);
 
   /** Each keeps a thread and its files' entries, so a disk that cannot delete stops the moves. */
   private static final int UNSETTLED_MAX = 32;
@@ -53,16 +49,17 @@ public final class Mover implements AutoCloseable {
   private final Decisions decisions;
   private final Arrivals arrivals;
   private final Map<Long, ReplicaBatch> replicaBatches = new ConcurrentHashMap<>();
-  private final ExecutorService workers =
-      Executors.newCachedThreadPool(new DefaultThreadFactory("move", true));
+  private final ExecutorService workers;
   private final Set<Settlement> unsettled = ConcurrentHashMap.newKeySet();
   private final Set<RpcClient> connections = ConcurrentHashMap.newKeySet();
 
-  public Mover(MoveParts parts, PeerDialer dialer, Path logDirectory) throws IOException {
+  /** {@code workers} must give each task a thread at once. They are shut down with the mover. */
+  public Mover(MoveParts parts, PeerDialer dialer, MoveFiles logFiles, ExecutorService workers) {
+    this.workers = workers;
     this.parts = parts;
     this.dialer = dialer;
     this.throttle = new Throttle(parts.volume()::pace);
-    this.log = new MoveLog(logDirectory);
+    this.log = new MoveLog(logFiles);
     decisions = new Decisions(log);
     arrivals = new Arrivals(parts, log, decisions);
   }
@@ -107,7 +104,7 @@ public final class Mover implements AutoCloseable {
       Peer target, List<Gfid> files, boolean withState) {
     var entry =
         new MoveLog.Entry(
-            ThreadLocalRandom.current().nextLong(), target, "", files.stream().distinct().toList());
+            parts.brick().random().nextLong(), target, "", files.stream().distinct().toList());
     return CompletableFuture.supplyAsync(
         () -> run(entry, withState, MoveBatch.on(parts)).ended(), workers);
   }
@@ -247,10 +244,8 @@ public final class Mover implements AutoCloseable {
     try {
       destination =
           parts
-              .threads()
-              .call(() -> dialer.dial(target, _ -> {}))
-              .orTimeout(DIAL_SECONDS, TimeUnit.SECONDS)
-              .join();
+              .waits()
+              .join(parts.threads().call(() -> dialer.dial(target, _ -> {})), DIAL_PATIENCE);
       connections.add(destination);
       cargo.sendOn(destination);
       batch.run(cargo, throttle.forOrder());
@@ -301,7 +296,11 @@ public final class Mover implements AutoCloseable {
             } catch (RuntimeException e) {
               LOG.debug("A move to {} cannot be settled yet", settlement.target(), e);
             }
-            java.util.concurrent.locks.LockSupport.parkNanos(SETTLE_AGAIN_AFTER.toNanos());
+            try {
+              parts.waits().sleep(SETTLE_AGAIN_AFTER);
+            } catch (InterruptedException _) {
+              return;
+            }
           }
         });
   }

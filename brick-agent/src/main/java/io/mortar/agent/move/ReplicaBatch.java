@@ -1,12 +1,14 @@
 package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
+import io.mortar.agent.stack.BrickContext;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.afr.Replicas;
 import io.mortar.protocol.agent.SetStep;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -15,7 +17,6 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.IntConsumer;
 import java.util.stream.Collectors;
@@ -59,10 +60,7 @@ final class ReplicaBatch implements Batch {
   public void run(Cargo cargo, IntConsumer throttle) throws InterruptedException {
     try {
       while (true) {
-        Request request = requests.poll(DAEMON_PATIENCE.toMillis(), TimeUnit.MILLISECONDS);
-        if (request == null) {
-          throw new CompletionException(new TimeoutException());
-        }
+        Request request = nextRequest();
         if (request.phase() == SetStep.Phase.END) {
           return;
         }
@@ -71,6 +69,21 @@ final class ReplicaBatch implements Batch {
       }
     } finally {
       endGroup(cargo);
+    }
+  }
+
+  private Request nextRequest() throws InterruptedException {
+    // If it is queued just too late, it is one more WAIT.
+    var silence = new Request(SetStep.Phase.WAIT, List.of(), new CompletableFuture<>());
+    BrickContext.Timer overdue = parts.waits().after(DAEMON_PATIENCE, () -> requests.add(silence));
+    try {
+      Request request = requests.take();
+      if (request.equals(silence)) {
+        throw new CompletionException(new TimeoutException());
+      }
+      return request;
+    } finally {
+      overdue.cancel();
     }
   }
 
@@ -94,7 +107,7 @@ final class ReplicaBatch implements Batch {
         return describe(cargo.images(prepared.stream().map(FileImage::file).toList()), cargo);
       }
       case CONCLUDE -> {
-        Set<Gfid> decided = Set.copyOf(files);
+        Set<Gfid> decided = new LinkedHashSet<>(files);
         cargo.awaitDestination(() -> cargo.switchover().follow(prepared, decided));
         cargo.delivered(prepared.stream().filter(image -> decided.contains(image.file())).toList());
         endGroup(cargo);

@@ -13,22 +13,27 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /** Opens trusted connections to other bricks, on this brick's thread. */
-public record PeerDialer(EventLoop loop, BrickIdentity self) {
-  public CompletableFuture<RpcClient> dial(Peer peer, Consumer<Callback> callbacks) {
-    var uid =
-        new ClientUid(
-            UUID.randomUUID().toString(),
-            0,
-            ProcessHandle.current().pid(),
-            "mortar-agent",
-            peer.subvolume(),
-            0);
+@FunctionalInterface
+public interface PeerDialer {
+  CompletableFuture<RpcClient> dial(Peer peer, Consumer<Callback> callbacks);
+
+  static PeerDialer overTcp(EventLoop loop, BrickIdentity self) {
     Dict options =
         Dict.EMPTY
             .with(Handshake.VOLUME_ID, self.volumeId().toString())
             .with(Handshake.TOKEN, self.token());
-    return BrickConnection.open(
-            loop, peer.host(), peer.port(), peer.path(), uid, options, callbacks)
-        .thenApply(BrickConnection::rpc);
+    return (peer, callbacks) -> {
+      var uid =
+          new ClientUid(
+              UUID.randomUUID().toString(),
+              0,
+              ProcessHandle.current().pid(),
+              "mortar-agent",
+              peer.subvolume(),
+              0);
+      return BrickConnection.open(
+              loop, peer.host(), peer.port(), peer.path(), uid, options, callbacks)
+          .thenApply(BrickConnection::rpc);
+    };
   }
 }

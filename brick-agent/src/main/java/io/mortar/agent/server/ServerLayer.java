@@ -18,7 +18,6 @@ import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.handshake.ClientUid;
 import io.mortar.protocol.volfile.Translator;
 import java.time.Duration;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -133,10 +132,9 @@ public final class ServerLayer extends Layer {
   }
 
   /** Numbers are random, so that they stay unique when descriptors move between bricks. */
-  private static Descriptor describe(
-      Call call, long number, Gfid file, int flags, boolean directory) {
+  private Descriptor describe(Call call, long number, Gfid file, int flags, boolean directory) {
     ClientUid uid = call.session().uid();
-    long unique = number >= 0 ? number : ThreadLocalRandom.current().nextLong(1, Long.MAX_VALUE);
+    long unique = number >= 0 ? number : brick.random().nextLong(1, Long.MAX_VALUE);
     return new Descriptor(
         unique,
         call.client(),

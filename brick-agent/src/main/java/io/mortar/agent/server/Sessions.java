@@ -20,6 +20,7 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -98,7 +99,7 @@ public final class Sessions {
     Set<String> before = fenced;
     fenced = Set.copyOf(uuids);
     evicted.retainAll(fenced);
-    fenced.stream().filter(uuid -> !before.contains(uuid)).forEach(this::evict);
+    uuids.stream().filter(uuid -> !before.contains(uuid)).forEach(this::evict);
   }
 
   /**
@@ -138,7 +139,7 @@ public final class Sessions {
     Client client = session.client();
     if (client.sessions().equals(List.of(session))) {
       // It was here and has left, so there is no more reason to wait for it after a restart.
-      Map.copyOf(livesOf(client))
+      new LinkedHashMap<>(livesOf(client))
           .forEach(
               (earlier, life) -> {
                 if (life.awaited) {
@@ -170,7 +171,7 @@ public final class Sessions {
   public List<Session> adopt(
       Collection<Client> clients, Collection<Descriptor> descriptors, String local) {
     record Origin(Client client, String subvolume, int graph) {}
-    Map<Origin, Session> standIns = new HashMap<>();
+    Map<Origin, Session> standIns = new LinkedHashMap<>();
     Function<Origin, Session> standIn =
         origin -> {
           Session session =
@@ -350,7 +351,7 @@ public final class Sessions {
 
   private Life register(Session session) {
     var life = new Life();
-    lives.computeIfAbsent(session.client(), _ -> new HashMap<>()).put(session, life);
+    lives.computeIfAbsent(session.client(), _ -> new LinkedHashMap<>()).put(session, life);
     return life;
   }
 

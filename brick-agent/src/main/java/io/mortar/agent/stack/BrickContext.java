@@ -7,7 +7,9 @@ import io.mortar.protocol.xdr.XdrWriter;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Consumer;
+import java.util.random.RandomGenerator;
 import org.jspecify.annotations.Nullable;
 
 /** What a brick does for its layers. Futures complete on the brick's thread. */
@@ -22,6 +24,16 @@ public interface BrickContext {
 
   /** Runs a task on the brick's thread after the requests that have arrived. Any thread may ask. */
   void later(Runnable task);
+
+  /** For numbers that must be unique, not secret. Any thread may ask, but must not keep it. */
+  default RandomGenerator random() {
+    return ThreadLocalRandom.current();
+  }
+
+  /** Ties together the notifications of a fop that brought no id. */
+  default Gfid newTransaction() {
+    return new Gfid(random().nextLong(), random().nextLong() | 1);
+  }
 
   Clients clients();
 

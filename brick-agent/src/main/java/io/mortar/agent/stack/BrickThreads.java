@@ -6,6 +6,7 @@ import io.netty.channel.EventLoop;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -18,12 +19,20 @@ public final class BrickThreads {
   private static final int STOP_SECONDS = 10;
 
   private final EventLoop loop;
-  private final java.util.concurrent.ThreadPoolExecutor disk;
+  private final ExecutorService disk;
 
   /** Each brick has a pool of its own, so that a failing disk holds up no other. */
   public BrickThreads(String name, EventLoop loop) {
+    this(loop, diskPool(name));
+  }
+
+  public BrickThreads(EventLoop loop, ExecutorService disk) {
     this.loop = loop;
-    disk =
+    this.disk = disk;
+  }
+
+  private static ExecutorService diskPool(String name) {
+    var pool =
         new java.util.concurrent.ThreadPoolExecutor(
             DISK_THREADS,
             DISK_THREADS,
@@ -31,7 +40,8 @@ public final class BrickThreads {
             TimeUnit.SECONDS,
             new LinkedBlockingQueue<>(),
             new DefaultThreadFactory(name + "-disk", true));
-    disk.allowCoreThreadTimeOut(true);
+    pool.allowCoreThreadTimeOut(true);
+    return pool;
   }
 
   public EventLoop loop() {

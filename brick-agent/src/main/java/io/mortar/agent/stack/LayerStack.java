@@ -7,7 +7,9 @@ import io.mortar.protocol.xdr.XdrReader;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.EnumMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -101,7 +103,8 @@ public final class LayerStack implements Handler {
     return keepers().stream()
         .filter(keeper -> wanted.test(keeper.tag()))
         .flatMap(keeper -> keeper.holders(file).stream())
-        .collect(Collectors.toSet());
+        .sorted(Comparator.comparing(Client::uuid))
+        .collect(Collectors.toCollection(LinkedHashSet::new));
   }
 
   /** Has every layer free the client's state. */

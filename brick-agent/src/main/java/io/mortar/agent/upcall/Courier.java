@@ -12,7 +12,6 @@ import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -47,12 +46,6 @@ final class Courier {
     this.brick = brick;
   }
 
-  /** Unique enough to tell fops apart, and far cheaper than a secure random one. */
-  static Gfid newTransaction() {
-    var random = ThreadLocalRandom.current();
-    return new Gfid(random.nextLong(), random.nextLong() | 1);
-  }
-
   void announceExpiry(Duration timeout) {
     expirySeconds = (int) Math.min(timeout.toSeconds(), Integer.MAX_VALUE);
   }
@@ -81,7 +74,8 @@ final class Courier {
   }
 
   private void send(Session session, Notice notice) {
-    Gfid transaction = notice.transaction().isNone() ? newTransaction() : notice.transaction();
+    Gfid transaction =
+        notice.transaction().isNone() ? brick.newTransaction() : notice.transaction();
     session.send(
         new Callback.Invalidation(
             notice.file(),

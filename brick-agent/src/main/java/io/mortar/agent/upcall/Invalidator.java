@@ -60,7 +60,7 @@ final class Invalidator {
       List<Notice> notices = Events.of(call, reply);
       if (!notices.isEmpty()) {
         Gfid given = call.transaction();
-        Gfid transaction = given.isNone() ? Courier.newTransaction() : given;
+        Gfid transaction = given.isNone() ? brick.newTransaction() : given;
         notices.forEach(notice -> publish(notice.in(transaction), call.client(), started));
       }
     }

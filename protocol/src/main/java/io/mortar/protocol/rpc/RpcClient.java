@@ -45,7 +45,8 @@ public final class RpcClient implements AutoCloseable {
   private final Channel channel;
   private final String peer;
 
-  private RpcClient(Channel channel, String peer, Consumer<Callback> callbacks) {
+  /** Takes over a connected channel whose pipeline ends in a {@link RecordDecoder}. */
+  public RpcClient(Channel channel, String peer, Consumer<Callback> callbacks) {
     this.channel = channel;
     this.peer = peer;
     Transport.endAfterSilence(channel, SILENCE_MAX);
