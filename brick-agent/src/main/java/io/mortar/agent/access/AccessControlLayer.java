@@ -185,7 +185,10 @@ public final class AccessControlLayer extends Layer {
   }
 
   private void checkData(Call call, int wanted, Permissions may) {
-    if (call.descriptor() != null) {
+    Descriptor descriptor = call.descriptor();
+    // A flagless reopen was checked only for reading.
+    if (descriptor != null
+        && (wanted == READ || OpenFlags.writes(descriptor.flags()) || !descriptor.mayWrite())) {
       return;
     }
     Iatt file = files.attributes(call.file());

@@ -110,7 +110,7 @@ final class PosixCalls {
     }
     return switch (type) {
       case READ -> OpenFlags.reads(descriptor.flags());
-      case WRITE -> OpenFlags.writes(descriptor.flags());
+      case WRITE -> descriptor.mayWrite();
       case UNLOCK -> true;
     };
   }

@@ -209,9 +209,7 @@ final class DataFops {
     Descriptor descriptor = call.descriptor();
     if (descriptor != null
         && (OpenFlags.has(descriptor.flags(), OpenFlags.PATH)
-            || !(write
-                ? OpenFlags.writes(descriptor.flags())
-                : OpenFlags.reads(descriptor.flags())))) {
+            || !(write ? descriptor.mayWrite() : OpenFlags.reads(descriptor.flags())))) {
       throw new FopException(Errno.EBADF);
     }
   }

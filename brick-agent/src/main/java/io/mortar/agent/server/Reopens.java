@@ -44,16 +44,19 @@ final class Reopens {
     return null;
   }
 
-  /** The new descriptor, with the lease id that the client leaves out when it switches graphs. */
-  Descriptor afterGraphSwitch(Call call, Descriptor wanted) {
+  /** The new descriptor, with what the client leaves out when it opens a file again. */
+  Descriptor completed(Call call, Descriptor wanted) {
     if (wanted.graph() > 0 && wanted.leaseId().isNone() && !isFirstOpen(call, wanted)) {
       for (Descriptor old : descriptors.on(wanted.file())) {
         if (old.graph() < wanted.graph() && old.resembles(wanted) && succeeded.add(old)) {
-          return wanted.with(old.leaseId());
+          return wanted.with(old.flags() & ~OpenFlags.FIRST_OPEN_ONLY, old.leaseId());
         }
       }
     }
-    return wanted;
+    // No application has process id 0. What this one stands for is forgotten, and may have written.
+    return wanted.flags() == 0 && !wanted.directory() && call.credential().pid() == 0
+        ? wanted.with(Descriptor.FLAGLESS, wanted.leaseId())
+        : wanted;
   }
 
   /**

@@ -23,6 +23,10 @@ import org.jspecify.annotations.Nullable;
 
 /** The top layer: gives descriptors their numbers, and finds the one that a fop names. */
 public final class ServerLayer extends Layer {
+  /** What a create without flags means to GlusterFS. */
+  private static final int FLAGLESS_CREATE =
+      OpenFlags.CREATE | OpenFlags.EXCLUSIVE | OpenFlags.READ_WRITE | Descriptor.FLAGLESS;
+
   private final BrickContext brick;
   private final Sessions sessions;
   private final Reopens reopens;
@@ -67,8 +71,14 @@ public final class ServerLayer extends Layer {
           open(call, describe(call, number, open.file(), open.flags(), false), tracked);
       case Fop.Opendir open ->
           open(call, describe(call, number, open.file(), OpenFlags.READ_ONLY, true), tracked);
-      case Fop.Create create ->
-          open(call, describe(call, number, call.subject(), create.flags(), false), tracked);
+      case Fop.Create create -> {
+        int flags = create.flags() == 0 ? FLAGLESS_CREATE : create.flags();
+        open(
+            call.with(
+                new Fop.Create(create.name(), flags, create.mode(), create.umask()), call.xdata()),
+            describe(call, number, call.subject(), flags, false),
+            tracked);
+      }
       case Fop.Release release -> release(call, release.fd(), tracked);
       case Fop.OnFile fop when fop.fd() >= 0 -> {
         Descriptor descriptor = find(call, fop.fd());
@@ -92,7 +102,7 @@ public final class ServerLayer extends Layer {
     } else if (brick.descriptors().of(call.client()).size() >= descriptorsMax) {
       done.accept(Reply.error(Errno.EMFILE));
     } else {
-      Descriptor opening = reopens.afterGraphSwitch(call, wanted);
+      Descriptor opening = reopens.completed(call, wanted);
       below.handle(
           call.using(opening),
           reply -> {

@@ -23,11 +23,19 @@ public record Descriptor(
     LeaseId leaseId,
     String subvolume,
     int graph) {
+  /**
+   * In the flags: the client has none for this descriptor, and reopens it as if for reading. That
+   * is how NFS-Ganesha creates files, which it then writes.
+   */
+  public static final int FLAGLESS = 1 << 30;
+
   /** The fop that opens it again, with no side effect on the file. */
   public Fop reopen() {
-    return directory
-        ? new Fop.Opendir(file)
-        : new Fop.Open(file, flags & ~OpenFlags.FIRST_OPEN_ONLY);
+    return directory ? new Fop.Opendir(file) : new Fop.Open(file, reopenFlags());
+  }
+
+  public boolean mayWrite() {
+    return OpenFlags.writes(flags) || OpenFlags.has(flags, FLAGLESS);
   }
 
   public Fop release() {
@@ -39,14 +47,18 @@ public record Descriptor(
     return client == other.client
         && file.equals(other.file)
         && directory == other.directory
-        && ((flags ^ other.flags) & ~OpenFlags.FIRST_OPEN_ONLY) == 0;
+        && reopenFlags() == other.reopenFlags();
   }
 
-  public Descriptor with(LeaseId otherId) {
-    return new Descriptor(number, client, file, flags, directory, otherId, subvolume, graph);
+  public Descriptor with(int otherFlags, LeaseId otherId) {
+    return new Descriptor(number, client, file, otherFlags, directory, otherId, subvolume, graph);
   }
 
   public Descriptor on(Gfid otherFile) {
     return new Descriptor(number, client, otherFile, flags, directory, leaseId, subvolume, graph);
+  }
+
+  private int reopenFlags() {
+    return OpenFlags.has(flags, FLAGLESS) ? 0 : flags & ~OpenFlags.FIRST_OPEN_ONLY;
   }
 }

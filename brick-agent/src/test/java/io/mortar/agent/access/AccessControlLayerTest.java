@@ -99,6 +99,18 @@ class AccessControlLayerTest {
   }
 
   @Test
+  void flaglessReopenWritesOnlyForThoseWhoMay() {
+    brick.own(file, 0644, 1, 1);
+    Descriptor reopened = brick.open(file, Descriptor.FLAGLESS);
+    var write = new Fop.Write(file, reopened.number(), 0, Bytes.utf8("r"), 0);
+
+    assertThat(brick.send(brick.call(STRANGER, write, Dict.EMPTY, reopened)).errno())
+        .isEqualTo(Errno.EACCES);
+    assertThat(brick.send(brick.call(OWNER, write, Dict.EMPTY, reopened)).ok()).isTrue();
+    assertThat(brick.read(file)).isEqualTo("rush");
+  }
+
+  @Test
   void directoryGuardsItsNames() {
     Gfid closed = brick.directory(name("closed"));
     brick.own(closed, 0700, 1, 1);

@@ -2,12 +2,16 @@ package io.mortar.agent.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.mortar.agent.stack.Call;
+import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.LeaseId;
+import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.OpenFlags;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -101,6 +105,44 @@ class ReopensTest {
       assertThat(leaseIdOfAnOpen(brick, next)).isEqualTo(id);
     }
     assertThat(leaseIdOfAnOpen(brick, next)).isEqualTo(LeaseId.NONE);
+  }
+
+  @Test
+  void aCreateWithoutFlagsIsExclusiveAndForWriting() throws IOException {
+    var brick = new WiredBrick(journal, Map.of());
+    brick.call(brick.join("a"), new Fop.Create(new Name(Gfid.ROOT, Bytes.utf8("f")), 0, 0644, 0));
+
+    Call call = brick.slowWrites.getFirst().call();
+    assertThat(call.fop())
+        .isInstanceOfSatisfying(
+            Fop.Create.class,
+            create -> assertThat(OpenFlags.has(create.flags(), OpenFlags.EXCLUSIVE)).isTrue());
+    assertThat(call.descriptor().flags() & OpenFlags.ACCESS_MODE).isEqualTo(OpenFlags.READ_WRITE);
+    assertThat(call.descriptor().reopen()).isEqualTo(new Fop.Open(call.subject(), 0));
+  }
+
+  @Test
+  void onlyWhatWasCreatedWithoutFlagsWritesAfterAGraphSwitch() throws IOException {
+    var brick = new WiredBrick(journal, Map.of());
+    Session old = brick.join("a");
+    for (int flags : List.of(OpenFlags.READ_WRITE | Descriptor.FLAGLESS, OpenFlags.READ_ONLY)) {
+      brick.descriptors().add(brick.newDescriptor(old, FILE, flags, LeaseId.NONE));
+    }
+    Session next = brick.connect("a", 1);
+    assertThat(OpenFlags.writes(reopenWithoutFlags(brick, next).flags())).isTrue();
+    assertThat(reopenWithoutFlags(brick, next).mayWrite()).isFalse();
+  }
+
+  @Test
+  void aForgottenDescriptorWithoutFlagsMayWrite() throws IOException {
+    var brick = new WiredBrick(journal, Map.of());
+    assertThat(reopenWithoutFlags(brick, brick.join("a")).mayWrite()).isTrue();
+  }
+
+  private static Descriptor reopenWithoutFlags(WiredBrick brick, Session session) {
+    return brick
+        .descriptors()
+        .find(brick.call(session, new Fop.Open(FILE, 0)).expect(Body.Opened.class).fd());
   }
 
   private static LeaseId leaseIdOfAnOpen(WiredBrick brick, Session session) {

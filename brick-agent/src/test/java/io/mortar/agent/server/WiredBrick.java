@@ -119,7 +119,7 @@ public final class WiredBrick extends FakeBrick {
   private void disk(Call call, Consumer<Reply> done) {
     switch (call.fop()) {
       case Fop.Open _ -> done.accept(Reply.of(new Body.Opened(call.descriptor().number())));
-      case Fop.Write _ -> slowWrites.add(new Parked(call, done));
+      case Fop.Write _, Fop.Create _ -> slowWrites.add(new Parked(call, done));
       default -> done.accept(Reply.OK);
     }
   }
