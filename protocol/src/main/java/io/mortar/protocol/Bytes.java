@@ -1,5 +1,6 @@
 package io.mortar.protocol;
 
+import io.netty.buffer.ByteBuf;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharsetDecoder;
@@ -11,7 +12,7 @@ import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
 /** An immutable byte string: a file name, a lock owner, an xattr value or a payload. */
-public final class Bytes implements Comparable<Bytes> {
+public final class Bytes implements Comparable<Bytes>, Payload {
   public static final Bytes EMPTY = new Bytes(new byte[0]);
 
   private final byte[] bytes;
@@ -48,8 +49,19 @@ public final class Bytes implements Comparable<Bytes> {
     return bytes;
   }
 
+  @Override
   public int length() {
     return bytes.length;
+  }
+
+  @Override
+  public Bytes toBytes() {
+    return this;
+  }
+
+  @Override
+  public void writeTo(ByteBuf target) {
+    target.writeBytes(bytes);
   }
 
   public boolean isEmpty() {

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.nio.ByteBuffer;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** A file's identity: the same on every brick, and across renames and moves. */
 public record Gfid(long high, long low) {
@@ -37,6 +38,17 @@ public record Gfid(long high, long low) {
 
   public Bytes bytes() {
     return Bytes.wrap(ByteBuffer.allocate(16).putLong(high).putLong(low).array());
+  }
+
+  /** Written out, as is {@link #hashCode}: a record's own are slow until they are optimized. */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Gfid that && high == that.high && low == that.low;
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * Long.hashCode(high) + Long.hashCode(low);
   }
 
   @JsonValue

@@ -3,8 +3,11 @@ package io.mortar.agent.posix;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.sys.Fd;
+import io.mortar.agent.sys.NoWait;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.Payload;
+import io.mortar.protocol.PooledPayload;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
@@ -57,6 +60,7 @@ final class DataFops {
       if (needsData && !OpenFlags.has(flags, OpenFlags.PATH)) {
         inode.data();
         if (truncates) {
+          NoWait.beforeWaiting();
           change(call, inode, (fd, _) -> fd.truncate(0));
         }
       }
@@ -70,6 +74,9 @@ final class DataFops {
     Gfid file = store.openFiles.fileOf(descriptor);
     if (file != null) {
       try (var _ = store.locks.file(file)) {
+        if (store.unlinked.contains(file)) {
+          NoWait.beforeWaiting();
+        }
         store.openFiles.released(descriptor);
         removals.collect(file);
       }
@@ -87,7 +94,11 @@ final class DataFops {
     Fd fd = inode.data();
     Stamp stamp = Stamp.accessed(call);
     Iatt file = stamp.flags() == 0 ? inode.attributes() : inode.touch(stamp);
-    Bytes bytes = fd.read(fop.offset(), Math.clamp(file.size() - fop.offset(), 0, fop.size()));
+    int length = Math.clamp(file.size() - fop.offset(), 0, fop.size());
+    Payload bytes =
+        length >= PooledPayload.BYTES_MIN && call.session().takesPooledPayloads()
+            ? fd.readPooled(fop.offset(), length)
+            : fd.read(fop.offset(), length);
     boolean atEnd = bytes.length() < fop.size() || fop.offset() + bytes.length() >= file.size();
     return new Reply(
         bytes.length(), atEnd ? Errno.ENOENT : 0, Dict.EMPTY, new Body.Data(bytes, file));

@@ -1,6 +1,7 @@
 package io.mortar.agent.posix;
 
 import io.mortar.agent.sys.Fd;
+import io.mortar.agent.sys.NoWait;
 import io.mortar.agent.sys.Stat;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
@@ -50,12 +51,16 @@ final class Inode implements AutoCloseable {
   }
 
   /** Fails with ESTALE if the file has been deleted. */
-  Iatt attributes() {
+  Stat stat() {
     Stat stat = fd().stat();
     if (stat.links() == 0) {
       throw new FopException(Errno.ESTALE);
     }
-    return attributes(stat);
+    return stat;
+  }
+
+  Iatt attributes() {
+    return attributes(stat());
   }
 
   Iatt attributes(Stat stat) {
@@ -105,6 +110,7 @@ final class Inode implements AutoCloseable {
 
   private @Nullable Mdata storedTimes() {
     if (!timesRead) {
+      NoWait.beforeWaiting();
       synchronized (this) {
         times = Mdata.decode(file.xattr(Keys.MDATA));
         timesRead = true;

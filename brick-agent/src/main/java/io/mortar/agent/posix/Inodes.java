@@ -1,5 +1,6 @@
 package io.mortar.agent.posix;
 
+import io.mortar.agent.sys.NoWait;
 import io.mortar.agent.sys.Place;
 import io.mortar.agent.sys.Stat;
 import io.mortar.protocol.Bytes;
@@ -35,6 +36,7 @@ final class Inodes {
     if (cached != null) {
       return cached;
     }
+    NoWait.beforeWaiting();
     try (var _ = store.locks.file(gfid)) {
       Place handle =
           store.unlinked.contains(gfid)
@@ -69,6 +71,7 @@ final class Inodes {
   @Nullable Inode findDirectory(Gfid gfid) {
     Inode at = store.cache.borrow(gfid);
     if (at == null) {
+      NoWait.beforeWaiting();
       try (var _ = store.locks.readTree()) {
         SequencedMap<Gfid, Bytes> way = new LinkedHashMap<>();
         Gfid step = gfid;

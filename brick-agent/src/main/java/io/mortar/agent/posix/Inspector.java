@@ -38,7 +38,8 @@ public final class Inspector {
 
   /** {@link Acl#NONE} if the mode says it all. */
   public Acl acl(Gfid file) {
-    return inspect(file, inode -> Acl.decode(inode.file().xattr(Keys.ACCESS_ACL)));
+    return inspect(
+        file, inode -> Acl.decode(inode.file().xattrs(inode.fd().stat()).get(Keys.ACCESS_ACL)));
   }
 
   public boolean isLinkFile(Gfid file) {

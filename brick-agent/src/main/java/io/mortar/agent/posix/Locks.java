@@ -1,5 +1,6 @@
 package io.mortar.agent.posix;
 
+import io.mortar.agent.sys.NoWait;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Name;
 import java.util.Collection;
@@ -63,7 +64,10 @@ final class Locks {
   }
 
   private static Held hold(Lock lock) {
-    lock.lock();
+    if (!NoWait.isOn() || !lock.tryLock()) {
+      NoWait.beforeWaiting();
+      lock.lock();
+    }
     return lock::unlock;
   }
 

@@ -60,7 +60,7 @@ final class LookupFops {
       }
       Iatt file = entry.attributes();
       return Reply.of(new Body.Found(file, parentAttributes))
-          .withXdata(requested.of(entry.inode(), file, call.xdata()));
+          .withXdata(requested.of(entry.inode(), entry.stat(), call.xdata()));
     } catch (FopException e) {
       if (e.errno() != Errno.ENODATA || !call.xdata().has(EVEN_WITHOUT_GFID)) {
         throw e;
@@ -75,8 +75,9 @@ final class LookupFops {
   }
 
   Reply stat(Call call, Inode inode, Function<Iatt, Body> body) {
-    Iatt file = inode.attributes();
-    return Reply.of(body.apply(file)).withXdata(requested.of(inode, file, call.xdata()));
+    Stat stat = inode.stat();
+    return Reply.of(body.apply(inode.attributes(stat)))
+        .withXdata(requested.of(inode, stat, call.xdata()));
   }
 
   Reply readlink(Inode inode, int size) {
@@ -164,7 +165,7 @@ final class LookupFops {
         return null;
       }
       Iatt file = entry.attributes();
-      return described(item, file, requested.of(entry.inode(), file, request));
+      return described(item, file, requested.of(entry.inode(), entry.stat(), request));
     } catch (FopException _) {
       // One bad file must not hide the rest. Listed without a gfid, it makes the client look it up.
       Iatt file = withoutGfid(directory, item.name());

@@ -73,9 +73,7 @@ record NewFile(Gfid gfid, Ownership ownership, Bytes symlinkTarget, Map<String, 
         .entries()
         .forEach(
             (key, value) -> {
-              if (XattrNames.isStorable(key)
-                  && !XattrNames.isReserved(key)
-                  && !key.equals(parentsXattr)) {
+              if (XattrNames.isShown(key) && !key.equals(parentsXattr)) {
                 xattrs.put(key, value.bytes());
               }
             });

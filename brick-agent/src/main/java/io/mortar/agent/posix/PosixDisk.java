@@ -94,7 +94,7 @@ final class PosixDisk implements Disk {
             }
             return new FileImage(
                 attributes,
-                Dict.wrap(RequestedXattrs.stored(file, _ -> true)),
+                Dict.wrap(RequestedXattrs.stored(file.xattrs(stat), _ -> true)),
                 names,
                 attributes.isSymlink() ? file.symlinkTarget() : Bytes.EMPTY);
           }

@@ -4,6 +4,7 @@ import io.mortar.agent.disk.Disk;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Layer;
 import io.mortar.agent.sys.Fd;
+import io.mortar.agent.sys.NoWait;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRefusal;
@@ -107,6 +108,8 @@ public final class PosixLayer extends Layer {
       reply = store.get(() -> serve(call));
     } catch (FopException e) {
       reply = Reply.error(e.errno());
+    } catch (NoWait.WouldWait e) {
+      throw e;
     } catch (RuntimeException e) {
       LOG.error("{} failed", call.fop().getClass().getSimpleName(), e);
       reply = Reply.error(Errno.EIO);

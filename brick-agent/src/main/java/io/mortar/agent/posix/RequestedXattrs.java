@@ -1,5 +1,6 @@
 package io.mortar.agent.posix;
 
+import io.mortar.agent.sys.Stat;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
@@ -27,7 +28,7 @@ final class RequestedXattrs {
     this.openFiles = openFiles;
   }
 
-  Dict of(Inode inode, Iatt attributes, Dict request) {
+  Dict of(Inode inode, Stat stat, Dict request) {
     if (request.isEmpty()) {
       return Dict.EMPTY;
     }
@@ -38,10 +39,11 @@ final class RequestedXattrs {
       switch (key) {
         case Keys.OPEN_FD_COUNT ->
             answers.put(key, new Value.Unsigned(openFiles.count(inode.gfid())));
-        case Keys.CONTENT -> addContent(inode, attributes, request.number(key, -1), answers);
+        case Keys.CONTENT ->
+            addContent(inode, inode.attributes(stat), request.number(key, -1), answers);
         case Keys.LIST_XATTR -> globs.add("*");
         case XattrNames.ACCESS_ACL_TEXT, XattrNames.DEFAULT_ACL_TEXT -> {
-          Value text = aclText(inode, key);
+          Value text = aclText(inode, stat, key);
           if (text != null) {
             answers.put(key, text);
           }
@@ -56,23 +58,17 @@ final class RequestedXattrs {
     }
     if (namesXattrs || !globs.isEmpty()) {
       answers.putAll(
-          stored(
-              inode.file(),
-              name ->
-                  request.has(name) || globs.stream().anyMatch(glob -> Glob.matches(glob, name))));
+          stored(inode.file().xattrs(stat), name -> request.has(name) || matchesAny(globs, name)));
     }
     return Dict.wrap(answers);
   }
 
   /** The wanted xattrs, without the brick's own. */
-  static Map<String, Value> stored(StoredFile file, Predicate<String> wanted) {
+  static Map<String, Value> stored(KnownXattrs xattrs, Predicate<String> wanted) {
     Map<String, Value> found = new LinkedHashMap<>();
     long bytes = 0;
-    for (String name : file.xattrNames()) {
-      Bytes value =
-          !XattrNames.isReserved(name) && XattrNames.isStorable(name) && wanted.test(name)
-              ? file.xattr(name)
-              : null;
+    for (String name : xattrs.names()) {
+      Bytes value = wanted.test(name) ? xattrs.get(name) : null;
       if (value != null) {
         found.put(name, new Value.Raw(value));
         bytes += value.length();
@@ -86,18 +82,27 @@ final class RequestedXattrs {
   }
 
   /** Null if the file cannot have that list. */
-  static @Nullable Value aclText(Inode inode, String key) {
+  static @Nullable Value aclText(Inode inode, Stat stat, String key) {
     StoredFile file = inode.file();
     if (key.equals(XattrNames.DEFAULT_ACL_TEXT)) {
       return file.isDirectory()
-          ? new Value.Text(Acl.decode(file.xattr(Keys.DEFAULT_ACL)).text())
+          ? new Value.Text(Acl.decode(file.xattrs(stat).get(Keys.DEFAULT_ACL)).text())
           : null;
     }
     if (file.type() == Iatt.SYMLINK) {
       return null;
     }
-    Acl acl = Acl.decode(file.xattr(Keys.ACCESS_ACL));
-    return new Value.Text((acl.isNone() ? Acl.of(inode.attributes().mode()) : acl).text());
+    Acl acl = Acl.decode(file.xattrs(stat).get(Keys.ACCESS_ACL));
+    return new Value.Text((acl.isNone() ? Acl.of(file.ownership(stat).mode()) : acl).text());
+  }
+
+  private static boolean matchesAny(List<String> globs, String name) {
+    for (String glob : globs) {
+      if (Glob.matches(glob, name)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private static void addContent(

@@ -1,5 +1,6 @@
 package io.mortar.agent.posix;
 
+import io.mortar.agent.sys.NoWait;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
@@ -22,11 +23,13 @@ final class Store {
   /** The files in {@code .glusterfs/unlink}; an entry changes under its file's lock. */
   final Set<Gfid> unlinked = ConcurrentHashMap.newKeySet();
 
+  private final boolean statsFromMemory;
   private final AtomicInteger users = new AtomicInteger(1);
   private final AtomicBoolean closed = new AtomicBoolean();
 
   Store(StoredFile rootDirectory, Privilege privilege, int cachedFilesMax) {
     this.privilege = privilege;
+    statsFromMemory = rootDirectory.fd().statsFromMemory();
     handles = new Handles(rootDirectory.fd());
     names = new NameRecords(handles);
     cache = new InodeCache(cachedFilesMax, openFiles::beforeEviction);
@@ -35,6 +38,9 @@ final class Store {
 
   /** Keeps the brick's descriptors open meanwhile, so that their numbers cannot be reused. */
   <T> T get(Supplier<T> work) {
+    if (!statsFromMemory) {
+      NoWait.beforeWaiting();
+    }
     if (closed.get() || users.getAndUpdate(count -> count == 0 ? 0 : count + 1) == 0) {
       throw new FopException(Errno.ENOTCONN);
     }

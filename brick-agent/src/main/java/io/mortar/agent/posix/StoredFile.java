@@ -11,6 +11,7 @@ import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** An open file, directory or special file, which looks the same under either {@link Privilege}. */
@@ -18,7 +19,9 @@ final class StoredFile implements AutoCloseable {
   private final Fd fd;
   private final Privilege privilege;
   private final Stat opened;
+  private final AtomicInteger changes = new AtomicInteger();
   private volatile @Nullable Ownership recorded;
+  private volatile @Nullable KnownXattrs known;
 
   private StoredFile(Fd fd, Privilege privilege, Stat opened, @Nullable Ownership recorded) {
     this.fd = fd;
@@ -84,8 +87,8 @@ final class StoredFile implements AutoCloseable {
   }
 
   Ownership ownership(Stat stat) {
-    Ownership known = recorded;
-    return known == null ? Ownership.of(stat) : known;
+    Ownership inXattr = recorded;
+    return inXattr == null ? Ownership.of(stat) : inXattr;
   }
 
   Iatt attributes(Gfid gfid, Stat stat, Mdata times) {
@@ -113,6 +116,15 @@ final class StoredFile implements AutoCloseable {
 
   /** {@code stat} is current; what is right already costs no system call. */
   void setOwnership(Stat stat, Ownership wanted) {
+    try {
+      storeOwnership(stat, wanted);
+    } finally {
+      // The mode is part of the ACL, and a new owner ends the file's capabilities.
+      changes.incrementAndGet();
+    }
+  }
+
+  private void storeOwnership(Stat stat, Ownership wanted) {
     if (privilege == Privilege.USER) {
       if (!wanted.equals(recorded)) {
         fd.xattrs().set(privilege.storedName(Ownership.XATTR), wanted.encode(), 0);
@@ -154,6 +166,17 @@ final class StoredFile implements AutoCloseable {
     return value;
   }
 
+  /** The xattrs that clients see, from memory where possible. {@code stat} is current. */
+  KnownXattrs xattrs(Stat stat) {
+    int changesNow = changes.get();
+    KnownXattrs current = known;
+    if (current == null || !current.isCurrent(changesNow, stat)) {
+      current = new KnownXattrs(this, changesNow, stat);
+      known = current.isSmall() ? current : null;
+    }
+    return current;
+  }
+
   List<String> xattrNames() {
     List<String> names = new ArrayList<>();
     for (String stored : fd.xattrs().names()) {
@@ -175,18 +198,30 @@ final class StoredFile implements AutoCloseable {
     } else if (name.startsWith("user.") && type() != Iatt.REGULAR && !isDirectory()) {
       throw new FopException(Errno.EPERM);
     } else {
-      fd.xattrs().set(privilege.storedName(name), value, flags);
+      store(name, value, flags);
     }
   }
 
   /** False if it was absent. */
   boolean removeXattr(String name) {
-    return fd.xattrs().remove(privilege.storedName(name));
+    try {
+      return fd.xattrs().remove(privilege.storedName(name));
+    } finally {
+      changes.incrementAndGet();
+    }
   }
 
   @Override
   public void close() {
     fd.close();
+  }
+
+  private void store(String name, Bytes value, int flags) {
+    try {
+      fd.xattrs().set(privilege.storedName(name), value, flags);
+    } finally {
+      changes.incrementAndGet();
+    }
   }
 
   private void setAcl(String name, Acl acl) {
@@ -198,7 +233,7 @@ final class StoredFile implements AutoCloseable {
       throw new FopException(Errno.EACCES);
     }
     if (access ? acl.isExtended() : !acl.isNone()) {
-      fd.xattrs().set(privilege.storedName(name), acl.encode(), 0);
+      store(name, acl.encode(), 0);
     } else {
       removeXattr(name);
     }

@@ -46,13 +46,15 @@ final class XattrFops {
   }
 
   Reply get(Inode inode, String name) {
-    inode.attributes();
+    Stat stat = inode.stat();
     if (name.isEmpty()) {
       return Reply.of(
           new Body.Xattrs(
-              Dict.wrap(RequestedXattrs.stored(inode.file(), each -> !each.equals(Keys.MDATA)))));
+              Dict.wrap(
+                  RequestedXattrs.stored(
+                      inode.file().xattrs(stat), each -> !each.equals(Keys.MDATA)))));
     }
-    Value value = value(inode, name);
+    Value value = value(inode, stat, name);
     if (value == null) {
       return Reply.error(Errno.ENODATA);
     }
@@ -150,7 +152,7 @@ final class XattrFops {
     return Reply.of(new Body.Xattrs(Dict.wrap(sums)));
   }
 
-  private @Nullable Value value(Inode inode, String name) {
+  private @Nullable Value value(Inode inode, Stat stat, String name) {
     if (name.startsWith(Keys.REAL_FILENAME_PREFIX)) {
       Bytes real =
           LookupFops.realName(
@@ -172,15 +174,22 @@ final class XattrFops {
       case "trusted.glusterfs.node-uuid", "trusted.glusterfs.list-node-uuids" ->
           new Value.Text(location.nodeUuid());
       case XattrNames.ACCESS_ACL_TEXT, XattrNames.DEFAULT_ACL_TEXT ->
-          RequestedXattrs.aclText(inode, name);
+          RequestedXattrs.aclText(inode, stat, name);
       default -> {
-        Bytes stored =
-            XattrNames.isStorable(name) && !name.startsWith(XattrNames.OWN_PREFIX)
-                ? inode.file().xattr(name)
-                : null;
+        Bytes stored = stored(inode.file(), stat, name);
         yield stored == null ? null : new Value.Raw(stored);
       }
     };
+  }
+
+  /** The brick's own records are not listed, but those that GlusterFS has too can be asked for. */
+  private static @Nullable Bytes stored(StoredFile file, Stat stat, String name) {
+    if (XattrNames.isShown(name)) {
+      return file.xattrs(stat).get(name);
+    }
+    return XattrNames.isStorable(name) && !name.startsWith(XattrNames.OWN_PREFIX)
+        ? file.xattr(name)
+        : null;
   }
 
   /** Clients want a string here, but only UTF-8 survives as one. */

@@ -45,6 +45,11 @@ public final class XattrNames {
         || name.startsWith(OWN_PREFIX);
   }
 
+  /** Whether clients see it among a file's xattrs. */
+  static boolean isShown(String name) {
+    return isStorable(name) && !isReserved(name);
+  }
+
   /** Fails unless a client may set or remove it. */
   static void checkChangeable(String name) {
     if (name.isEmpty() || name.length() > NAME_BYTES_MAX) {

@@ -76,6 +76,18 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
     }
   }
 
+  /** Sends {@code rest} as the end of the reply, without a copy, and releases it. */
+  protected final void reply(RpcCall call, Consumer<XdrWriter> results, ByteBuf rest) {
+    if (!channel.isOpen()) {
+      rest.release();
+      return;
+    }
+    ByteBuf head = RpcRecords.reply(channel.alloc(), call.xid(), results);
+    bytesWritten += head.readableBytes();
+    channel.write(RpcRecords.extend(head, rest.readableBytes()), channel.voidPromise());
+    send(rest);
+  }
+
   public final void send(Callback callback) {
     send(RpcRecords.callback(channel.alloc(), callback));
   }
@@ -97,7 +109,10 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
   }
 
   protected final void pace() {
-    channel.config().setAutoRead(hasRoom());
+    boolean room = hasRoom();
+    if (room != channel.config().isAutoRead()) {
+      channel.config().setAutoRead(room);
+    }
   }
 
   @Override

@@ -8,7 +8,9 @@ import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.LayerStack;
 import io.mortar.agent.stack.Session;
+import io.mortar.protocol.PooledPayload;
 import io.mortar.protocol.agent.ClientInfo;
+import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.DictCodec;
@@ -263,7 +265,7 @@ public final class BrickHandler extends RpcServerHandler {
       if (session == null || !session.isOpen()) {
         throw new FopException(Errno.ENOTCONN);
       }
-      request = view.toBrick(RequestReader.read(procedure, in));
+      request = view.toBrick(RequestReader.read(procedure, in, XdrReader::restInPlace));
     } catch (FopException e) {
       reply(call, out -> ReplyCodec.write(procedure, Reply.error(e.errno()), out));
       return true;
@@ -287,13 +289,22 @@ public final class BrickHandler extends RpcServerHandler {
                   .brick()
                   .meter()
                   .answered(procedure, answer, System.nanoTime() - arrivedNanos);
-              reply(
-                  call,
-                  out -> ReplyCodec.write(procedure, view.toClient(request.fop(), answer), out));
+              answer(call, procedure, request.fop(), view.toClient(request.fop(), answer));
               pace();
             });
     pace();
     return true;
+  }
+
+  private void answer(RpcCall call, Procedure procedure, Fop fop, Reply reply) {
+    if (fop instanceof Fop.Write write && write.data() instanceof PooledPayload written) {
+      written.take().release();
+    }
+    if (reply.body() instanceof Body.Data data && data.payload() instanceof PooledPayload read) {
+      reply(call, out -> ReplyCodec.writeWithoutPayload(procedure, reply, out), read.take());
+    } else {
+      reply(call, out -> ReplyCodec.write(procedure, reply, out));
+    }
   }
 
   private void charge(Client client, long bytes) {
@@ -347,6 +358,11 @@ public final class BrickHandler extends RpcServerHandler {
     @Override
     public boolean replays() {
       return replays;
+    }
+
+    @Override
+    public boolean takesPooledPayloads() {
+      return true;
     }
 
     @Override

@@ -1,47 +1,48 @@
 package io.mortar.agent.stack;
 
+import io.mortar.agent.sys.NoWait;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
 import io.netty.channel.EventLoop;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** A brick's one thread for state, and its pool for disk calls. */
 public final class BrickThreads {
   private static final int DISK_THREADS = 16;
-  private static final int IDLE_SECONDS = 30;
+  private static final Duration IDLE_MAX = Duration.ofSeconds(30);
   private static final int STOP_SECONDS = 10;
 
   private final EventLoop loop;
   private final ExecutorService disk;
+  private final boolean triesMemory;
 
   /** Each brick has a pool of its own, so that a failing disk holds up no other. */
   public BrickThreads(String name, EventLoop loop) {
-    this(loop, diskPool(name));
+    this(
+        loop,
+        new DiskPool(new DefaultThreadFactory(name + "-disk", true), DISK_THREADS, IDLE_MAX),
+        true);
   }
 
+  /**
+   * All disk work goes to {@code disk}, so that its order does not depend on the kernel's caches.
+   */
   public BrickThreads(EventLoop loop, ExecutorService disk) {
+    this(loop, disk, false);
+  }
+
+  private BrickThreads(EventLoop loop, ExecutorService disk, boolean triesMemory) {
     this.loop = loop;
     this.disk = disk;
-  }
-
-  private static ExecutorService diskPool(String name) {
-    var pool =
-        new java.util.concurrent.ThreadPoolExecutor(
-            DISK_THREADS,
-            DISK_THREADS,
-            IDLE_SECONDS,
-            TimeUnit.SECONDS,
-            new LinkedBlockingQueue<>(),
-            new DefaultThreadFactory(name + "-disk", true));
-    pool.allowCoreThreadTimeOut(true);
-    return pool;
+    this.triesMemory = triesMemory;
   }
 
   public EventLoop loop() {
@@ -50,6 +51,11 @@ public final class BrickThreads {
 
   public Executor disk() {
     return disk;
+  }
+
+  /** On the brick's thread: the result of disk work if memory has all that it needs, or null. */
+  public <T> @Nullable T fromMemory(Supplier<T> work) {
+    return triesMemory && !disk.isShutdown() ? NoWait.attempt(disk, work) : null;
   }
 
   /** Runs blocking work on the pool; the result arrives on the brick's thread. */

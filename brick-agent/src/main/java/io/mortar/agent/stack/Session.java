@@ -1,5 +1,6 @@
 package io.mortar.agent.stack;
 
+import io.mortar.protocol.PooledPayload;
 import io.mortar.protocol.agent.ClientInfo;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.handshake.ClientUid;
@@ -51,6 +52,11 @@ public abstract class Session {
 
   /** Whether the client keeps account of its locks and leases, and can be told of a loss. */
   public boolean replays() {
+    return false;
+  }
+
+  /** Whether it gives the buffer back if a read is answered with a {@link PooledPayload}. */
+  public boolean takesPooledPayloads() {
     return false;
   }
 

@@ -59,7 +59,7 @@ public final class DirectoryReader implements AutoCloseable {
       Scratch s = Scratch.get();
       long length = Libc.GETDENTS64.call(s, fd.number(), s.buffer(), BATCH_BYTES, 0, 0);
       // The offsets are those of struct linux_dirent64.
-      for (long at = 0; at < length; at += s.int16(at + 16)) {
+      for (int at = 0; at < length; at += s.int16(at + 16)) {
         batch.add(new Item(s.stringAt(at + 19), s.int64(at), s.int64(at + 8), s.int8(at + 18)));
       }
     }

@@ -1,11 +1,18 @@
 package io.mortar.agent.sys;
 
 import io.mortar.protocol.Bytes;
+import io.mortar.protocol.Payload;
+import io.mortar.protocol.PooledPayload;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
+import java.nio.ByteBuffer;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Set;
+import java.util.concurrent.Executor;
 import java.util.zip.CRC32C;
 
 /** An open kernel descriptor. */
@@ -22,6 +29,10 @@ public final class Fd implements AutoCloseable {
   private static final int SEEK_HOLE = 4;
   private static final int SYNC_FILE_RANGE_WAIT_BEFORE = 1;
   private static final int RLIMIT_NOFILE = 7;
+
+  /** By magic number: ext4, XFS, Btrfs, tmpfs and overlay. */
+  private static final Set<Integer> STAT_FROM_MEMORY =
+      Set.of(0xef53, 0x58465342, 0x9123683e, 0x01021994, 0x794c7630);
 
   private final boolean pathOnly;
   private volatile int number;
@@ -63,6 +74,13 @@ public final class Fd implements AutoCloseable {
     return stat;
   }
 
+  /** Whether this file system is known to answer {@link #stat} without waiting for anything. */
+  public boolean statsFromMemory() {
+    Scratch s = Scratch.get();
+    Libc.FSTATFS.call(s, number, s.buffer(), 0, 0, 0);
+    return STAT_FROM_MEMORY.contains((int) s.int64(0));
+  }
+
   public Body.Space space() {
     Scratch s = Scratch.get();
     Libc.FSTATVFS.call(s, number, s.buffer(), 0, 0, 0);
@@ -97,6 +115,24 @@ public final class Fd implements AutoCloseable {
     return Bytes.wrap(bytes);
   }
 
+  /** As {@link #read}, straight into a network buffer. */
+  public PooledPayload readPooled(long offset, int length) {
+    Scratch s = Scratch.get();
+    ByteBuf buffer = ByteBufAllocator.DEFAULT.directBuffer(length);
+    try {
+      long address = Scratch.addressOf(buffer.nioBuffer(0, length));
+      int done = 0;
+      int count = -1;
+      while (done < length && count != 0) {
+        count = (int) Libc.PREAD.call(s, number, address + done, length - done, offset + done, 0);
+        done += count;
+      }
+      return new PooledPayload(buffer.writerIndex(done).retain());
+    } finally {
+      buffer.release();
+    }
+  }
+
   /** The CRC-32C of what {@link #read} would return, without bringing it onto the heap. */
   public int checksum(long offset, int length) {
     Scratch s = Scratch.get();
@@ -120,7 +156,23 @@ public final class Fd implements AutoCloseable {
   }
 
   /** Writes all of it, or fails: clients' write caches do not expect a short write. */
-  public void write(long offset, Bytes data) {
+  public void write(long offset, Payload data) {
+    switch (data) {
+      case Bytes bytes -> writeCopy(offset, bytes);
+      case PooledPayload pooled -> writeInPlace(offset, pooled.view());
+    }
+  }
+
+  private void writeInPlace(long offset, ByteBuffer data) {
+    Scratch s = Scratch.get();
+    long address = Scratch.addressOf(data);
+    for (long done = 0; done < data.remaining(); ) {
+      done +=
+          Libc.PWRITE.call(s, number, address + done, data.remaining() - done, offset + done, 0);
+    }
+  }
+
+  private void writeCopy(long offset, Bytes data) {
     Scratch s = Scratch.get();
     int done = 0;
     while (done < data.length()) {
@@ -186,7 +238,16 @@ public final class Fd implements AutoCloseable {
   }
 
   @Override
-  public synchronized void close() {
+  public void close() {
+    Executor closer = Scratch.get().closer;
+    if (closer == null) {
+      closeNow();
+    } else {
+      closer.execute(this::closeNow);
+    }
+  }
+
+  private synchronized void closeNow() {
     int closing = number;
     number = -1;
     if (closing >= 0) {

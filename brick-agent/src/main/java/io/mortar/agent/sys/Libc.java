@@ -25,6 +25,7 @@ enum Libc {
   FLISTXATTR,
   FREMOVEXATTR,
   FSETXATTR,
+  FSTATFS,
   FSTATVFS,
   FSYNC,
   FTRUNCATE,
@@ -48,6 +49,7 @@ enum Libc {
   SYMLINKAT,
   SYNC_FILE_RANGE,
   SYNCFS,
+  SYSCALL,
   UNLINKAT,
   UTIMENSAT;
 
@@ -75,6 +77,12 @@ enum Libc {
 
   /** The result, or minus the errno. */
   long attempt(Scratch scratch, long a, long b, long c, long d, long e) {
+    NoWait.beforeWaiting(scratch);
+    return attemptFromMemory(scratch, a, b, c, d, e);
+  }
+
+  /** As {@link #attempt}, for arguments with which the function never waits for a disk. */
+  long attemptFromMemory(Scratch scratch, long a, long b, long c, long d, long e) {
     while (true) {
       long result;
       try {

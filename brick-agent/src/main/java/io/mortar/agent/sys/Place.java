@@ -19,6 +19,9 @@ public record Place(Fd directory, Bytes name) {
   private static final int O_CLOEXEC = 02000000;
   private static final int O_PATH = 010000000;
   private static final int O_TMPFILE = 020000000 | O_DIRECTORY;
+  private static final int SYS_OPENAT2 = 437;
+  private static final int RESOLVE_CACHED = 0x20;
+  private static final int OPEN_HOW_BYTES = 3 * Long.BYTES;
   private static final int ETXTBSY = 26;
   private static final int TARGET_BYTES_MAX = 4096;
 
@@ -28,6 +31,24 @@ public record Place(Fd directory, Bytes name) {
 
   /** Null if nothing is there. */
   public @Nullable Stat stat() {
+    Scratch s = Scratch.get();
+    if (!s.mayWait()) {
+      // From Linux 5.12 on, this fails with EAGAIN where the kernel would have to read a directory.
+      long how = s.buffer(O_PATH | O_NOFOLLOW | O_CLOEXEC, 0, RESOLVE_CACHED);
+      long found =
+          Libc.SYSCALL.attemptFromMemory(
+              s, SYS_OPENAT2, directory.number(), s.first(name), how, OPEN_HOW_BYTES);
+      if (found == -Errno.ENOENT) {
+        return null;
+      }
+      if (found >= 0) {
+        try {
+          return Stat.of((int) found, Bytes.EMPTY, Libc.AT_EMPTY_PATH);
+        } finally {
+          Libc.CLOSE.attemptFromMemory(s, found, 0, 0, 0, 0);
+        }
+      }
+    }
     return Stat.of(directory.number(), name, Libc.AT_SYMLINK_NOFOLLOW);
   }
 

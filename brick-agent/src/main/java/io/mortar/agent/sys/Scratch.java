@@ -3,24 +3,36 @@ package io.mortar.agent.sys;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
-import java.lang.foreign.Arena;
 import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
-import java.lang.foreign.ValueLayout;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
 
 /** A thread's native memory for the arguments and results of one system call. */
 final class Scratch {
   static final int BUFFER_BYTES = 256 * 1024;
-
   private static final int STRING_BYTES = 4096;
+  private static final int CALL_STATE_BYTES = (int) Linker.Option.captureStateLayout().byteSize();
+
+  // Where the parts lie in the memory. The buffer comes first.
+  private static final int FIRST = BUFFER_BYTES;
+  private static final int SECOND = FIRST + STRING_BYTES;
+  private static final int CALL_STATE = SECOND + STRING_BYTES;
+
   private static final ThreadLocal<Scratch> OF_THREAD = ThreadLocal.withInitial(Scratch::new);
 
-  private final Arena arena = Arena.ofAuto();
-  private final MemorySegment callState = arena.allocate(Linker.Option.captureStateLayout());
-  private final MemorySegment first = arena.allocate(STRING_BYTES);
-  private final MemorySegment second = arena.allocate(STRING_BYTES);
-  private final MemorySegment buffer = arena.allocate(BUFFER_BYTES, Long.BYTES);
+  /** Not a segment, whose accessors are slow until the optimizing compiler has been at them. */
+  private final ByteBuffer memory =
+      ByteBuffer.allocateDirect(CALL_STATE + CALL_STATE_BYTES).order(ByteOrder.nativeOrder());
+
+  private final long address = addressOf(memory);
+  private final MemorySegment callState =
+      MemorySegment.ofAddress(address + CALL_STATE).reinterpret(CALL_STATE_BYTES);
+
+  /** Set during a {@link NoWait#attempt}. */
+  @Nullable Executor closer;
 
   private Scratch() {}
 
@@ -28,79 +40,97 @@ final class Scratch {
     return OF_THREAD.get();
   }
 
+  /** Of a direct buffer's position. */
+  static long addressOf(ByteBuffer direct) {
+    if (!direct.isDirect()) {
+      throw new IllegalArgumentException("the kernel cannot use a buffer on the heap");
+    }
+    return MemorySegment.ofBuffer(direct).address();
+  }
+
+  boolean mayWait() {
+    return closer == null;
+  }
+
   MemorySegment callState() {
     return callState;
   }
 
   int errno() {
-    return callState.get(ValueLayout.JAVA_INT, 0);
+    return memory.getInt(CALL_STATE);
   }
 
   /** The address of a C string. */
   long first(Bytes text) {
-    return terminated(text, first);
+    return terminated(text, FIRST);
   }
 
   /** The address of another C string. */
   long second(Bytes text) {
-    return terminated(text, second);
+    return terminated(text, SECOND);
   }
 
   long buffer() {
-    return buffer.address();
+    return address;
   }
 
   /** Fills the buffer, and returns its address. */
   long buffer(byte[] source, int from, int length) {
-    MemorySegment.copy(source, from, buffer, ValueLayout.JAVA_BYTE, 0, length);
-    return buffer();
+    memory.put(0, source, from, length);
+    return address;
   }
 
   /** Fills the buffer, and returns its address. */
   long buffer(long... words) {
-    MemorySegment.copy(words, 0, buffer, ValueLayout.JAVA_LONG, 0, words.length);
-    return buffer();
+    for (int i = 0; i < words.length; i++) {
+      memory.putLong(i * Long.BYTES, words[i]);
+    }
+    return address;
   }
 
   void copyTo(byte[] target, int at, int length) {
-    MemorySegment.copy(buffer, ValueLayout.JAVA_BYTE, 0, target, at, length);
+    memory.get(0, target, at, length);
   }
 
   ByteBuffer view(int length) {
-    return buffer.asSlice(0, length).asByteBuffer();
+    return memory.slice(0, length);
   }
 
   Bytes bytes(long length) {
-    byte[] bytes = new byte[(int) length];
-    copyTo(bytes, 0, bytes.length);
-    return Bytes.wrap(bytes);
+    return bytesAt(0, (int) length);
   }
 
-  Bytes stringAt(long offset) {
+  Bytes stringAt(int offset) {
     int length = 0;
     while (int8(offset + length) != 0) {
       length++;
     }
-    return Bytes.wrap(buffer.asSlice(offset, length).toArray(ValueLayout.JAVA_BYTE));
+    return bytesAt(offset, length);
   }
 
-  int int8(long offset) {
-    return Byte.toUnsignedInt(buffer.get(ValueLayout.JAVA_BYTE, offset));
+  int int8(int offset) {
+    return Byte.toUnsignedInt(memory.get(offset));
   }
 
-  int int16(long offset) {
-    return Short.toUnsignedInt(buffer.get(ValueLayout.JAVA_SHORT, offset));
+  int int16(int offset) {
+    return Short.toUnsignedInt(memory.getShort(offset));
   }
 
-  int int32(long offset) {
-    return buffer.get(ValueLayout.JAVA_INT, offset);
+  int int32(int offset) {
+    return memory.getInt(offset);
   }
 
-  long int64(long offset) {
-    return buffer.get(ValueLayout.JAVA_LONG, offset);
+  long int64(int offset) {
+    return memory.getLong(offset);
   }
 
-  private static long terminated(Bytes text, MemorySegment target) {
+  private Bytes bytesAt(int offset, int length) {
+    byte[] bytes = new byte[length];
+    memory.get(offset, bytes);
+    return Bytes.wrap(bytes);
+  }
+
+  private long terminated(Bytes text, int offset) {
     if (text.length() >= STRING_BYTES) {
       throw new FopException(Errno.ENAMETOOLONG);
     }
@@ -109,8 +139,7 @@ final class Scratch {
         throw new FopException(Errno.EINVAL);
       }
     }
-    MemorySegment.copy(text.array(), 0, target, ValueLayout.JAVA_BYTE, 0, text.length());
-    target.set(ValueLayout.JAVA_BYTE, text.length(), (byte) 0);
-    return target.address();
+    memory.put(offset, text.array()).put(offset + text.length(), (byte) 0);
+    return address + offset;
   }
 }

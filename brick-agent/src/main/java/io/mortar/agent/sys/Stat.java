@@ -34,11 +34,18 @@ public record Stat(
     return type() == Iatt.DIRECTORY;
   }
 
-  /** Null if there is no such name. The offsets are those of {@code struct statx}. */
+  /**
+   * Null if there is no such name; the empty one is the descriptor itself, whose inode is in
+   * memory. The offsets are those of {@code struct statx}.
+   */
   static @Nullable Stat of(int directory, Bytes name, int flags) {
     Scratch s = Scratch.get();
+    if (!name.isEmpty()) {
+      NoWait.beforeWaiting(s);
+    }
     long result =
-        Libc.STATX.attempt(s, directory, s.first(name), flags, STATX_BASIC_STATS, s.buffer());
+        Libc.STATX.attemptFromMemory(
+            s, directory, s.first(name), flags, STATX_BASIC_STATS, s.buffer());
     if (result == -Errno.ENOENT) {
       return null;
     }

@@ -4,6 +4,7 @@ import io.mortar.agent.stack.BrickThreads;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Handler;
 import io.mortar.agent.stack.Layer;
+import io.mortar.agent.sys.NoWait;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
@@ -18,7 +19,10 @@ import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Runs the layers below on the disk pool, and knows which files have a call down there. */
+/**
+ * Runs the layers below on the disk pool, and knows which files have a call down there. A fop that
+ * memory can usually answer is first tried on the brick's own thread, which spares two hand-offs.
+ */
 public final class IoThreadsLayer extends Layer {
   private static final Logger LOG = LoggerFactory.getLogger(IoThreadsLayer.class);
 
@@ -51,6 +55,13 @@ public final class IoThreadsLayer extends Layer {
             leave(replaced);
           }
         };
+    Reply fromMemory = isCheap(call.fop()) ? threads.fromMemory(() -> serve(call)) : null;
+    if (fromMemory != null) {
+      // As a task, like the pool's replies: the layers above are not ready for one before they
+      // return.
+      threads.loop().execute(() -> finish.accept(fromMemory));
+      return;
+    }
     try {
       threads
           .disk()
@@ -71,12 +82,29 @@ public final class IoThreadsLayer extends Layer {
         : CompletableFuture.completedFuture(null);
   }
 
+  private static boolean isCheap(Fop fop) {
+    return switch (fop) {
+      case Fop.Lookup _,
+          Fop.Discover _,
+          Fop.Stat _,
+          Fop.Access _,
+          Fop.Getxattr _,
+          Fop.Open _,
+          Fop.Opendir _,
+          Fop.Release _ ->
+          true;
+      default -> false;
+    };
+  }
+
   private Reply serve(Call call) {
     Reply[] reply = {Reply.error(Errno.EIO)};
     try {
       below.handle(call, answer -> reply[0] = answer);
     } catch (FopException e) {
       return Reply.error(e.errno());
+    } catch (NoWait.WouldWait e) {
+      throw e;
     } catch (RuntimeException e) {
       LOG.error("{} on {} failed", Procedure.of(call.fop()), call.file(), e);
     }

@@ -1,6 +1,7 @@
 package io.mortar.protocol.fop;
 
 import io.mortar.protocol.Bytes;
+import io.mortar.protocol.Payload;
 import java.util.List;
 
 /** What a successful {@link Reply} carries. */
@@ -30,7 +31,11 @@ public sealed interface Body {
   record Opened(long fd) implements Body {}
 
   /** Read. */
-  record Data(Bytes bytes, Iatt file) implements Body {}
+  record Data(Payload payload, Iatt file) implements Body {
+    public Bytes bytes() {
+      return payload.toBytes();
+    }
+  }
 
   /** Readlink. */
   record Target(Bytes path, Iatt file) implements Body {}

@@ -2,6 +2,7 @@ package io.mortar.protocol.fop;
 
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.Payload;
 
 /** A request to a brick. One record serves a fop and its descriptor twin, as stat and fstat. */
 public sealed interface Fop {
@@ -66,7 +67,7 @@ public sealed interface Fop {
 
   record Read(Gfid file, long fd, long offset, int size, int flags) implements OnFile {}
 
-  record Write(Gfid file, long fd, long offset, Bytes data, int flags) implements OnFile {}
+  record Write(Gfid file, long fd, long offset, Payload data, int flags) implements OnFile {}
 
   record Truncate(Gfid file, long fd, long size) implements OnFile {}
 

@@ -34,6 +34,14 @@ public final class ReplyCodec {
   private ReplyCodec() {}
 
   public static void write(Procedure procedure, Reply reply, XdrWriter out) {
+    writeWithoutPayload(procedure, reply, out);
+    if (reply.ok() && procedure.shape() == Shape.DATA && reply.body() instanceof Body.Data data) {
+      out.raw(data.payload());
+    }
+  }
+
+  /** A read's data has to follow, with no length word or padding of its own. */
+  public static void writeWithoutPayload(Procedure procedure, Reply reply, XdrWriter out) {
     Shape shape = procedure.shape();
     Body body = reply.ok() && shape != Shape.PLAIN ? reply.body() : zeroed(shape);
     out.int32(reply.result()).int32(reply.errno());
@@ -63,8 +71,7 @@ public final class ReplyCodec {
       case Body.Opened b -> out.int64(b.fd());
       case Body.Data b -> {
         b.file().write(out);
-        DictCodec.write(reply.xdata(), out.int32(b.bytes().length()));
-        out.raw(b.bytes());
+        DictCodec.write(reply.xdata(), out.int32(b.payload().length()));
       }
       case Body.Target b -> {
         b.file().write(out);

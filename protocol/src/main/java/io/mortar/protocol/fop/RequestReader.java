@@ -2,7 +2,9 @@ package io.mortar.protocol.fop;
 
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.Payload;
 import io.mortar.protocol.xdr.XdrReader;
+import java.util.function.Function;
 
 /** Decodes fop requests. A well-formed one with a senseless value throws {@link FopException}. */
 public final class RequestReader {
@@ -13,13 +15,19 @@ public final class RequestReader {
   private RequestReader() {}
 
   public static Request read(Procedure procedure, XdrReader in) {
+    return read(procedure, in, XdrReader::rest);
+  }
+
+  /** {@code payload} reads a write's data, as the last step. */
+  public static Request read(
+      Procedure procedure, XdrReader in, Function<XdrReader, Payload> payload) {
     Fop fop = readFop(procedure, in);
     Dict xdata = DictCodec.read(in);
     // The payload has no length word or padding of its own.
     return new Request(
         fop instanceof Fop.Write write
             ? new Fop.Write(
-                write.file(), write.fd(), write.offset(), in.raw(in.remaining()), write.flags())
+                write.file(), write.fd(), write.offset(), payload.apply(in), write.flags())
             : fop,
         xdata);
   }

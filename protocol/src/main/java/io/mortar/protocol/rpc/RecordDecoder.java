@@ -2,62 +2,103 @@ package io.mortar.protocol.rpc;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.handler.codec.ByteToMessageDecoder;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.TooLongFrameException;
-import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** Joins RPC record fragments into records, and refuses an oversized one from its first word. */
-public final class RecordDecoder extends ByteToMessageDecoder {
+/**
+ * Joins RPC record fragments into records, and refuses an oversized one from its first word. A
+ * record that came in one piece is passed on without a copy, and any other is copied once.
+ */
+public final class RecordDecoder extends ChannelInboundHandlerAdapter {
   public static final int RECORD_BYTES_MAX = 16 << 20;
-
   private static final int FRAGMENTS_MAX = 1024;
+
+  /** How far a fragment's first word is believed before its bytes have come. */
   private static final int RESERVED_BYTES_MAX = 2 << 20;
 
-  private boolean broken;
+  /** The word before a fragment: whether it is the record's last, and its length. */
+  private int mark;
+
+  private int markBytes;
+  private int fragments;
+  private int missingBytes;
+  private @Nullable ByteBuf partial;
+  private boolean stopped;
 
   @Override
-  protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> records) {
-    if (broken) {
-      in.skipBytes(in.readableBytes());
-      return;
-    }
-    int fragments = 0;
-    long total = 0;
-    int at = in.readerIndex();
-    boolean last = false;
-    while (!last) {
-      if (in.writerIndex() - at < Integer.BYTES) {
-        return;
+  public void channelRead(ChannelHandlerContext context, Object message) {
+    var in = (ByteBuf) message;
+    try {
+      while (!stopped && readMark(in)) {
+        ByteBuf record = readFragment(context, in);
+        if (record != null) {
+          context.fireChannelRead(record);
+        }
       }
-      int mark = in.getInt(at);
-      last = mark < 0;
-      total += mark & Integer.MAX_VALUE;
-      if (total > RECORD_BYTES_MAX || ++fragments > FRAGMENTS_MAX) {
-        broken = true;
-        throw new TooLongFrameException(
-            "an RPC record is over "
-                + RECORD_BYTES_MAX
-                + " bytes or "
-                + FRAGMENTS_MAX
-                + " fragments");
+    } finally {
+      in.release();
+    }
+  }
+
+  @Override
+  public void handlerRemoved(ChannelHandlerContext context) {
+    stopped = true;
+    if (partial != null) {
+      partial.release();
+      partial = null;
+    }
+  }
+
+  /** False if more input is needed first. */
+  private boolean readMark(ByteBuf in) {
+    if (markBytes == Integer.BYTES) {
+      return in.isReadable();
+    }
+    for (; markBytes < Integer.BYTES; markBytes++) {
+      if (!in.isReadable()) {
+        return false;
       }
-      at += Integer.BYTES + (mark & Integer.MAX_VALUE);
+      mark = (mark << Byte.SIZE) | in.readUnsignedByte();
     }
-    if (at > in.writerIndex()) {
-      // Room for the rest at once spares copying what has come again and again.
-      if (in.refCnt() == 1) {
-        in.ensureWritable(Math.min(at - in.writerIndex(), RESERVED_BYTES_MAX), false);
+    missingBytes = mark & Integer.MAX_VALUE;
+    int earlierBytes = partial == null ? 0 : partial.readableBytes();
+    if (missingBytes > RECORD_BYTES_MAX - earlierBytes || ++fragments > FRAGMENTS_MAX) {
+      stopped = true;
+      throw new TooLongFrameException(
+          "an RPC record is over "
+              + RECORD_BYTES_MAX
+              + " bytes or "
+              + FRAGMENTS_MAX
+              + " fragments");
+    }
+    return missingBytes == 0 || in.isReadable();
+  }
+
+  /** The record, if this completes it. */
+  private @Nullable ByteBuf readFragment(ChannelHandlerContext context, ByteBuf in) {
+    boolean last = mark < 0;
+    int count = Math.min(missingBytes, in.readableBytes());
+    ByteBuf record = partial;
+    if (record == null && last && count == missingBytes) {
+      record = in.readRetainedSlice(count);
+    } else {
+      if (record == null) {
+        record = context.alloc().ioBuffer(Math.min(missingBytes, RESERVED_BYTES_MAX));
+        partial = record;
       }
-      return;
+      record.writeBytes(in, count);
     }
-    if (fragments == 1) {
-      records.add(in.skipBytes(Integer.BYTES).readRetainedSlice((int) total));
-      return;
+    missingBytes -= count;
+    if (missingBytes > 0) {
+      return null;
     }
-    ByteBuf whole = context.alloc().buffer((int) total);
-    while (in.readerIndex() < at) {
-      whole.writeBytes(in, in.readInt() & Integer.MAX_VALUE);
+    markBytes = 0;
+    if (!last) {
+      return null;
     }
-    records.add(whole);
+    partial = null;
+    fragments = 0;
+    return record;
   }
 }

@@ -57,6 +57,11 @@ public final class RpcRecords {
     return record(allocator, out -> results.accept(accepted(out, xid, SUCCESS)));
   }
 
+  /** Makes a record longer by so many bytes, which are sent from a buffer of their own. */
+  public static ByteBuf extend(ByteBuf record, int bytes) {
+    return record.setInt(0, record.getInt(0) + bytes);
+  }
+
   public static ByteBuf refusal(ByteBufAllocator allocator, int xid, int status) {
     return record(allocator, out -> accepted(out, xid, status));
   }

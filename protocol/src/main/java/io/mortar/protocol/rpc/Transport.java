@@ -27,7 +27,7 @@ import java.util.concurrent.TimeUnit;
 public final class Transport {
   private static final boolean EPOLL = Epoll.isAvailable();
   private static final int PROBES = 3;
-  private static final int READ_BYTES_MIN = 2 << 10;
+  private static final int READ_BYTES_MIN = 16 << 10;
   private static final int READ_BYTES_MAX = 512 << 10;
 
   private static final AttributeKey<Duration> SILENCE_MAX = AttributeKey.valueOf("silenceMax");

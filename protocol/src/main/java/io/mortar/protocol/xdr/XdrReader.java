@@ -2,6 +2,8 @@ package io.mortar.protocol.xdr;
 
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.Payload;
+import io.mortar.protocol.PooledPayload;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
@@ -62,6 +64,17 @@ public final class XdrReader {
     byte[] bytes = new byte[length];
     in.readBytes(bytes);
     return Bytes.wrap(bytes);
+  }
+
+  /** All that is left. If it is a {@link PooledPayload}, the caller must give its buffer back. */
+  public Payload restInPlace() {
+    return remaining() >= PooledPayload.BYTES_MIN && in.isDirect() && in.nioBufferCount() == 1
+        ? new PooledPayload(in.readRetainedSlice(remaining()))
+        : rest();
+  }
+
+  public Bytes rest() {
+    return raw(remaining());
   }
 
   /** A counted array. */

@@ -2,6 +2,7 @@ package io.mortar.protocol.xdr;
 
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.Payload;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
@@ -60,8 +61,8 @@ public final class XdrWriter {
     return opaque(Bytes.utf8(text));
   }
 
-  public XdrWriter raw(Bytes bytes) {
-    out.writeBytes(bytes.array());
+  public XdrWriter raw(Payload bytes) {
+    bytes.writeTo(out);
     return this;
   }
 

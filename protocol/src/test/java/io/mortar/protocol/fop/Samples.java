@@ -67,7 +67,7 @@ record Samples(Random random) {
       case "double" -> random.nextGaussian();
       case "boolean" -> random.nextBoolean();
       case "String" -> bytes().latin1();
-      case "Bytes" -> bytes();
+      case "Bytes", "Payload" -> bytes();
       // Callbacks have 32 bits for the seconds.
       case "Instant" ->
           Instant.ofEpochSecond(random.nextLong(1L << 32), random.nextInt(1_000_000_000));

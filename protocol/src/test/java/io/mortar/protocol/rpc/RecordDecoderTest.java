@@ -9,6 +9,7 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.handler.codec.TooLongFrameException;
 import java.util.HexFormat;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class RecordDecoderTest {
@@ -23,6 +24,24 @@ class RecordDecoderTest {
     }
     assertThat(ByteBufUtil.hexDump(channel.<ByteBuf>readInbound())).isEqualTo("aabbcc");
     assertThat(ByteBufUtil.hexDump(channel.<ByteBuf>readInbound())).isEqualTo("dd");
+    assertThat(channel.finish()).isFalse();
+  }
+
+  @Test
+  void findsTheSameRecordsWhereverTheInputIsCutAndKeepsNoBuffer() {
+    byte[] input =
+        HexFormat.of().parseHex("80000002aabb" + "80000000" + "00000001cc" + "80000002ddee");
+    for (int cut = 0; cut <= input.length; cut++) {
+      ByteBuf first = Unpooled.buffer().writeBytes(input, 0, cut);
+      ByteBuf second = Unpooled.buffer().writeBytes(input, cut, input.length - cut);
+      channel.writeInbound(first, second);
+      for (String expected : List.of("aabb", "", "ccddee")) {
+        ByteBuf record = channel.readInbound();
+        assertThat(ByteBufUtil.hexDump(record)).isEqualTo(expected);
+        record.release();
+      }
+      assertThat(first.refCnt() + second.refCnt()).isZero();
+    }
     assertThat(channel.finish()).isFalse();
   }
 

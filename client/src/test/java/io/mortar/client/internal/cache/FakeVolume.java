@@ -200,7 +200,7 @@ public final class FakeVolume implements Layer {
       case Fop.Write write -> {
         store(
             write.file(),
-            written(stored(write.file()), (int) write.offset(), write.data().array()));
+            written(stored(write.file()), (int) write.offset(), write.data().toBytes().array()));
         yield new Reply(write.data().length(), 0, Dict.EMPTY, changed(write.file()));
       }
       case Fop.Truncate cut -> {

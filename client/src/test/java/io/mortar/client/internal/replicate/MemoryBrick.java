@@ -67,7 +67,7 @@ final class MemoryBrick implements Link {
       case Fop.Discover _ -> Reply.of(new Body.Found(file, Iatt.NONE)).withXdata(xattrs());
       case Fop.Read _ -> Reply.of(new Body.Data(content, file));
       case Fop.Write write -> {
-        content = write.data();
+        content = write.data().toBytes();
         yield Reply.of(new Body.Changed(file, file));
       }
       case Fop.Xattrop add -> {

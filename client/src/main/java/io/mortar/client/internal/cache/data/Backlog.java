@@ -67,7 +67,7 @@ final class Backlog {
       return false;
     }
     long before = batch.extents.bytes();
-    batch.extents.write(write.offset(), write.data().array());
+    batch.extents.write(write.offset(), write.data().toBytes().array());
     bytes += batch.extents.bytes() - before;
     batch.end = Math.max(batch.end, write.offset() + write.data().length());
     batch.modified = now;
