@@ -1,10 +1,8 @@
 package io.mortar.glusterd;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import io.mortar.protocol.Gfid;
-import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.AgentRequest.Blamed;
+import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.Tasks;
 import io.mortar.protocol.api.VolumeInfo;
@@ -12,6 +10,7 @@ import io.mortar.protocol.api.Volumes;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
 
 class ReplicaApiTest extends DaemonFixture {
   private static final Volumes.Shape TWO = new Volumes.Shape(2, 0, 0, 0, 0);
@@ -70,10 +69,16 @@ class ReplicaApiTest extends DaemonFixture {
     assertThat(agent.state.volumes().getFirst().clientVolfile())
         .contains(
             "option afr-pending-xattr v-client-0,v-client-1,v-client-2",
+            "option mortar.replicas v-client-0,v-client-1,v-client-2",
             "option arbiter-count 1",
             "option quorum-type auto");
 
-    api.call(Routes.COMMIT_REMOVE_BRICK, "v", new Tasks.Commit(List.of("127.0.0.1:/d"), TWO, true));
+    var lower = new Tasks.Commit(List.of("127.0.0.1:/d"), TWO, true);
+    agent.answers.put(AgentRequest.CountUnsettledMoves.class, _ -> new AgentRequest.Count(1));
+    assertThat(api.refusal(Routes.COMMIT_REMOVE_BRICK, "v", lower).code())
+        .isEqualTo("MOVE_UNSETTLED");
+    agent.answers.put(AgentRequest.CountUnsettledMoves.class, _ -> new AgentRequest.Count(0));
+    api.call(Routes.COMMIT_REMOVE_BRICK, "v", lower);
     assertThat(agent.state.volumes().getFirst().clientVolfile())
         .contains("option quorum-type none")
         .doesNotContain("arbiter");

@@ -1,6 +1,5 @@
 package io.mortar.agent.brick;
 
-import io.mortar.agent.catchup.CatchUpLayer;
 import io.mortar.agent.heal.Healer;
 import io.mortar.agent.index.Index;
 import io.mortar.agent.index.IndexLayer;
@@ -22,7 +21,6 @@ import io.mortar.agent.stack.BrickThreads;
 import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Layer;
 import io.mortar.agent.stack.Session;
-import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.volfile.Translator;
 import io.mortar.protocol.volfile.Volfile;
@@ -80,18 +78,26 @@ public final class Brick implements Membership, AutoCloseable {
   private final Mover mover;
   private final Recovery recovery;
   private final Admission admission;
-  private final PeerDialer dialer;
-  private volatile @Nullable Healer healer;
+  private final List<String> layerTypes;
+  private final HealerLife heal;
+  private final ParsedVolfile ownVolfile;
 
   private volatile DesiredState.Volume volume;
   private volatile DesiredState.Brick spec;
   private volatile boolean takesFiles;
   private @Nullable Listener listener;
 
-  private Brick(Site site, DesiredState.Volume volume, DesiredState.Brick spec, PosixLayer posix)
+  private Brick(
+      Site site,
+      DesiredState.Volume volume,
+      DesiredState.Brick spec,
+      ParsedVolfile ownVolfile,
+      PosixLayer posix)
       throws IOException {
     adopt(volume, spec);
     this.posix = posix;
+    this.ownVolfile = ownVolfile;
+    layerTypes = types(spec);
     Path state = site.stateOf(volume.id(), spec.subvolume());
     var threads = new BrickThreads(spec.subvolume(), site.loops().next());
     context =
@@ -105,7 +111,7 @@ public final class Brick implements Membership, AutoCloseable {
     parts = context.parts(this);
     identity = new BrickIdentity(volume.id(), spec.path(), site.token());
 
-    dialer = PeerDialer.overTcp(threads.loop(), identity);
+    var dialer = PeerDialer.overTcp(threads.loop(), identity);
     mover =
         new Mover(
             parts,
@@ -113,11 +119,12 @@ public final class Brick implements Membership, AutoCloseable {
             new MoveDirectory(state.resolve("moves")),
             Executors.newCachedThreadPool(new DefaultThreadFactory("move", true)));
     recovery = new Recovery(parts, mover, context::setGrace);
+    heal = new HealerLife(parts, dialer, recovery::endGrace);
     admission = new Admission(threads, posix.disk(), posix.inspector());
     var catalog =
         new LayerCatalog(parts, posix, dialer, () -> set().stream().map(Peer::of).toList());
     parts.stack().push(posix);
-    Volfile.parse(spec.volfile()).translators().stream()
+    volfile().translators().stream()
         .skip(1)
         .forEach(
             translator ->
@@ -127,10 +134,11 @@ public final class Brick implements Membership, AutoCloseable {
   /** Returns once the brick has its earlier state back and listens. */
   public static Brick start(Site site, DesiredState.Volume volume, DesiredState.Brick spec)
       throws IOException {
-    PosixLayer posix = PosixLayer.open(Volfile.parse(spec.volfile()).translators().getFirst());
+    var volfile = new ParsedVolfile();
+    PosixLayer posix = PosixLayer.open(volfile.of(spec.volfile()).translators().getFirst());
     Brick brick = null;
     try {
-      brick = new Brick(site, volume, spec, posix);
+      brick = new Brick(site, volume, spec, volfile, posix);
       brick.serve(site.host());
       return brick;
     } catch (IOException | RuntimeException e) {
@@ -165,7 +173,7 @@ public final class Brick implements Membership, AutoCloseable {
 
   /** Empty without replicas. */
   public Optional<Healer> healer() {
-    return Optional.ofNullable(healer);
+    return heal.healer();
   }
 
   public Mover mover() {
@@ -186,6 +194,14 @@ public final class Brick implements Membership, AutoCloseable {
   }
 
   @Override
+  public List<Peer> setOf(String subvolume) {
+    return volume.setOf(subvolume).stream()
+        .filter(brick -> !brick.switchedOff())
+        .map(Peer::of)
+        .toList();
+  }
+
+  @Override
   public DesiredState.Pace pace() {
     return volume.pace();
   }
@@ -199,7 +215,7 @@ public final class Brick implements Membership, AutoCloseable {
   public boolean canBecome(DesiredState.Brick next) {
     return next.port() == spec.port()
         && next.path().equals(spec.path())
-        && (next.volfile().equals(spec.volfile()) || types(next).equals(types(spec)));
+        && types(next).equals(layerTypes);
   }
 
   public void reconfigure(DesiredState.Volume nextVolume, DesiredState.Brick next) {
@@ -214,9 +230,9 @@ public final class Brick implements Membership, AutoCloseable {
                 configure();
                 parts.sessions().fence(volume.fencedClients());
               });
-      reviewRoot();
+      heal.reviewRoot(spec);
     }
-    followSet();
+    heal.follow(spec, set(), volfile());
   }
 
   public List<String> warnings() {
@@ -264,7 +280,7 @@ public final class Brick implements Membership, AutoCloseable {
   /** To its clients this is the same as a crash: their state stays in the journal. */
   @Override
   public void close() {
-    healer().ifPresent(Healer::close);
+    heal.close();
     // In one turn, so that nothing is granted unrecorded, and no other brick hears that clients
     // left.
     parts
@@ -301,7 +317,7 @@ public final class Brick implements Membership, AutoCloseable {
     BrickThreads threads = parts.threads();
 
     threads.run(this::configure);
-    reviewRoot();
+    heal.reviewRoot(spec);
     Runnable finishMoves = recovery.run(volume.fencedClients());
 
     var services =
@@ -321,15 +337,8 @@ public final class Brick implements Membership, AutoCloseable {
             admission::tlsHandler,
             channel -> new BrickHandler(channel, services));
     finishMoves.run();
-    followSet();
+    heal.follow(spec, set(), volfile());
     LOG.info("Brick {} serves on port {}", name(), spec.port());
-  }
-
-  /** A new replica is blamed on the root before the index knows that it is one. */
-  private void reviewRoot() {
-    if (spec.replicate() != null) {
-      index().review(Gfid.ROOT);
-    }
   }
 
   /** A removed brick keeps its last volfile while it relays, but must follow the access options. */
@@ -341,39 +350,14 @@ public final class Brick implements Membership, AutoCloseable {
     return volume.setOf(self());
   }
 
-  /** Starts, adjusts or ends heal, as the brick gains and loses replicas. */
-  private void followSet() {
-    Healer.Settings settings = healSettings().orElse(null);
-    Healer running = healer;
-    if (settings == null) {
-      healer = null;
-      if (running != null) {
-        running.close();
-      }
-    } else if (running != null) {
-      running.configure(settings);
-    } else {
-      var fresh = new Healer(context, index(), posix.disk(), dialer, settings);
-      healer = fresh;
-      parts.threads().run(() -> parts.stack().layer(CatchUpLayer.class).start(recovery::endGrace));
-      fresh.start();
-    }
-  }
-
-  private Optional<Healer.Settings> healSettings() {
-    if (spec.replicate() == null) {
-      return Optional.empty();
-    }
-    return Volfile.parse(spec.volfile()).translators().stream()
-        .filter(translator -> translator.type().equals(CatchUpLayer.TYPE))
-        .findFirst()
-        .map(options -> Healer.Settings.of(set(), options));
+  private Volfile volfile() {
+    return ownVolfile.of(spec.volfile());
   }
 
   private void configure() {
-    Volfile source = Volfile.parse(optionSource());
+    Volfile source = ownVolfile.of(optionSource());
     Iterator<Translator> translators =
-        Volfile.parse(spec.volfile()).translators().reversed().stream()
+        volfile().translators().reversed().stream()
             .map(own -> source.ofType(own.type()).stream().findFirst().orElse(own))
             .iterator();
     admission.configure(source.top());
@@ -383,7 +367,7 @@ public final class Brick implements Membership, AutoCloseable {
     }
   }
 
-  private static List<String> types(DesiredState.Brick brick) {
-    return Volfile.parse(brick.volfile()).translators().stream().map(Translator::type).toList();
+  private List<String> types(DesiredState.Brick brick) {
+    return ownVolfile.of(brick.volfile()).translators().stream().map(Translator::type).toList();
   }
 }

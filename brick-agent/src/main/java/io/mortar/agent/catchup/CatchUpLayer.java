@@ -6,6 +6,7 @@ import io.mortar.agent.peer.PeerDialer;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Handler;
 import io.mortar.agent.stack.Layer;
 import io.mortar.agent.stack.Parked;
@@ -15,6 +16,7 @@ import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.LeaseSpec;
 import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.volfile.Translator;
 import io.mortar.protocol.xdr.XdrReader;
 import io.mortar.protocol.xdr.XdrWriter;
 import java.util.ArrayDeque;
@@ -38,10 +40,14 @@ public final class CatchUpLayer extends Layer {
   private final Holdings holdings;
   private final Siblings siblings;
   private final CatchUp catchUp;
+  private final HealGuard healGuard;
+  private final StandInBlame standIn;
 
   /** For each client whose calls are held back, in order. A connection's own bound limits them. */
   private final Map<Client, Deque<Parked>> held = new HashMap<>();
 
+  private final Supplier<List<Peer>> set;
+  private List<String> members = List.of();
   private boolean begun;
 
   /** {@code set} gives the bricks of the set in order, this one included. */
@@ -51,6 +57,9 @@ public final class CatchUpLayer extends Layer {
     holdings = new Holdings(parts);
     siblings = new Siblings(brick, dialer, parts.volume().self(), set);
     catchUp = new CatchUp(brick, holdings, siblings);
+    healGuard = new HealGuard(below, parts, () -> members);
+    standIn = new StandInBlame(below, () -> members);
+    this.set = set;
   }
 
   /**
@@ -75,14 +84,29 @@ public final class CatchUpLayer extends Layer {
   }
 
   @Override
+  public void configure(Translator options) {
+    members = set.get().stream().map(Peer::subvolume).toList();
+  }
+
+  @Override
+  public List<String> warnings() {
+    return standIn.warnings();
+  }
+
+  @Override
   public void handle(Call call, Consumer<Reply> done) {
+    if (HealGuard.isHeal(call)) {
+      healGuard.handle(call, done);
+      return;
+    }
     Session session = call.session();
     boolean changes = changesHoldings(call.fop());
     if (isAlone()
-        || !isDirect(session)
+        || session.isTrusted()
         || !session.isOpen()
+        || (session.isRelayed() && !isFollowed(session))
         || (catchUp.started().isDone() && !changes)) {
-      below.handle(call, done);
+      standIn.handle(call, done);
       return;
     }
     Deque<Parked> queue = held.get(call.client());
@@ -117,6 +141,10 @@ public final class CatchUpLayer extends Layer {
 
   @Override
   public void sessionEnded(Session session) {
+    standIn.sessionEnded(session);
+    if (session.isRelayed() && isFollowed(session)) {
+      catchUp.of(session.client()).relayEnded();
+    }
     Client client = session.client();
     if (isAlone() || !isDirect(session)) {
       return;
@@ -130,6 +158,14 @@ public final class CatchUpLayer extends Layer {
           });
     } else if (session.isLost()) {
       catchUp.of(client).connected();
+    }
+  }
+
+  /** The file has arrived from a brick that may not have finished its own catching up. */
+  @Override
+  public void descriptorReclaimed(Session session, Descriptor descriptor) {
+    if (session.isRelayed() && isFollowed(session)) {
+      catchUp.of(session.client()).doubt(descriptor.file());
     }
   }
 
@@ -151,16 +187,16 @@ public final class CatchUpLayer extends Layer {
           done.accept(reply);
         };
     if (!changesHoldings(call.fop())) {
-      below.handle(call, done);
-    } else if (mayConflict(call.fop())) {
+      standIn.handle(call, done);
+    } else if (mayConflict(call.fop()) && !holdings.isFrozen(call.file())) {
       CompletableFuture<Void> fresh = catchUp.refresh(call.file());
       if (fresh.isDone()) {
-        below.handle(call, noting);
+        standIn.handle(call, noting);
       } else {
-        fresh.thenRun(() -> below.handle(call, noting));
+        fresh.thenRun(() -> standIn.handle(call, noting));
       }
     } else {
-      below.handle(call, noting);
+      standIn.handle(call, noting);
     }
   }
 
@@ -175,6 +211,11 @@ public final class CatchUpLayer extends Layer {
     } else if (reply.ok() && !(call.fop() instanceof Fop.Open)) {
       follower.called(call.subject());
     }
+  }
+
+  /** Of a client that is only relayed here, no replica is ever sure. */
+  private boolean isFollowed(Session session) {
+    return !isAlone() && !session.isTrusted() && Holdings.isConnected(session.client());
   }
 
   private boolean isAlone() {

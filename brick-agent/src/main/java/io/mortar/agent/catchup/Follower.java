@@ -28,7 +28,7 @@ final class Follower {
   private static final long IN_TRANSIT_MILLIS = 1000;
 
   /** A client uses a brick only once it has reopened its files, and passes it over until then. */
-  private static final Duration SECOND_SURVEY_AFTER = Duration.ofSeconds(3);
+  static final Duration SECOND_SURVEY_AFTER = Duration.ofSeconds(3);
 
   private static final class Doubt {
     boolean heard;
@@ -105,6 +105,15 @@ final class Follower {
   void away() {
     surveyed = false;
     holdings.filesOf(holder.client()).forEach(this::doubt);
+  }
+
+  /**
+   * The brick that relayed some of the client's calls passes on no more, while its replicas may.
+   */
+  void relayEnded() {
+    holdings.filesOf(holder.client()).forEach(this::doubt);
+    surveyed = false;
+    scheduleRound(0);
   }
 
   void forget() {

@@ -49,6 +49,10 @@ record Holdings(MoveParts parts) {
     return parts.stack().layer(MigrationLayer.class).forwarding().target(file) != null;
   }
 
+  boolean isFrozen(Gfid file) {
+    return parts.stack().layer(MigrationLayer.class).metaLocks().isLocked(file);
+  }
+
   View view(String uuid, Gfid file, View.Trust trust) {
     Client client = find(uuid);
     if (client == null) {
@@ -61,9 +65,7 @@ record Holdings(MoveParts parts) {
                     layer.heldBy(file, client).stream()
                         .map(record -> new StateRecord(layer.tag().code(), record)))
             .toList();
-    if (held.size() > RECORDS_MAX
-        || hasMovedAway(file)
-        || parts.stack().layer(MigrationLayer.class).metaLocks().isLocked(file)) {
+    if (held.size() > RECORDS_MAX || hasMovedAway(file) || isFrozen(file)) {
       return new View(View.Trust.WITHHELD, 0, false, List.of());
     }
     int open = (int) descriptors(client, file).filter(this::isOwned).count();

@@ -26,6 +26,7 @@ final class Blames {
     Runnable write = () -> RootBlame.record(order.volumeId(), order.path(), order.subvolumes());
     node.brickAt(order.path())
         .ifPresentOrElse(brick -> brick.index().change(Gfid.ROOT, write), write);
+    node.brickAt(order.path()).ifPresent(brick -> brick.index().extendBlame(order.subvolumes()));
     return new AgentRequest.Count(order.subvolumes().size());
   }
 

@@ -90,6 +90,9 @@ public final class Control implements VolfileHandler.ControlService {
               sourceOf(move).mover().move(targetOf(move), move.files(), move.withState()).join());
       case AgentRequest.MoveReplica step ->
           sourceOf(step.order()).mover().moveReplica(targetOf(step.order()), step);
+      case AgentRequest.CountUnsettledMoves count ->
+          new AgentRequest.Count(
+              volume(count.volume()).brick(count.subvolume()).mover().unsettledMoves());
       case AgentRequest.PauseListings pause -> {
         ListingPause.untilNewGraphs(volume(pause.volume()).brick(pause.subvolume()).parts());
         yield node.status();

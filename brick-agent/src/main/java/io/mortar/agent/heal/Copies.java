@@ -61,7 +61,7 @@ record Copies(SetLink link, SortedMap<Integer, Copy> found) {
     return new Copies(link, found);
   }
 
-  /** Fails with ESTALE unless every replica has the file. */
+  /** Fails with ESTALE unless every replica in reach has the file. */
   Copies everywhere() {
     if (!isEverywhere()) {
       throw new FopException(Errno.ESTALE);
@@ -70,7 +70,7 @@ record Copies(SetLink link, SortedMap<Integer, Copy> found) {
   }
 
   boolean isEverywhere() {
-    return found.size() == link.replicas().size();
+    return found.size() == link.all().size();
   }
 
   boolean has(int replica) {
@@ -100,9 +100,12 @@ record Copies(SetLink link, SortedMap<Integer, Copy> found) {
   }
 
   Verdict verdict(Aspect aspect) {
-    Map<Integer, Changelog> logs = new HashMap<>();
-    found.forEach((replica, copy) -> logs.put(replica, copy.log()));
-    return Verdict.of(link.replicas(), aspect, logs);
+    return Verdict.of(link.replicas(), aspect, logs());
+  }
+
+  /** False if that needs a brick that is away. */
+  boolean canHeal(Aspect aspect) {
+    return link.absent().isEmpty() || PairRule.allows(link.replicas(), aspect, logs());
   }
 
   /** The aspects that cannot be healed until somebody chooses a copy. */
@@ -131,11 +134,25 @@ record Copies(SetLink link, SortedMap<Integer, Copy> found) {
   void absolve(Aspect aspect, List<Integer> sources) {
     for (int replica :
         found.keySet().stream().sorted(Comparator.comparing(sources::contains)).toList()) {
-      Changelog change = on(replica).log().undoing(aspect, link.all());
+      Changelog log = on(replica).log();
+      boolean whole = link.absent().isEmpty();
+      Changelog change =
+          whole
+              ? log.undoing(aspect, link.all())
+              : PairRule.afterHeal(on(sources.getFirst()).log(), log, aspect, link.absent());
       if (!change.isClean()) {
         link.record(
-            replica, any().gfid(), change, aspect == Aspect.ENTRY ? PURGE_NAMES : Dict.EMPTY);
+            replica,
+            any().gfid(),
+            change,
+            whole && aspect == Aspect.ENTRY ? PURGE_NAMES : Dict.EMPTY);
       }
     }
+  }
+
+  private Map<Integer, Changelog> logs() {
+    Map<Integer, Changelog> logs = new HashMap<>();
+    found.forEach((replica, copy) -> logs.put(replica, copy.log()));
+    return logs;
   }
 }

@@ -31,6 +31,9 @@ record DataHeal(SetLink link, Gfid file) {
         if (!isNeeded(copies)) {
           return Outcome.CLEAN;
         }
+        if (!copies.canHeal(Aspect.DATA)) {
+          return Outcome.DEFERRED;
+        }
         if (copies.verdict(Aspect.DATA).sources().isEmpty()) {
           return Outcome.SPLIT_BRAIN;
         }
@@ -43,11 +46,9 @@ record DataHeal(SetLink link, Gfid file) {
       }
       try (var _ = SetLock.whole(link, file, Aspect.DATA)) {
         // If the source has missed a write meanwhile, the sinks may have lost that write to it.
-        if (!Copies.of(link, file)
-            .everywhere()
-            .verdict(Aspect.DATA)
-            .sources()
-            .contains(plan.source())) {
+        Copies now = Copies.of(link, file).everywhere();
+        if (!now.canHeal(Aspect.DATA)
+            || !now.verdict(Aspect.DATA).sources().contains(plan.source())) {
           return Outcome.WAITING;
         }
         MetadataHeal.copyTimes(link, file, plan.source(), link.allBut(plan.source()));

@@ -1,6 +1,7 @@
 package io.mortar.agent.heal;
 
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Aspect;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
 import java.util.function.Consumer;
@@ -9,7 +10,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Heals all aspects of one file, with every brick of the set in reach.
+ * Heals all aspects of one file, among the bricks that are in reach.
  *
  * @param found takes further files that need a look
  */
@@ -23,7 +24,7 @@ record FileHeal(SetLink link, Gfid file, Consumer<Gfid> found) {
     try {
       return step.get();
     } catch (FopException e) {
-      if (!link.isWhole()) {
+      if (!link.isIntact()) {
         throw e;
       }
       if (e.errno() == Errno.EAGAIN || e.errno() == Errno.ESTALE || e.errno() == Errno.ENOENT) {
@@ -34,6 +35,11 @@ record FileHeal(SetLink link, Gfid file, Consumer<Gfid> found) {
     }
   }
 
+  /** Takes no lock for a heal that needs an absent brick. */
+  private Outcome attempt(Copies copies, Aspect aspect, Supplier<Outcome> step) {
+    return copies.canHeal(aspect) ? attempt(link, file, step) : Outcome.DEFERRED;
+  }
+
   /** With {@code compare}, a directory's names are compared even if it has no mark. */
   Outcome run(Copies copies, boolean compare) {
     if (!copies.areOneFile(copies.found().keySet())) {
@@ -42,13 +48,13 @@ record FileHeal(SetLink link, Gfid file, Consumer<Gfid> found) {
     Outcome outcome = Outcome.CLEAN;
     // A write drops capabilities, so the metadata follows the data; names need their directory's.
     if (copies.any().isRegular() && DataHeal.isNeeded(copies)) {
-      outcome = attempt(link, file, new DataHeal(link, file)::run);
+      outcome = attempt(copies, Aspect.DATA, new DataHeal(link, file)::run);
     }
     if (MetadataHeal.isNeeded(copies)) {
-      outcome = outcome.and(attempt(link, file, new MetadataHeal(link, file)::run));
+      outcome = outcome.and(attempt(copies, Aspect.METADATA, new MetadataHeal(link, file)::run));
     }
     if (copies.any().isDirectory() && (compare || EntryHeal.isNeeded(copies))) {
-      outcome = outcome.and(attempt(link, file, new EntryHeal(link, file, found)::run));
+      outcome = outcome.and(attempt(copies, Aspect.ENTRY, new EntryHeal(link, file, found)::run));
     }
     return outcome;
   }

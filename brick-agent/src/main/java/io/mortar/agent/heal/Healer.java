@@ -31,8 +31,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Heals what one brick's index lists, on a thread of its own, whenever all bricks of the set are in
- * reach. With one away, its changelogs could contradict a heal, and would go on blaming the healed.
+ * Heals what one brick's index lists, on a thread of its own. While one brick of three is away, the
+ * others heal only what {@link PairRule} allows.
  */
 public final class Healer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Healer.class);
@@ -40,6 +40,9 @@ public final class Healer implements AutoCloseable {
 
   /** Nearly all dirty files are just being written. */
   private static final long DIRTY_EVERY_MILLIS = 5000;
+
+  /** With a brick away the index only grows, so going through it gets this share of the time. */
+  private static final int PAIR_PAUSE_FACTOR = 20;
 
   private final BrickContext brick;
   private final Index index;
@@ -54,6 +57,7 @@ public final class Healer implements AutoCloseable {
   private volatile @Nullable SetLink link;
   private volatile boolean closed;
   private long dirtyDueMillis;
+  private long pairDueMillis;
 
   /**
    * What the desired state says about healing.
@@ -177,6 +181,7 @@ public final class Healer implements AutoCloseable {
         }
         if (nudges.tryAcquire(LOOK_EVERY.toMillis(), TimeUnit.MILLISECONDS)) {
           dirtyDueMillis = 0;
+          pairDueMillis = 0;
         }
       }
     } catch (InterruptedException _) {
@@ -187,16 +192,36 @@ public final class Healer implements AutoCloseable {
   }
 
   private void look() {
-    boolean withDirty = brick.nowMillis() >= dirtyDueMillis;
     boolean idle =
         index.count(Index.Kind.PENDING) == 0
             && index.count(Index.Kind.DIRTY) == 0
             && !fullWanted.get();
-    SetLink whole = settings.isOn() && !idle ? connect() : null;
-    if (whole == null) {
-      retries.clear();
+    SetLink reached = settings.isOn() && !idle ? connect() : null;
+    if (reached != null && reached.isWhole()) {
+      pairDueMillis = 0;
+      healWhole(reached);
       return;
     }
+    retries.clear();
+    if (reached != null && brick.nowMillis() >= pairDueMillis) {
+      healPair(reached);
+    }
+  }
+
+  private void healPair(SetLink pair) {
+    long began = brick.nowMillis();
+    var pass = new Pass(pair, disk, healing, false);
+    pass.run(marked(false));
+    if (pass.healed() > 0) {
+      LOG.info("Brick {} healed {} files while a replica is away", brick.name(), pass.healed());
+    }
+    long now = brick.nowMillis();
+    pairDueMillis =
+        now + Math.min(PAIR_PAUSE_FACTOR * (now - began), settings.retryMax().toMillis());
+  }
+
+  private void healWhole(SetLink whole) {
+    boolean withDirty = brick.nowMillis() >= dirtyDueMillis;
     if (withDirty) {
       dirtyDueMillis = brick.nowMillis() + DIRTY_EVERY_MILLIS;
     }
@@ -248,7 +273,7 @@ public final class Healer implements AutoCloseable {
     return files;
   }
 
-  /** Null while a brick is out of reach. */
+  /** Null unless two bricks are in reach. It tries the absent ones again each time. */
   private @Nullable SetLink connect() {
     SetLink current = link;
     if (current != null && current.isWhole()) {
@@ -258,7 +283,7 @@ public final class Healer implements AutoCloseable {
     Settings used = settings;
     var fresh = new SetLink(used.set(), dialer);
     synchronized (this) {
-      if (fresh.isWhole() && !closed && used.equals(settings)) {
+      if (fresh.all().size() > 1 && !closed && used.equals(settings)) {
         link = fresh;
         return fresh;
       }

@@ -44,16 +44,26 @@ record MetadataHeal(SetLink link, Gfid file) {
   Outcome run() {
     try (var _ = SetLock.whole(link, file, Aspect.METADATA)) {
       Copies copies = Copies.of(link, file).everywhere();
+      if (!copies.canHeal(Aspect.METADATA)) {
+        return Outcome.DEFERRED;
+      }
       Verdict verdict = copies.verdict(Aspect.METADATA);
       if (verdict.sources().isEmpty()) {
         return Outcome.SPLIT_BRAIN;
       }
       if (verdict.needsHeal()) {
         int source = copies.best(verdict.sources(), Comparator.comparing(Iatt::ctime));
-        copy(copies, source, verdict.dirty() ? link.allBut(source) : verdict.sinks());
+        copy(
+            copies,
+            source,
+            verdict.dirty()
+                ? link.allBut(source)
+                : verdict.sinks().stream().filter(copies::has).toList());
         copies.absolve(Aspect.METADATA, List.of(source));
       }
-      meaningless(copies.any()).forEach(aspect -> copies.absolve(aspect, List.of()));
+      if (link.absent().isEmpty()) {
+        meaningless(copies.any()).forEach(aspect -> copies.absolve(aspect, List.of()));
+      }
       return Outcome.HEALED;
     }
   }

@@ -38,10 +38,10 @@ final class Pass {
 
   /** Ends early if a brick is lost. */
   void run(Collection<Gfid> files) {
-    for (List<Gfid> wave = List.copyOf(files); !wave.isEmpty() && link.isWhole(); ) {
+    for (List<Gfid> wave = List.copyOf(files); !wave.isEmpty() && link.isIntact(); ) {
       long before = healed.get();
       wave.stream()
-          .takeWhile(_ -> link.isWhole())
+          .takeWhile(_ -> link.isIntact())
           .gather(Gatherers.mapConcurrent(FILES_AT_ONCE, file -> Map.entry(file, visit(file))))
           .forEach(visited -> note(visited.getKey(), visited.getValue()));
       if (healed.get() > before || !next.isEmpty()) {

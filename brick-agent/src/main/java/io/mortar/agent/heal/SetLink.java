@@ -20,12 +20,15 @@ import io.mortar.protocol.rpc.RpcClient;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 
 /**
  * A connection to each brick of a set. Its calls block, and many threads may make them. A lost
@@ -68,8 +71,15 @@ final class SetLink implements AutoCloseable {
     return replicas;
   }
 
+  /** The replicas that were reached. */
   List<Integer> all() {
-    return replicas.replicas();
+    return List.copyOf(connections.keySet());
+  }
+
+  List<Integer> absent() {
+    return replicas.replicas().stream()
+        .filter(replica -> !connections.containsKey(replica))
+        .toList();
   }
 
   List<Integer> allBut(int replica) {
@@ -77,8 +87,12 @@ final class SetLink implements AutoCloseable {
   }
 
   boolean isWhole() {
-    return connections.size() == replicas.size()
-        && connections.values().stream().allMatch(each -> each.rpc().isOpen());
+    return connections.size() == replicas.size() && isIntact();
+  }
+
+  /** Whether no connection has been lost. */
+  boolean isIntact() {
+    return connections.values().stream().allMatch(each -> each.rpc().isOpen());
   }
 
   Reply ask(int replica, Fop fop, Dict xdata) {
@@ -118,6 +132,24 @@ final class SetLink implements AutoCloseable {
   /** With dot and dot-dot. */
   Map<Bytes, Gfid> list(int replica, Gfid directory) {
     Map<Bytes, Gfid> names = new HashMap<>();
+    forEachEntry(replica, directory, entry -> names.put(entry.name(), entry.file().gfid()));
+    return names;
+  }
+
+  Set<Gfid> subdirectories(int replica, Gfid directory) {
+    Set<Gfid> found = new HashSet<>();
+    forEachEntry(
+        replica,
+        directory,
+        entry -> {
+          if (entry.file().isDirectory() && !Listings.isOwnToBrick(directory, entry.name())) {
+            found.add(entry.file().gfid());
+          }
+        });
+    return found;
+  }
+
+  private void forEachEntry(int replica, Gfid directory, Consumer<DirectoryEntry> action) {
     for (long offset = 0; ; ) {
       Reply reply =
           ask(
@@ -125,9 +157,9 @@ final class SetLink implements AutoCloseable {
               new Fop.Readdir(directory, Fop.ANONYMOUS_FD, offset, LISTING_BYTES, true),
               Dict.EMPTY);
       List<DirectoryEntry> entries = reply.expect(Body.Listing.class).entries();
-      entries.forEach(entry -> names.put(entry.name(), entry.file().gfid()));
+      entries.forEach(action);
       if (entries.isEmpty() || reply.errno() == Errno.ENOENT) {
-        return names;
+        return;
       }
       offset = entries.getLast().nextOffset();
     }

@@ -5,6 +5,7 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.afr.Aspect;
 import io.mortar.protocol.afr.Replicas;
 import io.mortar.protocol.fop.Dict;
+import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.FopException;
@@ -30,6 +31,10 @@ final class SetLock implements AutoCloseable {
     this.request = request;
     for (int replica : link.all()) {
       Reply reply = link.send(replica, owner, request.apply(Flock.Type.WRITE), Dict.EMPTY).join();
+      if (reply.failedWith(Errno.ESTALE)) {
+        // The file has moved from there to another set, and a name of it may be left on this one.
+        continue;
+      }
       if (!reply.ok()) {
         close();
         throw new FopException(reply.errno());

@@ -24,4 +24,10 @@ public interface Index {
 
   /** As {@link #review}, after a change to the changelog that no xattrop may overlap. */
   void change(Gfid file, Runnable change);
+
+  /**
+   * Blames replicas that start empty for whatever this brick holds against another. They have
+   * forgotten that blame, and might be filled from the stale one while this brick is away.
+   */
+  void extendBlame(List<String> emptied);
 }

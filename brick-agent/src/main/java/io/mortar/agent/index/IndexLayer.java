@@ -35,6 +35,7 @@ public final class IndexLayer extends Layer implements Index {
 
   private static final int STRIPES = 256;
 
+  private final PosixLayer posix;
   private final Inspector inspector;
   private final Entries entries;
   private final VirtualDirectories directories;
@@ -45,6 +46,7 @@ public final class IndexLayer extends Layer implements Index {
 
   public IndexLayer(Handler below, PosixLayer posix) {
     super(below);
+    this.posix = posix;
     inspector = posix.inspector();
     entries = new Entries(posix.indexFiles());
     directories = new VirtualDirectories(posix.indexFiles(), this, this::forgetName);
@@ -94,6 +96,37 @@ public final class IndexLayer extends Layer implements Index {
     synchronized (stripeOf(file)) {
       change.run();
       settle(file, Dict.EMPTY);
+    }
+  }
+
+  @Override
+  public void extendBlame(List<String> emptied) {
+    List<String> heirs = emptied.stream().map(name -> Changelog.PREFIX + name).toList();
+    for (Gfid file : files(Kind.PENDING)) {
+      try {
+        synchronized (stripeOf(file)) {
+          extendBlame(file, heirs);
+        }
+      } catch (FopException e) {
+        if (e.errno() != Errno.ESTALE) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  private void extendBlame(Gfid file, List<String> heirs) {
+    Counters missed = Counters.ZERO;
+    for (String key : pendingKeys) {
+      if (!heirs.contains(key)) {
+        missed = missed.plus(Counters.decode(inspector.xattr(file, key)));
+      }
+    }
+    if (!missed.isZero()) {
+      for (String heir : heirs) {
+        posix.add(file, Dict.EMPTY.with(heir, missed.encode()));
+      }
+      inspector.sync(file);
     }
   }
 

@@ -2,6 +2,7 @@ package io.mortar.agent.migration;
 
 import io.mortar.agent.peer.Peer;
 import io.mortar.protocol.agent.DesiredState;
+import java.util.List;
 import java.util.Optional;
 
 /** This brick's place in its volume. Any thread may ask. */
@@ -11,6 +12,9 @@ public interface Membership {
 
   /** Empty once that brick has left the volume. */
   Optional<Peer> peer(String subvolume);
+
+  /** The bricks of that one's replica set, but for those that are switched off. */
+  List<Peer> setOf(String subvolume);
 
   /**
    * False once the brick is about to leave the volume, or has left: a new file there would be lost.

@@ -1,7 +1,5 @@
 package io.mortar.agent.migration;
 
-import static java.util.Objects.requireNonNull;
-
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
@@ -24,6 +22,7 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
 
 /** The files that are frozen for a switch-over, and the calls that wait for them. */
 public final class MetaLocks {
@@ -77,6 +76,11 @@ public final class MetaLocks {
 
   public boolean isAwaited(Gfid file) {
     return awaited.containsKey(file);
+  }
+
+  public boolean awaitsNameIn(Gfid directory) {
+    return awaited.keySet().stream()
+        .anyMatch(subject -> subject instanceof Name name && name.parent().equals(directory));
   }
 
   /** As {@link #hold}, for a lookup of a gfid or {@link Name} that found no data. */

@@ -22,6 +22,7 @@ import java.util.SequencedSet;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -89,13 +90,25 @@ public final class Arrivals {
 
   /** Completes with an errno for each file that the message failed for. */
   public CompletableFuture<Map<Gfid, Integer>> serve(MoveMessage message, Session carrier) {
-    if (message instanceof MoveMessage.Order order
-        && order.verb() == MoveMessage.Verb.ASK_DECISION) {
-      return parts.threads().onDisk(() -> decisions.staying(order.move(), order.files()));
+    if (message instanceof MoveMessage.Order(long move, MoveMessage.Verb verb, List<Gfid> files)) {
+      Supplier<Map<Gfid, Integer>> aboutDecision =
+          switch (verb) {
+            case ASK_DECISION -> () -> decisions.ruling(move, files);
+            case ASK_WITNESS -> () -> decisions.testimony(move, files);
+            case FORGET ->
+                () -> {
+                  decisions.forget(move);
+                  return Map.of();
+                };
+            default -> null;
+          };
+      if (aboutDecision != null) {
+        return parts.threads().onDisk(aboutDecision);
+      }
     }
     return inTurn(
         arrivals.computeIfAbsent(
-            message.move(), move -> new Arrival(new Landing(parts), ended.contains(move))),
+            message.move(), id -> new Arrival(new Landing(parts), ended.contains(id))),
         arrival ->
             switch (message) {
               case MoveMessage.Stage stage -> stage(arrival, stage);
@@ -176,7 +189,7 @@ public final class Arrivals {
         yield commit(arrival, order);
       }
       case CONCLUDE -> conclude(arrival, Set.copyOf(files));
-      case ASK_DECISION -> throw new IllegalStateException("the leader answers this");
+      case ASK_DECISION, ASK_WITNESS, FORGET -> throw new IllegalStateException("not an arrival's");
       case THAW -> {
         thaw(arrival, true);
         yield noFailures();
@@ -310,8 +323,9 @@ public final class Arrivals {
             .schedule(
                 time,
                 () ->
-                    promise
-                        .askLeader(parts)
+                    new Inquiry(
+                            parts, decisions, promise.move(), promise.leader(), promise.leader())
+                        .moved(promise.ids())
                         .thenCompose(moved -> inTurn(arrival, _ -> conclude(arrival, moved)))
                         .whenComplete(
                             (_, _) -> {
@@ -327,8 +341,15 @@ public final class Arrivals {
     if (promise == null) {
       return noFailures();
     }
-    return promise
-        .keep(parts, log, arrival.landing, moved)
+    return parts
+        .threads()
+        .onDisk(
+            () -> {
+              decisions.learn(
+                  promise.move(), promise.ids().stream().filter(moved::contains).toList());
+              return promise;
+            })
+        .thenCompose(_ -> promise.keep(parts, log, arrival.landing, moved))
         .thenApply(
             failures -> {
               if (failures.isEmpty()) {

@@ -1,7 +1,5 @@
 package io.mortar.agent.move;
 
-import static java.util.Objects.requireNonNull;
-
 import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.migration.Departures;
 import io.mortar.agent.peer.MoveMessage;
@@ -29,6 +27,7 @@ import java.util.function.IntConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNull;
 
 /**
  * The files of one move at its source: their copies, and the steps that every kind of move takes.
@@ -59,14 +58,14 @@ final class Cargo {
 
   private final Map<Gfid, MoveOutcome> outcomes = new HashMap<>();
 
-  Cargo(MoveParts parts, MoveLog log, MoveLog.Entry move, boolean withState) {
+  Cargo(MoveParts parts, MoveLog log, Decisions decisions, MoveLog.Entry move, boolean withState) {
     this.parts = parts;
     this.threads = parts.threads();
     this.departures = parts.migration().departures();
     this.log = log;
     this.move = move;
     this.withState = withState;
-    switchover = new Switchover(parts, move);
+    switchover = new Switchover(parts, decisions, move);
     settlement = new Settlement(parts, log, move, switchover);
   }
 

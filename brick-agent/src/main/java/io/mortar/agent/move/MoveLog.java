@@ -27,8 +27,10 @@ final class MoveLog {
     SWITCHING,
     /** At a replica's destination: it has promised to take the files if the leader says so. */
     PREPARED,
-    /** At a set's leader: these files have moved. */
-    DECIDED
+    /** At a set's leader, and at each brick that has heard from it: these files have moved. */
+    DECIDED,
+    /** The leader is lost, and this brick has told the others what it knows. */
+    ORPHANED
   }
 
   /** {@code leader} is the subvolume that decides a move between sets; otherwise it is empty. */

@@ -2,6 +2,7 @@ package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.meter.Meter;
+import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.protocol.Gfid;
@@ -124,6 +125,8 @@ public final class Mover implements AutoCloseable {
       }
       case FORGET -> {
         decisions.forget(move);
+        var forget = new MoveMessage.Order(move, MoveMessage.Verb.FORGET, List.of());
+        parts.threads().run(() -> parts.migration().relay().send(target, forget));
         return SetStep.NOTHING;
       }
       default -> {}
@@ -133,9 +136,11 @@ public final class Mover implements AutoCloseable {
   }
 
   private void beginReplica(MoveLog.Entry entry, boolean withState) {
-    var batch = new ReplicaBatch(parts, entry.leader().equals(parts.volume().self()));
+    var batch =
+        new ReplicaBatch(
+            parts, decisions, entry.move(), entry.leader().equals(parts.volume().self()));
     replicaBatches.put(entry.move(), batch);
-    decisions.begin(entry.move());
+
     CompletableFuture.supplyAsync(() -> run(entry, withState, batch), workers)
         .whenComplete(
             (last, _) -> {
@@ -156,7 +161,7 @@ public final class Mover implements AutoCloseable {
     // A file that is not here has switched and may have moved on: its copies are another move's.
     List<Gfid> here =
         files.stream().filter(file -> Settlement.dataHere(parts.disk(), file).isPresent()).toList();
-    var switchover = new Switchover(parts, entry);
+    var switchover = new Switchover(parts, decisions, entry);
     parts
         .threads()
         .run(() -> switchover.freezeInDoubt(here.stream().filter(doubtful::contains).toList()));
@@ -179,14 +184,20 @@ public final class Mover implements AutoCloseable {
                     .toList());
   }
 
+  /** The moves from or to this brick whose files may be on both sides. It blocks. */
+  public int unsettledMoves() throws IOException {
+    return log.readAll(MoveLog.Stage.SWITCHING, _ -> true).size()
+        + log.readAll(MoveLog.Stage.PREPARED, _ -> true).size();
+  }
+
   public List<String> warnings() {
     return unsettled.stream()
         .map(
             settlement ->
                 "A move to "
                     + settlement.target()
-                    + " was cut short, and some of its files may be frozen. It goes on once both"
-                    + " bricks and their disks work.")
+                    + " was cut short, and some of its files may be frozen. It goes on once its"
+                    + " bricks and their disks work, or those of a replica set are replaced.")
         .distinct()
         .toList();
   }
@@ -212,7 +223,7 @@ public final class Mover implements AutoCloseable {
       return new SetStep(files.stream().map(Trouble.EARLIER_MOVE::of).toList(), List.of(), false);
     }
     Set<Gfid> admitted = new LinkedHashSet<>(depart(files));
-    var cargo = new Cargo(parts, log, order.with(List.copyOf(admitted)), withState);
+    var cargo = new Cargo(parts, log, decisions, order.with(List.copyOf(admitted)), withState);
     Trouble trouble = attempt(batch, cargo, target);
     List<MoveOutcome> outcomes =
         files.stream()

@@ -1,15 +1,12 @@
 package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
-import io.mortar.agent.peer.MoveMessage;
 import io.mortar.protocol.Gfid;
-import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.xdr.XdrReader;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Collectors;
 
 /**
  * A destination's durable word that it takes some files if their set's leader decides so. Until it
@@ -38,35 +35,8 @@ record Promise(long move, String leader, List<FileImage> files) {
             });
   }
 
-  /** Completes with the files that have moved. */
-  CompletableFuture<Set<Gfid>> askLeader(MoveParts parts) {
-    List<Gfid> ids = files.stream().map(FileImage::file).toList();
-    return askLeader(parts, leader, move, ids)
-        .thenApply(
-            staying ->
-                ids.stream()
-                    .filter(file -> !staying.containsKey(file))
-                    .collect(Collectors.toSet()));
-  }
-
-  /**
-   * Completes with an errno for each file that stays, as all do if the leader was removed by force.
-   */
-  static CompletableFuture<Map<Gfid, Integer>> askLeader(
-      MoveParts parts, String leader, long move, List<Gfid> files) {
-    return parts
-        .volume()
-        .peer(leader)
-        .map(
-            peer ->
-                parts
-                    .migration()
-                    .relay()
-                    .send(peer, new MoveMessage.Order(move, MoveMessage.Verb.ASK_DECISION, files)))
-        .orElseGet(
-            () ->
-                CompletableFuture.completedFuture(
-                    files.stream().collect(Collectors.toMap(file -> file, _ -> Errno.EAGAIN))));
+  List<Gfid> ids() {
+    return files.stream().map(FileImage::file).toList();
   }
 
   /**
@@ -74,10 +44,7 @@ record Promise(long move, String leader, List<FileImage> files) {
    */
   CompletableFuture<Map<Gfid, Integer>> keep(
       MoveParts parts, MoveLog log, Landing landing, Set<Gfid> moved) {
-    files.stream()
-        .map(FileImage::file)
-        .filter(file -> !moved.contains(file))
-        .forEach(landing::giveBack);
+    ids().stream().filter(file -> !moved.contains(file)).forEach(landing::giveBack);
     return landing
         .install()
         .thenCompose(

@@ -34,13 +34,17 @@ final class ReplicaBatch implements Batch {
       SetStep.Phase phase, List<Gfid> files, CompletableFuture<SetStep> answer) {}
 
   private final MoveParts parts;
+  private final Decisions decisions;
+  private final long move;
   private final boolean leads;
   private final BlockingQueue<Request> requests = new LinkedBlockingQueue<>();
   private final CompletableFuture<SetStep> last = new CompletableFuture<>();
   private final List<FileImage> prepared = new ArrayList<>();
   private @Nullable ListingPause pause;
 
-  ReplicaBatch(MoveParts parts, boolean leads) {
+  ReplicaBatch(MoveParts parts, Decisions decisions, long move, boolean leads) {
+    this.decisions = decisions;
+    this.move = move;
     this.parts = parts;
     this.leads = leads;
   }
@@ -92,6 +96,9 @@ final class ReplicaBatch implements Batch {
     List<Gfid> files = request.files();
     switch (request.phase()) {
       case COPY -> {
+        if (leads) {
+          decisions.lead(move);
+        }
         cargo.copy(throttle);
         return describe(cargo.images(files), cargo);
       }
@@ -108,6 +115,7 @@ final class ReplicaBatch implements Batch {
       }
       case CONCLUDE -> {
         Set<Gfid> decided = new LinkedHashSet<>(files);
+        decisions.learn(move, decided);
         cargo.awaitDestination(() -> cargo.switchover().follow(prepared, decided));
         cargo.delivered(prepared.stream().filter(image -> decided.contains(image.file())).toList());
         endGroup(cargo);

@@ -37,6 +37,7 @@ final class Switchover {
   private final long move;
   private final Peer target;
   private final MoveLog.Entry entry;
+  private final Inquiry inquiry;
 
   /** The frozen files, each with the descriptors that the disk counts once it is sealed. */
   private final Map<Gfid, List<Descriptor>> frozen = new HashMap<>();
@@ -46,7 +47,9 @@ final class Switchover {
 
   private final Set<Gfid> switched = ConcurrentHashMap.newKeySet();
 
-  Switchover(MoveParts parts, MoveLog.Entry entry) {
+  Switchover(MoveParts parts, Decisions decisions, MoveLog.Entry entry) {
+    this.inquiry =
+        new Inquiry(parts, decisions, entry.move(), entry.leader(), entry.target().subvolume());
     this.entry = entry;
     this.parts = parts;
     this.migration = parts.migration();
@@ -150,9 +153,7 @@ final class Switchover {
   /** Acts on the leader's decision. Completes once the destination has installed the files. */
   CompletableFuture<?> follow(List<FileImage> prepared, Set<Gfid> moved) {
     CompletableFuture<?> installed = tellDecision(moved);
-    conclude(
-        namesOf(prepared),
-        idsOf(prepared).stream().filter(file -> !moved.contains(file)).collect(Collectors.toSet()));
+    conclude(namesOf(prepared), without(idsOf(prepared), moved));
     order(MoveMessage.Verb.THAW, List.of());
     return installed;
   }
@@ -189,6 +190,10 @@ final class Switchover {
         .thenCompose(_ -> offer(idsOf(images), request));
   }
 
+  private static Set<Gfid> without(List<Gfid> files, Set<Gfid> others) {
+    return files.stream().filter(file -> !others.contains(file)).collect(Collectors.toSet());
+  }
+
   private static List<Gfid> idsOf(Collection<FileImage> images) {
     return images.stream().map(FileImage::file).toList();
   }
@@ -218,19 +223,21 @@ final class Switchover {
     if (doubtful.isEmpty()) {
       return CompletableFuture.completedFuture(null);
     }
-    return (entry.isBetweenSets()
-            ? Promise.askLeader(parts, entry.leader(), move, doubtful)
-            : order(MoveMessage.Verb.RESOLVE, doubtful))
-        .thenAccept(
-            staying -> {
-              if (entry.isBetweenSets()) {
-                tellDecision(doubtful.stream().filter(file -> !staying.containsKey(file)).toList());
-              }
-              conclude(
-                  doubtful.stream().collect(Collectors.toMap(file -> file, _ -> List.of())),
-                  staying.keySet());
-              order(MoveMessage.Verb.THAW, List.of());
-            });
+    CompletableFuture<Set<Gfid>> moved =
+        entry.isBetweenSets()
+            ? inquiry.moved(doubtful)
+            : order(MoveMessage.Verb.RESOLVE, doubtful)
+                .thenApply(staying -> without(doubtful, staying.keySet()));
+    return moved.thenAccept(
+        gone -> {
+          if (entry.isBetweenSets()) {
+            tellDecision(gone);
+          }
+          conclude(
+              doubtful.stream().collect(Collectors.toMap(file -> file, _ -> List.of())),
+              without(doubtful, gone));
+          order(MoveMessage.Verb.THAW, List.of());
+        });
   }
 
   /** The destination has left the volume, so whatever copy is here is the only one. */

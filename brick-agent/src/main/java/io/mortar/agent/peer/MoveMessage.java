@@ -46,6 +46,13 @@ public sealed interface MoveMessage {
     CONCLUDE,
     /** To a set's leader: decide nothing more. Fails for the files that have not moved. */
     ASK_DECISION,
+    /**
+     * To any brick, once the leader is lost. Fails for the files that it does not know to have
+     * moved.
+     */
+    ASK_WITNESS,
+    /** Every pair of bricks has settled, so nobody will ask for the decision. */
+    FORGET,
     /** Every request that waited at the source has been sent on. */
     THAW,
     /** Never commit these from now on. Fails for the files that were not committed. */

@@ -7,8 +7,10 @@ import io.mortar.agent.sys.Fd;
 import io.mortar.agent.sys.NoWait;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Changelog;
 import io.mortar.protocol.agent.AgentRefusal;
 import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.FopException;
@@ -115,6 +117,16 @@ public final class PosixLayer extends Layer {
       reply = Reply.error(Errno.EIO);
     }
     done.accept(reply);
+  }
+
+  /** An xattrop on a changelog, for the brick itself. */
+  public void add(Gfid file, Dict counters) {
+    store.run(
+        () -> {
+          try (Inode inode = inodes.get(file)) {
+            xattrs.xattrop(inode, new Fop.Xattrop(file, Fop.NO_FD, Changelog.ADD, counters));
+          }
+        });
   }
 
   @Override

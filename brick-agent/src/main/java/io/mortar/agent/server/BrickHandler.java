@@ -339,6 +339,7 @@ public final class BrickHandler extends RpcServerHandler {
     private final boolean trusted;
     private final boolean needsPins;
     private final boolean replays;
+    private final List<String> replicas;
     private final int opVersion;
     private final String address = peerAddress();
 
@@ -347,12 +348,19 @@ public final class BrickHandler extends RpcServerHandler {
       trusted = services.identity().isTrusted(setvolume);
       needsPins = !setvolume.has(Handshake.KEEPS_DESCRIPTORS);
       replays = setvolume.has(Handshake.REPLAYS);
+      String known = setvolume.text(Handshake.REPLICAS);
+      replicas = known == null ? List.of() : List.of(known.split(",", -1));
       opVersion = (int) setvolume.number(Handshake.OP_VERSION, 0);
     }
 
     @Override
     public boolean needsPins() {
       return needsPins;
+    }
+
+    @Override
+    public List<String> replicas() {
+      return replicas;
     }
 
     @Override

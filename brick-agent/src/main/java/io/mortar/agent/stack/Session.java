@@ -4,6 +4,7 @@ import io.mortar.protocol.PooledPayload;
 import io.mortar.protocol.agent.ClientInfo;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.handshake.ClientUid;
+import java.util.List;
 
 /** One connection of a client to this brick: its own, or one that another brick relays. */
 public abstract class Session {
@@ -58,6 +59,11 @@ public abstract class Session {
   /** Whether it gives the buffer back if a read is answered with a {@link PooledPayload}. */
   public boolean takesPooledPayloads() {
     return false;
+  }
+
+  /** The subvolumes of this brick's set in the client's volfile; empty if it has not said. */
+  public List<String> replicas() {
+    return List.of();
   }
 
   public boolean isRelayed() {

@@ -125,7 +125,7 @@ final class SetMove {
         .toList()
         .stream()
         .allMatch(SetStep::settled)) {
-      ask(0, SetStep.Phase.FORGET, List.of());
+      askAll(SetStep.Phase.FORGET, List.of());
     }
   }
 

@@ -10,10 +10,12 @@ import io.mortar.glusterd.option.Catalogue;
 import io.mortar.glusterd.option.ClientOptions;
 import io.mortar.glusterd.option.ReplicaOptions;
 import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.handshake.Handshake;
 import io.mortar.protocol.volfile.Translator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /** The graph that a client builds: caches over distribute over replicate over the bricks. */
 public final class ClientVolfile {
@@ -23,7 +25,10 @@ public final class ClientVolfile {
     var graph = new Graph(volume);
     for (Brick brick : volume.bricks()) {
       graph.add(
-          volume.subvolume(brick), ClientOptions.CLIENT, connection(cluster, brick), List.of());
+          volume.subvolume(brick),
+          ClientOptions.CLIENT,
+          connection(cluster, volume, brick),
+          List.of());
     }
     if (volume.isReplicated()) {
       for (ReplicaSet set : volume.sets()) {
@@ -102,20 +107,38 @@ public final class ClientVolfile {
     return bricks.stream().map(brick -> linkName(volume, brick)).distinct().toList();
   }
 
-  private static Map<String, String> connection(Cluster cluster, Brick brick) {
+  private static Map<String, String> connection(Cluster cluster, Volume volume, Brick brick) {
     boolean ipv6 =
         brick.host().contains(":") || cluster.node(brick.nodeId()).address().contains(":");
-    return Map.of(
-        "remote-host", brick.host(),
-        "remote-port", Integer.toString(brick.port()),
-        "remote-subvolume", brick.realPath(),
-        "transport-type", "tcp",
-        "transport.address-family", ipv6 ? "inet6" : "inet",
-        "transport.socket.keepalive-time", "20",
-        "transport.socket.keepalive-interval", "2",
-        "transport.socket.keepalive-count", "9",
-        "send-gids", "on",
-        "strict-locks", "off");
+    Map<String, String> options =
+        new HashMap<>(
+            Map.of(
+                "remote-host",
+                brick.host(),
+                "remote-port",
+                Integer.toString(brick.port()),
+                "remote-subvolume",
+                brick.realPath(),
+                "transport-type",
+                "tcp",
+                "transport.address-family",
+                ipv6 ? "inet6" : "inet",
+                "transport.socket.keepalive-time",
+                "20",
+                "transport.socket.keepalive-interval",
+                "2",
+                "transport.socket.keepalive-count",
+                "9",
+                "send-gids",
+                "on",
+                "strict-locks",
+                "off"));
+    options.put(
+        Handshake.REPLICAS,
+        volume.setOf(brick).bricks().stream()
+            .map(volume::subvolume)
+            .collect(Collectors.joining(",")));
+    return options;
   }
 
   private static Map<String, String> replication(Volume volume, List<String> members) {

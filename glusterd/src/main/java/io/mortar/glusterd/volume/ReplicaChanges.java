@@ -53,6 +53,9 @@ record ReplicaChanges(ClusterLog log, Agents agents, BrickClaims claims) {
           "Use force.");
     }
     volume.sets().forEach(set -> checkDispensable(volume, set, removed));
+    volume
+        .sets()
+        .forEach(set -> others(set, removed).forEach(brick -> checkMovesSettled(volume, brick)));
     return log.update(volume.name(), now -> Reshaping.lowered(settled(now), wanted, removed));
   }
 
@@ -143,7 +146,7 @@ record ReplicaChanges(ClusterLog log, Agents agents, BrickClaims claims) {
     for (Brick member : set.bricks()) {
       agents
           .link(member.nodeId())
-          .ask(new AgentRequest.Blame(volume.id(), member.realPath(), subvolumes));
+          .askPatiently(new AgentRequest.Blame(volume.id(), member.realPath(), subvolumes));
     }
   }
 
@@ -167,6 +170,17 @@ record ReplicaChanges(ClusterLog log, Agents agents, BrickClaims claims) {
           "ONLY_GOOD_COPY",
           "No brick that would stay has a good copy of " + path.get() + ".",
           "Let it heal first; see 'volume heal " + volume.name() + " info'.");
+    }
+  }
+
+  /** A brick in doubt needs the one at its place in the other set, or a successor of that. */
+  private void checkMovesSettled(Volume volume, Brick brick) {
+    var question = new AgentRequest.CountUnsettledMoves(volume.name(), volume.subvolume(brick));
+    if (agents.link(brick.nodeId()).ask(question).count() > 0) {
+      throw Refusal.conflict(
+          "MOVE_UNSETTLED",
+          "Brick " + brick.name() + " has files whose move between sets was cut short.",
+          "Start the bricks that are offline, or replace them; then try again.");
     }
   }
 

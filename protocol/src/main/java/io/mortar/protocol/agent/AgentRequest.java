@@ -63,7 +63,10 @@ public sealed interface AgentRequest<R> {
     }
   }
 
-  /** Durably records on a brick's root, running or not, that these subvolumes lack everything. */
+  /**
+   * Durably records on a brick's root, running or not, that these subvolumes lack everything; and
+   * on each file that it blames another for.
+   */
   record Blame(UUID volumeId, String path, List<String> subvolumes) implements AgentRequest<Count> {
     @Override
     public Class<Count> answerType() {
@@ -126,6 +129,14 @@ public sealed interface AgentRequest<R> {
     @Override
     public Class<SetStep> answerType() {
       return SetStep.class;
+    }
+  }
+
+  /** The moves from or to a subvolume that are switching, or were cut short in the switch. */
+  record CountUnsettledMoves(String volume, String subvolume) implements AgentRequest<Count> {
+    @Override
+    public Class<Count> answerType() {
+      return Count.class;
     }
   }
 

@@ -29,7 +29,7 @@ public record SetStep(List<MoveOutcome> ended, List<Ready> ready, boolean settle
     /** Switch these files, and thaw the group's others. */
     CONCLUDE,
     END,
-    /** To the leader alone, once every pair has settled. */
+    /** Once every pair has settled: nobody will ask for the decision. */
     FORGET,
     /** At any time: the daemon is waiting for another replica. */
     WAIT

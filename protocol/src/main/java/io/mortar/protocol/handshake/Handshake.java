@@ -42,6 +42,13 @@ public final class Handshake {
    */
   public static final String REPLAYS = "mortar.replays";
 
+  /**
+   * Ours: the subvolumes of the brick's set, as far as the client knows. It is an option of {@code
+   * protocol/client}, all of whose options a stock client sends. In a call's xdata it overrides
+   * that.
+   */
+  public static final String REPLICAS = "mortar.replicas";
+
   private static final int OUR_OP_VERSION = 100000;
 
   private Handshake() {}

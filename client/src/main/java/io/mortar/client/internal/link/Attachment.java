@@ -9,6 +9,7 @@ import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.LeaseType;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.handshake.BrickConnection;
+import io.mortar.protocol.handshake.Handshake;
 import java.util.Optional;
 
 /**
@@ -41,7 +42,7 @@ record Attachment(BrickConnection connection, boolean mortar, long sinceNanos) {
   Call onTheWire(Call call) {
     Dict xdata = Stamp.without(call.xdata());
     if (!mortar && call.fop() instanceof Fop.Make) {
-      xdata = xdata.without(Keys.TRANSACTION);
+      xdata = xdata.without(Keys.TRANSACTION).without(Handshake.REPLICAS);
       xdata = call.fop() instanceof Fop.Create ? xdata : xdata.without(Keys.LEASE_ID);
     }
     return call.with(xdata);

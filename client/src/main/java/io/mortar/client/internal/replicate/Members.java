@@ -5,6 +5,7 @@ import io.mortar.client.internal.stack.Link;
 import io.mortar.protocol.afr.Replicas;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.handshake.Handshake;
 import io.mortar.protocol.volfile.Translator;
 import java.util.Collection;
 import java.util.List;
@@ -50,7 +51,8 @@ record Members(Replicas set, List<Link> links, Quorum quorum, Translator options
   CompletableFuture<Reply> send(int replica, Call call) {
     Link link = links.get(replica);
     return link.readiness().isDone()
-        ? link.send(call)
+        ? link.send(
+            call.with(call.xdata().with(Handshake.REPLICAS, String.join(",", set.children()))))
         : CompletableFuture.completedFuture(Reply.error(Errno.ENOTCONN));
   }
 

@@ -1,0 +1,17 @@
+package io.mortar.agent.brick;
+
+import org.junit.jupiter.api.Test;
+import static org.assertj.core.api.Assertions.assertThat;
+
+class ParsedVolfileTest {
+  private static String volfile(String directory) {
+    return "volume v\n type storage/posix\n option directory " + directory + "\nend-volume\n";
+  }
+
+  @Test
+  void aTextIsParsedOnceUntilItChanges() {
+    var parsed = new ParsedVolfile();
+    assertThat(parsed.of(volfile("/a"))).isSameAs(parsed.of(volfile("/a")));
+    assertThat(parsed.of(volfile("/b")).top().text("directory")).isEqualTo("/b");
+  }
+}
