@@ -169,5 +169,36 @@ def replicas_come_and_go_under_a_lock(server):
     expect(succeeds(other.lock, other.open("/f", os.O_RDWR), "write"), "the unlock did not arrive")
 
 
+def replicas_record_what_an_outdated_client_changes(server):
+    """A mount from a volfile on disk hears of no change, like one that has lost its volfile servers."""
+    server.volume(bricks=1, options=UNCACHED)
+    outdated = []
+    for count in ("2", "3"):
+        root = server.work / f"before{count}"
+        root.mkdir()
+        volfile = root.with_suffix(".vol")
+        volfile.write_text(server.cli("volume", "volfile", "v"))
+        shell("glusterfs", f"--volfile={volfile}", f"--log-file={root}.log", root, check=True)
+        for name in ("changed", "deleted"):
+            (root / (name + count)).write_text("old")
+        outdated.append(root)
+        server.bricks.append(server.new_brick())
+        server.cli("volume", "add-brick", "v", "replica", count, server.bricks[-1], "force")
+
+    def healed():
+        return not any(_indexed(brick, index) for brick in server.bricks for index in ("xattrop", "dirty"))
+    eventually(healed, "the new bricks were not filled", PATIENCE)
+    for root, count in zip(outdated, "23"):
+        (root / f"changed{count}").write_text("new")
+        (root / f"changed{count}").chmod(0o600)
+        (root / f"deleted{count}").unlink()
+        (root / f"made{count}").mkdir()
+        (root / f"made{count}/f").write_text("made")
+    eventually(healed, "heal does not end", PATIENCE)
+    copies = [_files(_folder(brick)) for brick in server.bricks]
+    expect(copies[0] == copies[1] == copies[2] and copies[2]["changed2"] == (0o100600, b"new"), f"the replicas are {copies}")
+    expect("does not know all replicas" in " ".join(server.cli("volume", "status", "v").split()), "volume status does not name the client")
+
+
 if __name__ == "__main__":
     runner.check(sys.modules[__name__])
