@@ -17,8 +17,6 @@ public final class FileStatus {
     SPECIAL
   }
 
-  private static final int BLOCK_BYTES = 512;
-
   private final Iatt file;
 
   FileStatus(Iatt file) {
@@ -67,7 +65,7 @@ public final class FileStatus {
 
   /** The bytes that it takes on its brick, which holes do not. */
   public long allocated() {
-    return file.blocks() * BLOCK_BYTES;
+    return file.blocks() * Iatt.BLOCK_BYTES;
   }
 
   /** When it was last read, if the volume records that. */

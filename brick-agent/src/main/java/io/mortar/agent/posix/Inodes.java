@@ -14,6 +14,7 @@ import java.util.Deque;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Objects;
 import java.util.SequencedMap;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -128,22 +129,35 @@ final class Inodes {
 
   /** From the volume's root, by one of its names; empty for the root. ENOENT if it has none. */
   String path(Inode inode) {
-    Deque<String> steps = new ArrayDeque<>();
-    Set<Gfid> seen = new HashSet<>();
-    if (!inode.gfid().equals(Gfid.ROOT)) {
-      try (var _ = store.locks.file(inode.gfid());
-          var _ = store.locks.readTree()) {
-        Name name = names(inode).stream().findFirst().orElse(null);
-        while (name != null && seen.add(name.parent())) {
-          steps.addFirst("/" + name.name().latin1());
-          name = store.handles.directoryName(name.parent());
-        }
-      }
-      if (!seen.contains(Gfid.ROOT)) {
+    return paths(inode, 1).getFirst();
+  }
+
+  /** As {@link #path}, by up to so many of its names. */
+  List<String> paths(Inode inode, int most) {
+    if (inode.gfid().equals(Gfid.ROOT)) {
+      return List.of("");
+    }
+    try (var _ = store.locks.file(inode.gfid());
+        var _ = store.locks.readTree()) {
+      List<String> paths =
+          names(inode).stream().map(this::pathOf).filter(Objects::nonNull).limit(most).toList();
+      if (paths.isEmpty()) {
         throw new FopException(Errno.ENOENT);
       }
+      return paths;
     }
-    return String.join("", steps);
+  }
+
+  /** Null if the name's directories do not lead to the root. */
+  private @Nullable String pathOf(Name last) {
+    Deque<String> steps = new ArrayDeque<>();
+    Set<Gfid> seen = new HashSet<>();
+    Name name = last;
+    while (name != null && seen.add(name.parent())) {
+      steps.addFirst("/" + name.name().latin1());
+      name = store.handles.directoryName(name.parent());
+    }
+    return seen.contains(Gfid.ROOT) ? String.join("", steps) : null;
   }
 
   private boolean leadsTo(Name name, StoredFile file) {

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** An open file, directory or special file, which looks the same under either {@link Privilege}. */
 final class StoredFile implements AutoCloseable {
+
   private final Fd fd;
   private final Privilege privilege;
   private final Stat opened;
@@ -98,6 +99,8 @@ final class StoredFile implements AutoCloseable {
   /** The link under {@code .glusterfs} is not one of the file's names. */
   static Iatt attributes(Gfid gfid, Stat stat, Ownership ownership, Mdata times) {
     int names = stat.isDirectory() || gfid.isNone() ? stat.links() : Math.max(0, stat.links() - 1);
+    // Blocks for xattrs, and those that XFS sets aside for growth, are not the file's data.
+    long blocks = Math.min(stat.blocks(), Math.ceilDiv(stat.size(), Iatt.BLOCK_BYTES));
     return new Iatt(
         gfid,
         ownership.mode(),
@@ -105,7 +108,7 @@ final class StoredFile implements AutoCloseable {
         ownership.uid(),
         ownership.gid(),
         stat.size(),
-        stat.blocks(),
+        blocks,
         stat.blockSize(),
         stat.id().device(),
         ownership.rdev(),

@@ -31,6 +31,7 @@ final class XattrFops {
   /** With this, a heal's setxattr also removes the user xattrs that it does not name. */
   private static final String REPLACE_ALL = "sync_backend_xattrs";
 
+  private static final int PATHS_MAX = 500;
   private static final int ADD_32 = 0;
   private static final int ADD_64 = 1;
 
@@ -170,6 +171,10 @@ final class XattrFops {
       case "glusterfs.gfid2path" -> {
         String path = inodes.path(inode);
         yield text(Bytes.latin1(path.isEmpty() ? "/" : path));
+      }
+      case "glusterfs.gfidtopath" -> {
+        String paths = String.join(":", inodes.paths(inode, PATHS_MAX));
+        yield text(Bytes.latin1(paths.isEmpty() ? "/" : paths));
       }
       case "trusted.glusterfs.node-uuid", "trusted.glusterfs.list-node-uuids" ->
           new Value.Text(location.nodeUuid());

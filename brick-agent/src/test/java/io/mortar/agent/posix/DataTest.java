@@ -48,6 +48,16 @@ class DataTest extends OnBothKindsOfBrick {
   }
 
   @Test
+  void blocksCountOnlyData() {
+    Gfid empty = brick.file(name("empty"), "");
+    brick.ok(TestBrick.setxattr(empty, "user.large", Bytes.utf8("x".repeat(2000))));
+    brick.ok(new Fop.Fallocate(empty, ANONYMOUS_FD, 1, 0, MIB));
+
+    assertThat(brick.stat(empty).blocks()).isZero();
+    assertThat(brick.stat(brick.file(name("small"), "x".repeat(513))).blocks()).isEqualTo(2);
+  }
+
+  @Test
   void descriptorsFlagsDecideWhatItMayDo() {
     Gfid file = brick.file(name("f"), "abc");
     var write = new Fop.Write(file, 1, 0, Bytes.utf8("d"), 0);

@@ -24,6 +24,18 @@ import org.junit.jupiter.api.Test;
 class XattrTest extends OnBothKindsOfBrick {
   private static final Bytes RED = Bytes.utf8("red");
 
+  @Test
+  void gfidtopathGivesEveryName() {
+    String key = "glusterfs.gfidtopath";
+    Gfid directory = brick.directory(name("d"));
+    Gfid linked = brick.file(name("one"), "");
+    brick.ok(new Fop.Link(linked, name(directory, "two")));
+
+    assertThat(brick.xattrs(linked, key).text(key)).isIn("/one:/d/two", "/d/two:/one");
+    assertThat(brick.xattrs(directory, key).text(key)).isEqualTo("/d");
+    assertThat(brick.xattrs(Gfid.ROOT, key).text(key)).isEqualTo("/");
+  }
+
   private Gfid file;
 
   @BeforeEach

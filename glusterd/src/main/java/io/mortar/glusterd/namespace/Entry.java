@@ -16,7 +16,6 @@ public record Entry(Gfid file, Gfid parent, String path, long bytes) {
   public static final Entry ROOT = new Entry(Gfid.ROOT, Gfid.NONE, "/", 0);
 
   private static final int PATH_BYTES_MAX = 4096;
-  private static final int BLOCK_BYTES = 512;
 
   /** A file that is open but has no name any more. */
   public static Entry unlinked(Gfid file) {
@@ -30,7 +29,9 @@ public record Entry(Gfid file, Gfid parent, String path, long bytes) {
             ? whole
             : "..." + whole.substring(whole.length() - PATH_BYTES_MAX);
     long data =
-        attributes.isRegular() ? Math.min(attributes.size(), attributes.blocks() * BLOCK_BYTES) : 0;
+        attributes.isRegular()
+            ? Math.min(attributes.size(), attributes.blocks() * Iatt.BLOCK_BYTES)
+            : 0;
     return new Entry(attributes.gfid(), file, kept, data);
   }
 

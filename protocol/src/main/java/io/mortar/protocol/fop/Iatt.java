@@ -22,6 +22,9 @@ public record Iatt(
     Instant atime,
     Instant mtime,
     Instant ctime) {
+  /** The unit of {@code blocks}. */
+  public static final int BLOCK_BYTES = 512;
+
   public static final int TYPE_MASK = 0170000;
   public static final int REGULAR = 0100000;
   public static final int DIRECTORY = 0040000;
