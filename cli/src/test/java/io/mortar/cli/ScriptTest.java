@@ -173,6 +173,24 @@ class ScriptTest {
     return Run.of(directory, Confirmation.ALWAYS, script);
   }
 
+  /** Each of these took minutes when the line was searched again for every step. */
+  @Test
+  void hostileLinesAreReadInOnePass() {
+    assertThat(piped(utf8("echo " + "a\\\n".repeat(1_100_000))).err())
+        .contains("The line is longer");
+    assertThat(piped(utf8("echo " + " \\\n".repeat(1_100_000))).err())
+        .contains("The line is longer");
+    assertThat(piped(utf8("echo (" + "|".repeat(1_000_000) + ")|")).err())
+        .contains("'|' is for a shell");
+  }
+
+  @Test
+  void variablesCannotMultiplyALine() {
+    Run run = piped(utf8("set A " + "a".repeat(1_000_000) + "\necho" + " $A".repeat(300_000)));
+
+    assertThat(run.err()).startsWith("stdin:2: The line's variables come to more than");
+  }
+
   private static byte[] utf8(String text) {
     return text.getBytes(StandardCharsets.UTF_8);
   }

@@ -28,6 +28,7 @@ final class DebuggedAgent implements AutoCloseable {
   private static final Pattern DEBUG_PORT = Pattern.compile("dt_socket at address: (\\d+)");
 
   private final String host;
+  private final String jvmFlags;
   private final StateFiles state;
   private Process process;
 
@@ -39,18 +40,21 @@ final class DebuggedAgent implements AutoCloseable {
     void close();
   }
 
-  DebuggedAgent(Cluster cluster, String host) throws IOException {
+  DebuggedAgent(Cluster cluster, String host, String... jvmFlags) throws IOException {
     this.host = host;
+    this.jvmFlags = String.join(" ", jvmFlags);
     state = new StateFiles(Files.createDirectory(cluster.root().resolve(cluster.newName("node"))));
     Files.copy(cluster.state().clusterToken(), state.clusterToken());
     start();
-    cluster.run(
-        "peer",
-        "probe",
-        host,
-        "--port",
-        String.valueOf(
-            Json.read(Files.readAllBytes(state.agentEndpoint()), AgentEndpoint.class).port()));
+    cluster.run("peer", "probe", host, "--port", String.valueOf(port()));
+  }
+
+  int port() throws IOException {
+    return Json.read(Files.readAllBytes(state.agentEndpoint()), AgentEndpoint.class).port();
+  }
+
+  String log() throws IOException {
+    return Files.readString(state.root().resolve("log"));
   }
 
   String brickAt(Path directory) {
@@ -74,7 +78,8 @@ final class DebuggedAgent implements AutoCloseable {
         .environment()
         .put(
             "JAVA_TOOL_OPTIONS",
-            "-XX:TieredStopAtLevel=1"
+            jvmFlags
+                + " -XX:TieredStopAtLevel=1"
                 + " -agentlib:jdwp=transport=dt_socket,server=y,suspend=n,address=127.0.0.1:0");
     process = builder.start();
     Clients.eventually().until(() -> Files.exists(state.agentEndpoint()));

@@ -23,6 +23,10 @@ public final class Listener implements AutoCloseable {
   private static final WriteBufferWaterMark UNSENT_BYTES =
       new WriteBufferWaterMark(1 << 20, 4 << 20);
 
+  /** Shared by the process's listeners. Java allows as much for buffers as for the heap. */
+  private static final UnfinishedRecords UNFINISHED =
+      new UnfinishedRecords(Runtime.getRuntime().maxMemory() / 4);
+
   private final ChannelGroup connections;
   private final Channel socket;
 
@@ -44,11 +48,13 @@ public final class Listener implements AutoCloseable {
                   @Override
                   protected void initChannel(Channel channel) {
                     accepted.add(channel);
+                    var decoder = new RecordDecoder();
                     channel
                         .pipeline()
                         .addLast(
                             ClusterTls.offer(token, clientTls),
-                            new RecordDecoder(),
+                            decoder,
+                            UNFINISHED.watch(decoder),
                             handlers.apply(channel));
                   }
                 })

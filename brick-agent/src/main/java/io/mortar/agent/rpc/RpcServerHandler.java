@@ -25,6 +25,9 @@ import org.slf4j.LoggerFactory;
 public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteBuf> {
   private static final Logger LOG = LoggerFactory.getLogger(RpcServerHandler.class);
 
+  /** Anybody may send these, and their text is copied, quoted and logged. */
+  private static final int GREETING_BYTES_MAX = 64 << 10;
+
   protected final Channel channel;
   private final List<Program> offered;
   private long bytesWritten;
@@ -48,6 +51,10 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
     var in = new XdrReader(record);
     RpcCall call = RpcCall.read(in);
     Program program = call.program();
+    if (in.remaining() > GREETING_BYTES_MAX
+        && (program == Program.HANDSHAKE || program == Program.PORTMAP)) {
+      throw new XdrException("a handshake is over " + GREETING_BYTES_MAX + " bytes");
+    }
     if (program == null) {
       send(RpcRecords.refusal(channel.alloc(), call.xid(), RpcRecords.PROGRAM_UNAVAILABLE));
     } else if (program == Program.DUMP && call.procedure() == Handshake.DUMP) {

@@ -18,6 +18,13 @@ final class Lines {
   private int read;
   private int number;
 
+  /**
+   * How far the command has been searched for a final backslash, and the quote that is open there.
+   */
+  private int scanned;
+
+  private char quote;
+
   Lines(InputStream bytes) throws IOException {
     var buffered = new BufferedInputStream(bytes);
     buffered.mark(2);
@@ -39,6 +46,8 @@ final class Lines {
     if (!append(line)) {
       return null;
     }
+    scanned = Pasted.afterPrompt(line.toString());
+    quote = 0;
     for (int at = continuation(line); at >= 0; at = continuation(line)) {
       line.setLength(at);
       if (!append(line)) {
@@ -69,17 +78,17 @@ final class Lines {
    * Where the final backslash is, or -1. Blanks after it cannot be seen, so they do not count. One
    * in a comment continues nothing, or it would swallow the next command.
    */
-  private static int continuation(CharSequence line) {
+  private int continuation(CharSequence line) {
     int end = line.length();
-    while (end > 0 && Words.isBlank(line.charAt(end - 1))) {
+    while (end > scanned && Words.isBlank(line.charAt(end - 1))) {
       end--;
     }
-    char quote = 0;
-    for (int i = Pasted.afterPrompt(line.toString()); i < end; i++) {
+    for (int i = scanned; i < end; i++) {
       char c = line.charAt(i);
       if (c == '\\' && quote != '\'') {
         if (++i == end) {
-          return i - 1;
+          scanned = i - 1;
+          return scanned;
         }
       } else if (c == quote) {
         quote = 0;

@@ -11,11 +11,14 @@ import org.jspecify.annotations.Nullable;
 public final class Words {
   private static final String OPERATORS = "|&;<>`";
   private static final char END_OF_DOS_FILE = 0x1a;
+  private static final int SUBSTITUTED_MAX = 4 * Lines.LENGTH_MAX;
 
   private final String line;
   private final Function<String, @Nullable String> variables;
   private final StringBuilder word = new StringBuilder();
   private int at;
+  private int substituted;
+  private boolean inList;
 
   private Words(String line, Function<String, @Nullable String> variables) {
     this.line = line;
@@ -94,7 +97,9 @@ public final class Words {
     }
     int start = at;
     word.setLength(0);
+    inList = false;
     while (at < line.length() && !isBlank(line.charAt(at))) {
+      int before = word.length();
       char c = line.charAt(at++);
       if (c == '\'' || c == '"') {
         quoted(c);
@@ -108,6 +113,9 @@ public final class Words {
       } else {
         expand(c);
       }
+      for (int i = before; i < word.length(); i++) {
+        inList = word.charAt(i) == '(' || (inList && word.charAt(i) != ')');
+      }
     }
     if (word.indexOf("\uFFFD") >= 0 || word.indexOf("\0") >= 0) {
       throw Failure.usage("This is not UTF-8 or UTF-16 text; save the script as UTF-8.");
@@ -118,8 +126,7 @@ public final class Words {
   /** gluster's own {@code <gfid:UUID>} and {@code /dir(host|host)} need no quotes. */
   private boolean isOperator(char c, int wordStart) {
     boolean inGfid = (c == '<' || c == '>') && line.startsWith("<gfid:", wordStart);
-    boolean inList = c == '|' && word.lastIndexOf("(") > word.lastIndexOf(")");
-    return OPERATORS.indexOf(c) >= 0 && !inGfid && !inList;
+    return OPERATORS.indexOf(c) >= 0 && !inGfid && !(c == '|' && inList);
   }
 
   private void quoted(char quote) {
@@ -183,6 +190,11 @@ public final class Words {
     if (word.length() + value.length() > Lines.LENGTH_MAX) {
       throw Failure.usage(
           "${" + name + "} makes a word longer than " + Lines.LENGTH_MAX + " characters.");
+    }
+    substituted += value.length();
+    if (substituted > SUBSTITUTED_MAX) {
+      throw Failure.usage(
+          "The line's variables come to more than " + SUBSTITUTED_MAX + " characters.");
     }
     word.append(value);
   }

@@ -22,13 +22,18 @@ public final class DictCodec {
   private static final int TIMES = 9;
   private static final int ABSENT = -1;
 
+  /** An entry takes ten times its bytes in the heap. Linux lists under 10,000 xattrs of a file. */
+  private static final int ENTRIES_MAX = 16_384;
+
+  private static final int TEXT_BYTES_MAX = 64 << 10;
+
   private DictCodec() {}
 
   public static Dict read(XdrReader in) {
     in.int64(); // size and count, which the pair array repeats
     Map<String, Value> entries = new LinkedHashMap<>();
-    for (long left = in.uint32(); left > 0; left--) {
-      entries.put(in.opaque().withoutNul().latin1(), readValue(in));
+    for (long left = count(in); left > 0; left--) {
+      entries.put(key(in.opaque()).withoutNul().latin1(), readValue(in));
     }
     return Dict.wrap(entries);
   }
@@ -61,10 +66,10 @@ public final class DictCodec {
     }
     var in = new XdrReader(encoded);
     Map<String, Value> entries = new LinkedHashMap<>();
-    for (long left = in.uint32(); left > 0; left--) {
+    for (long left = count(in); left > 0; left--) {
       int keyLength = in.int32();
       int valueLength = in.int32();
-      String key = in.raw(keyLength).latin1();
+      String key = key(in.raw(keyLength)).latin1();
       in.raw(1);
       entries.put(key, new Value.Raw(in.raw(valueLength)));
     }
@@ -88,6 +93,24 @@ public final class DictCodec {
                 }));
   }
 
+  private static long count(XdrReader in) {
+    long count = in.uint32();
+    if (count > in.remaining()) {
+      throw new XdrException("a dict of " + count + " entries in " + in.remaining() + " bytes");
+    }
+    if (count > ENTRIES_MAX) {
+      throw new FopException(Errno.E2BIG, "a dict has over " + ENTRIES_MAX + " entries");
+    }
+    return count;
+  }
+
+  private static Bytes key(Bytes key) {
+    if (key.length() > TEXT_BYTES_MAX) {
+      throw new FopException(Errno.ERANGE, "a dict's key is over " + TEXT_BYTES_MAX + " bytes");
+    }
+    return key;
+  }
+
   private static Value readValue(XdrReader in) {
     int type = in.int32();
     return switch (type) {
@@ -109,8 +132,11 @@ public final class DictCodec {
     };
   }
 
-  /** Text that is not terminated UTF-8 stays bytes, so that nothing is altered. */
+  /** Text that is huge or not terminated UTF-8 stays bytes, so that nothing is altered. */
   private static Value readText(Bytes bytes) {
+    if (bytes.length() > TEXT_BYTES_MAX) {
+      return new Value.Raw(bytes);
+    }
     var text = new Value.Text(bytes.withoutNul().utf8());
     return text.bytes().equals(bytes) ? text : new Value.Raw(bytes);
   }

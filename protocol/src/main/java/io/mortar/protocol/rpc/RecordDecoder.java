@@ -50,6 +50,11 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
     }
   }
 
+  /** The memory that an unfinished record takes. */
+  public int bytesHeld() {
+    return partial == null ? 0 : partial.capacity();
+  }
+
   /** False if more input is needed first. */
   private boolean readMark(ByteBuf in) {
     if (markBytes == Integer.BYTES) {

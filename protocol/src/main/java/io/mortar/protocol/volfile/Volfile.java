@@ -1,33 +1,53 @@
 package io.mortar.protocol.volfile;
 
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.HashMap;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Translators, each after its subvolumes; the last is the top. {@link #toString} is the file. */
 public record Volfile(List<Translator> translators) {
+  private static final int DEPTH_MAX = 64;
+  private static final int SIZE_MAX = 65_536;
   private static final Pattern BARE_WORD = Pattern.compile("[^\\s\"\\\\#]+");
   private static final Pattern WORD =
-      Pattern.compile("\\G\\s*+(?:\"((?:[^\"\\\\]++|\\\\.)*+)\"|([^\\s\"#]++))");
+      Pattern.compile("\\s*+(?:\"((?:[^\"\\\\]++|\\\\.)*+)\"|([^\\s\"#]++))");
 
   public Volfile {
     translators = List.copyOf(translators);
     if (translators.isEmpty()) {
       throw new IllegalArgumentException("the volfile has no translator");
     }
-    Set<String> defined = new HashSet<>();
+    // Each counts what a walk down from it visits, which shared subvolumes could multiply.
+    record Extent(int depth, long size) {}
+    Map<String, Extent> defined = new HashMap<>();
     for (Translator translator : translators) {
-      if (!defined.containsAll(translator.subvolumes())) {
-        throw new IllegalArgumentException(
-            translator.name() + " has a subvolume that is not defined above it");
+      int depth = 1;
+      long size = 1;
+      for (String subvolume : translator.subvolumes()) {
+        Extent below = defined.get(subvolume);
+        if (below == null) {
+          throw new IllegalArgumentException(
+              translator.name() + " has a subvolume that is not defined above it");
+        }
+        depth = Math.max(depth, below.depth() + 1);
+        size += below.size();
       }
-      if (!defined.add(translator.name())) {
+      if (depth > DEPTH_MAX || size > SIZE_MAX) {
+        throw new IllegalArgumentException(
+            translator.name()
+                + " is over "
+                + DEPTH_MAX
+                + " translators deep, or has over "
+                + SIZE_MAX
+                + " below it");
+      }
+      if (defined.put(translator.name(), new Extent(depth, size)) != null) {
         throw new IllegalArgumentException(translator.name() + " is defined twice");
       }
     }
@@ -56,8 +76,8 @@ public record Volfile(List<Translator> translators) {
     Map<String, String> options = new LinkedHashMap<>();
     List<String> subvolumes = List.of();
     int number = 0;
-    for (String line : text.lines().toList()) {
-      List<String> words = words(line, ++number);
+    for (Iterator<String> lines = text.lines().iterator(); lines.hasNext(); ) {
+      List<String> words = words(lines.next(), ++number);
       if (words.isEmpty()) {
         continue;
       }
@@ -92,7 +112,10 @@ public record Volfile(List<Translator> translators) {
     List<String> words = new ArrayList<>();
     Matcher word = WORD.matcher(line);
     int end = 0;
-    while (word.find()) {
+    while (word.region(end, line.length()).lookingAt()) {
+      if (words.size() > SIZE_MAX) {
+        throw new IllegalArgumentException("volfile line " + number + " has too many words");
+      }
       words.add(word.group(1) == null ? word.group(2) : word.group(1).replaceAll("\\\\(.)", "$1"));
       end = word.end();
     }

@@ -75,6 +75,23 @@ class VolfileTest {
         .hasMessageContaining(message);
   }
 
+  @ParameterizedTest
+  @CsvSource({"100000,1", "40,2"})
+  void aGraphThatIsTooDeepOrTakesForEverToWalkIsRefused(int depth, int edges) {
+    var text = new StringBuilder("volume v0\ntype a/b\nend-volume\n");
+    for (int i = 0; i < depth; i++) {
+      text.append(
+          "volume v"
+              + (i + 1)
+              + "\ntype a/b\nsubvolumes"
+              + (" v" + i).repeat(edges)
+              + "\nend-volume\n");
+    }
+
+    assertThatThrownBy(() -> Volfile.parse(text.toString()))
+        .hasMessageContaining("translators deep");
+  }
+
   private static Volfile with(String value) {
     return new Volfile(
         List.of(new Translator("v", "storage/posix", Map.of("directory", value), List.of())));
