@@ -19,23 +19,27 @@ record BootMark(Path file) implements CrashMark {
 
   @Override
   public void markRunning() throws IOException {
-    StateFiles.replace(file, Files.readAllBytes(BOOT_ID));
+    overwrite(Files.readAllBytes(BOOT_ID));
   }
 
   @Override
   public void markIncomplete() throws IOException {
-    // In place, which needs no room on the disk.
-    Files.write(
-        file,
-        new byte[0],
-        StandardOpenOption.CREATE,
-        StandardOpenOption.TRUNCATE_EXISTING,
-        StandardOpenOption.SYNC);
+    overwrite(new byte[file.toFile().length() == 0 ? 0 : 1]);
   }
 
   @Override
   public void markClean() throws IOException {
     Files.deleteIfExists(file);
     StateFiles.syncParent(file);
+  }
+
+  /** In place, which needs no room on the disk. Half a write reads as a crash, which is safe. */
+  private void overwrite(byte[] start) throws IOException {
+    boolean existed = Files.exists(file);
+    Files.write(
+        file, start, StandardOpenOption.CREATE, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+    if (!existed) {
+      StateFiles.syncParent(file);
+    }
   }
 }

@@ -2,9 +2,9 @@ package io.mortar.agent.journal;
 
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.StateFiles;
+import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.xdr.XdrException;
 import java.io.IOException;
-import java.lang.foreign.Arena;
-import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -13,29 +13,26 @@ import java.nio.file.StandardOpenOption;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Checksummed frames in numbered, memory-mapped segment files. An append is a copy into the page
+ * Checksummed frames in consecutively numbered {@link Segment}s. An append is a copy into the page
  * cache: it costs no system call, survives {@code kill -9}, and may be lost in a machine crash.
- *
- * <p>A segment is a magic word and a format version, then frames: length, CRC-32C, content. A zero
- * length ends it.
  */
 final class FrameLog implements Frames {
-  private static final int MAGIC = 0x4d52544a;
-  private static final int FORMAT_VERSION = 1;
-  private static final int HEADER_BYTES = 8;
   private static final int SEGMENT_BYTES_MIN = 128 << 10;
   private static final int SEGMENT_BYTES_USUAL_MAX = 4 << 20;
   private static final String SUFFIX = ".journal";
+  private static final Pattern NAME = Pattern.compile("[0-9a-f]{16}\\" + SUFFIX);
 
   private final Path directory;
   private long lastNumber;
   private long bytesAppended;
-  private @Nullable Arena mapping;
-  private ByteBuffer segment = ByteBuffer.allocate(0);
+  private long bytesAtClose;
+  private @Nullable Segment segment;
+  private boolean cut;
 
   FrameLog(Path directory) throws IOException {
     this.directory = Files.createDirectories(directory);
@@ -45,46 +42,33 @@ final class FrameLog implements Frames {
 
   @Override
   public boolean read(Consumer<Bytes> frames) throws IOException {
-    for (Path file : segments()) {
-      ByteBuffer in = ByteBuffer.wrap(Files.readAllBytes(file));
-      if (in.remaining() < HEADER_BYTES || in.getLong(0) == 0) {
-        continue;
-      }
-      if (in.getInt() != MAGIC) {
+    List<Path> files = segments();
+    Segment.Ending ending = Segment.Ending.OPEN;
+    for (int i = 0; i < files.size(); i++) {
+      Path file = files.get(i);
+      if (ending == Segment.Ending.DAMAGED || numberOf(file) != numberOf(files.getFirst()) + i) {
         return false;
       }
-      if (in.getInt() != FORMAT_VERSION) {
-        throw new IOException(file + " was written by a newer Mortar. Upgrade this one");
-      }
-      while (in.remaining() >= HEADER_BYTES && in.getInt(in.position()) != 0) {
-        int length = in.getInt();
-        int checksum = in.getInt();
-        if (length < 0 || length > in.remaining()) {
-          return false;
-        }
-        byte[] frame = new byte[length];
-        in.get(frame);
-        if (Bytes.wrap(frame).checksum() != checksum) {
-          return false;
-        }
-        frames.accept(Bytes.wrap(frame));
+      try {
+        ending = Segment.read(file, frames);
+      } catch (XdrException | FopException | IllegalArgumentException e) {
+        throw new IOException(
+            file
+                + " has a record that this Mortar cannot read. Upgrade it, or empty the file to"
+                + " give up its locks and leases.",
+            e);
       }
     }
-    return true;
+    return ending == Segment.Ending.OPEN;
   }
 
   @Override
   public void append(Bytes frame) throws IOException {
-    int needed = HEADER_BYTES + frame.length();
-    if (segment.remaining() < needed) {
-      startSegment(needed);
+    if (segment == null || cut || !segment.hasRoomFor(frame)) {
+      segment = startSegment(frame);
     }
-    int at = segment.position();
-    segment.position(at + Integer.BYTES).putInt(frame.checksum()).put(frame.array());
-    // The length goes in last, so a killed process leaves an end, not half a frame.
-    java.lang.invoke.VarHandle.storeStoreFence();
-    segment.putInt(at, frame.length());
-    bytesAppended += needed;
+    segment.append(frame);
+    bytesAppended += Segment.bytesFor(frame);
   }
 
   @Override
@@ -94,7 +78,7 @@ final class FrameLog implements Frames {
 
   @Override
   public long cut() {
-    close();
+    cut = true;
     return lastNumber;
   }
 
@@ -122,38 +106,43 @@ final class FrameLog implements Frames {
 
   @Override
   public void close() {
-    segment = ByteBuffer.allocate(0);
-    if (mapping != null) {
-      mapping.close();
-      mapping = null;
+    bytesAtClose = bytesAppended;
+    unmap();
+  }
+
+  private void unmap() {
+    if (segment != null) {
+      segment.close();
+      segment = null;
     }
   }
 
-  @SuppressWarnings("MustBeClosedChecker") // close() does
-  private void startSegment(int frameBytes) throws IOException {
-    close();
-    int size =
-        Math.max(
-            HEADER_BYTES + frameBytes,
-            Math.clamp(bytesAppended / 4, SEGMENT_BYTES_MIN, SEGMENT_BYTES_USUAL_MAX));
-    Path file = directory.resolve(HexFormat.of().toHexDigits(++lastNumber) + SUFFIX);
-    // Real zeroes reserve the space: a store into a hole on a full disk would kill the process.
-    Files.write(file, new byte[size], StandardOpenOption.CREATE_NEW);
-    try (FileChannel channel =
-        FileChannel.open(file, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
-      Arena arena = Arena.ofShared();
-      mapping = arena;
-      segment =
-          channel
-              .map(FileChannel.MapMode.READ_WRITE, 0, size, arena)
-              .asByteBuffer()
-              .putLong(((long) MAGIC << 32) | FORMAT_VERSION);
+  private Segment startSegment(Bytes frame) throws IOException {
+    try {
+      Segment next =
+          Segment.create(
+              directory.resolve(HexFormat.of().toHexDigits(lastNumber + 1) + SUFFIX),
+              Math.clamp(
+                  (bytesAppended - bytesAtClose) / 4, SEGMENT_BYTES_MIN, SEGMENT_BYTES_USUAL_MAX),
+              frame);
+      lastNumber++;
+      cut = false;
+      return next;
+    } finally {
+      // After a failure too: the mapping may be all that can still be written.
+      if (segment != null) {
+        segment.markContinued();
+      }
+      unmap();
     }
   }
 
   private List<Path> segments() throws IOException {
     try (Stream<Path> files = Files.list(directory)) {
-      return files.filter(file -> file.toString().endsWith(SUFFIX)).sorted().toList();
+      return files
+          .filter(file -> NAME.matcher(String.valueOf(file.getFileName())).matches())
+          .sorted()
+          .toList();
     }
   }
 

@@ -22,6 +22,7 @@ public interface Frames extends AutoCloseable {
 
   void sync() throws IOException;
 
+  /** Lets go of the last segment, so that deleting it frees its room. Appending may go on. */
   @Override
   void close();
 }

@@ -39,6 +39,7 @@ public final class Journal {
 
   private static final long COMPACT_AFTER_BYTES_MIN = 4 << 20;
   private static final Duration RETRY_AFTER = Duration.ofSeconds(5);
+  private static final String ADVICE = "Make the state directory writable, with room to spare.";
 
   private final Frames log;
   private final CrashMark mark;
@@ -87,13 +88,13 @@ public final class Journal {
         });
     boolean whole = log.read(frame -> apply(new XdrReader(frame), snapshotsAhead));
     trusted = whole && !mark.machineCrashed();
-    if (trusted) {
-      mark.markRunning();
-    } else {
-      mark.markIncomplete();
+    if (!trusted || !markIfWhole()) {
+      demandGrace();
     }
     recording = true;
     if (!whole) {
+      LOG.warn(
+          "The journal of brick {} is damaged; what precedes the damage is restored", brick.name());
       discardSegments();
     }
     compact();
@@ -237,42 +238,64 @@ public final class Journal {
             });
   }
 
-  private void markIfWhole() {
+  /** If not even this can be written, a later start would trust a journal that is out of date. */
+  private void demandGrace() throws IOException {
+    try {
+      mark.markIncomplete();
+    } catch (IOException e) {
+      throw new IOException("The journal cannot be written (" + e.getMessage() + "). " + ADVICE, e);
+    }
+  }
+
+  private boolean markIfWhole() {
     try {
       if (trusted && problem == null) {
         mark.markRunning();
+        return true;
       }
     } catch (IOException e) {
       LOG.warn(
           "Brick {} will have a grace period at its next start: {}", brick.name(), e.toString());
     }
+    return false;
   }
 
   /**
-   * Clients are still served. A journal with a gap would bring back freed locks, so it starts anew.
+   * Clients are still served. A journal with a gap would bring back freed locks, so it starts anew:
+   * at once, since the room that its history took is usually enough for the state alone.
    */
   private void fail(IOException cause) {
-    if (problem == null) {
-      LOG.error("Brick {} cannot write its journal", brick.name(), cause);
+    boolean first = problem == null;
+    if (first) {
+      LOG.warn(
+          "Brick {} cannot add to its journal, and starts it anew: {}",
+          brick.name(),
+          cause.toString());
     }
     problem =
         "Locks and leases would not survive a restart: the journal cannot be written ("
             + cause.getMessage()
-            + "). Make room in the state directory.";
+            + "). "
+            + ADVICE;
     failures++;
     recording = false;
     discardSegments();
     brick.schedule(
-        RETRY_AFTER,
+        first ? Duration.ZERO : RETRY_AFTER,
         () -> {
-          recording = !closed;
-          compact();
+          if (!closed) {
+            // Again, since a read-only disk kept them.
+            discardSegments();
+            recording = true;
+            compact();
+          }
         });
   }
 
   private void discardSegments() {
     try {
       mark.markIncomplete();
+      log.close();
       delete(log.cut());
     } catch (IOException e) {
       LOG.warn("Brick {} cannot discard its journal: {}", brick.name(), e.toString());

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.mortar.agent.server.WiredBrick;
 import io.mortar.agent.stack.Session;
+import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Flock;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -115,11 +117,38 @@ class JournalTest {
   }
 
   @Test
+  void journalIsWrittenAnewAtOnceAfterAFirstFailure() throws IOException {
+    WiredBrick brick = restart();
+    Files.createDirectory(state.resolve("journal/draft"));
+    Session session = brick.join("a");
+    brick.lock(session, FILE, brick.open(session, FILE), Flock.Type.WRITE, 3);
+    assertThat(brick.log.problem()).isPresent();
+
+    brick.advance(Duration.ZERO);
+
+    assertThat(brick.log.problem()).isEmpty();
+    assertThat(restart().lockedBytes()).containsExactly(3L);
+  }
+
+  @Test
+  void recordThatMakesNoSenseIsRefusedWithAWayOut() throws IOException {
+    try (var log = new FrameLog(state.resolve("journal"))) {
+      log.append(Bytes.utf8("what"));
+    }
+    Path segment = segments().getLast();
+    assertThatThrownBy(this::restart).hasMessageContainingAll(segment.toString(), "empty the file");
+
+    Files.write(segment, new byte[0]);
+
+    assertThat(restart().whole).isFalse();
+  }
+
+  @Test
   void newerFormatIsRefusedUntouched() throws IOException {
     withLocksAt(1).log.stop();
     Path segment = segments().getLast();
     byte[] content = Files.readAllBytes(segment);
-    content[7] = 2;
+    ByteBuffer.wrap(content).putInt(4, ~3 << 16 | 3);
     Files.write(segment, content);
     assertThatThrownBy(this::restart).hasMessageContaining("newer Mortar");
     assertThat(segment).hasBinaryContent(content);

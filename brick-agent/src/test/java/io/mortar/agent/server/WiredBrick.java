@@ -1,6 +1,7 @@
 package io.mortar.agent.server;
 
 import io.mortar.agent.journal.Journal;
+import io.mortar.agent.lease.LeasesLayer;
 import io.mortar.agent.lock.LocksLayer;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.FakeBrick;
@@ -17,6 +18,10 @@ import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.Iatt;
+import io.mortar.protocol.fop.LeaseId;
+import io.mortar.protocol.fop.LeaseSpec;
+import io.mortar.protocol.fop.LeaseType;
 import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
@@ -46,10 +51,13 @@ public final class WiredBrick extends FakeBrick {
     sessions = new Sessions(this, stack, log);
     locks = new LocksLayer(this::disk, this);
     stack.push(locks);
-    stack.push(new ServerLayer(locks, this, sessions));
+    var leases = new LeasesLayer(locks, this);
+    stack.push(leases);
+    stack.push(new ServerLayer(leases, this, sessions));
     stack
         .layers()
         .forEach(layer -> layer.configure(new Translator("t", "t", serverOptions, List.of())));
+    leases.configure(new Translator("t", "t", Map.of("leases", "on"), List.of()));
     whole = log.replay();
     advance(Duration.ZERO);
     sessions.adopt(
@@ -112,6 +120,11 @@ public final class WiredBrick extends FakeBrick {
         .ok();
   }
 
+  public boolean lease(Session session, Gfid file) {
+    var request = new LeaseSpec(LeaseSpec.Command.SET, LeaseType.METADATA, new LeaseId(1, 1), 0);
+    return call(session, new Fop.Lease(file, request)).ok();
+  }
+
   public List<Long> lockedBytes() {
     return locks.list(null, 0, 1000).rows().stream().map(LockInfo::start).sorted().toList();
   }
@@ -120,6 +133,7 @@ public final class WiredBrick extends FakeBrick {
     switch (call.fop()) {
       case Fop.Open _ -> done.accept(Reply.of(new Body.Opened(call.descriptor().number())));
       case Fop.Write _, Fop.Create _ -> slowWrites.add(new Parked(call, done));
+      case Fop.Stat _ -> done.accept(Reply.of(new Body.Attributes(Iatt.NONE)));
       default -> done.accept(Reply.OK);
     }
   }
