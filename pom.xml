@@ -25,6 +25,8 @@
     <maven.compiler.release>25</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-20T00:00:00Z</project.build.outputTimestamp>
+    <!-- Without it Jazzer only replays its inputs, and instruments nothing for the other tests. -->
+    <fuzzing>false</fuzzing>
   </properties>
 
   <dependencyManagement>
@@ -95,6 +97,12 @@
         <artifactId>caffeine</artifactId>
         <version>3.3.1</version>
       </dependency>
+      <dependency>
+        <groupId>com.code-intelligence</groupId>
+        <artifactId>jazzer-junit</artifactId>
+        <version>0.30.0</version>
+        <scope>test</scope>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -161,6 +169,7 @@
                 jqwik.database = target/jqwik-database
                 jqwik.reporting.onlyFailures = true
                 junit.jupiter.execution.timeout.default = 3m
+                jazzer.hooks = ${fuzzing}
               </configurationParameters>
             </properties>
           </configuration>

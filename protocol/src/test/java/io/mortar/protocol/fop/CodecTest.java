@@ -148,7 +148,7 @@ class CodecTest {
     }
   }
 
-  private static List<Request> requests(Samples samples) {
+  static List<Request> requests(Samples samples) {
     Random random = samples.random();
     List<Request> requests = new ArrayList<>();
     for (Class<?> kind : Samples.kinds(Fop.class)) {
@@ -174,7 +174,7 @@ class CodecTest {
     return requests;
   }
 
-  private static Body body(Shape shape, Samples samples) {
+  static Body body(Shape shape, Samples samples) {
     return switch (shape) {
       case PLAIN -> Body.NONE;
       case FOUND -> samples.any(Body.Found.class);
