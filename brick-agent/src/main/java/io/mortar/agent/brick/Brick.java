@@ -84,6 +84,7 @@ public final class Brick implements Membership, AutoCloseable {
 
   private volatile DesiredState.Volume volume;
   private volatile DesiredState.Brick spec;
+  private volatile List<Peer> setPeers = List.of();
   private volatile boolean takesFiles;
   private @Nullable Listener listener;
 
@@ -121,8 +122,7 @@ public final class Brick implements Membership, AutoCloseable {
     recovery = new Recovery(parts, mover, context::setGrace);
     heal = new HealerLife(parts, dialer, recovery::endGrace);
     admission = new Admission(threads, posix.disk(), posix.inspector());
-    var catalog =
-        new LayerCatalog(parts, posix, dialer, () -> set().stream().map(Peer::of).toList());
+    var catalog = new LayerCatalog(parts, posix, dialer, () -> setPeers);
     parts.stack().push(posix);
     volfile().translators().stream()
         .skip(1)
@@ -310,6 +310,7 @@ public final class Brick implements Membership, AutoCloseable {
   private void adopt(DesiredState.Volume nextVolume, DesiredState.Brick next) {
     volume = nextVolume;
     spec = next;
+    setPeers = set().stream().map(Peer::of).toList();
     takesFiles = peer(self()).isPresent() && !volume.sealedBricks().contains(self());
   }
 

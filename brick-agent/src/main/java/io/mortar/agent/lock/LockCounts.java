@@ -29,12 +29,21 @@ record LockCounts(InternalLocks locks) {
       List.of(Keys.INODE_LOCKS, Keys.INODE_LOCKS_IN, ENTRY_LOCKS, NAME_LOCKED, SEVERAL_DOMAINS);
 
   Consumer<Reply> answering(Call call, Consumer<Reply> done) {
-    if (call.xdata().isEmpty() || QUESTIONS.stream().noneMatch(call.xdata()::has)) {
+    if (!asksAny(call.xdata())) {
       return done;
     }
     // A change that ended while this call was at the disk may still be half of what it saw.
     boolean lockedBefore = isNameLocked(call);
     return reply -> done.accept(reply.withXdata(answers(call, reply, lockedBefore)));
+  }
+
+  private static boolean asksAny(Dict xdata) {
+    for (String question : QUESTIONS) {
+      if (xdata.has(question)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private Dict answers(Call call, Reply reply, boolean lockedBefore) {

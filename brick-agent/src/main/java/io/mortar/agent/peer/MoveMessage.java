@@ -76,10 +76,7 @@ public sealed interface MoveMessage {
   default void write(XdrWriter out) {
     out.int64(move());
     switch (this) {
-      case Stage stage ->
-          out.reserve(stage.steps().stream().mapToInt(Step::roughBytes).sum())
-              .int32(1)
-              .list(stage.steps(), Step::write);
+      case Stage stage -> out.int32(1).list(stage.steps(), Step::write);
       case Hand hand -> out.int32(2).gfid(hand.file()).list(hand.records(), StateRecord::write);
       case Prepare prepare ->
           out.int32(4).utf8(prepare.leader()).list(prepare.files(), (file, _) -> out.gfid(file));

@@ -3,6 +3,7 @@ package io.mortar.agent.sys;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.fop.Errno;
 import java.nio.file.Path;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
 /** A name relative to an open directory. Nothing need be there. */
@@ -24,6 +25,7 @@ public record Place(Fd directory, Bytes name) {
   private static final int OPEN_HOW_BYTES = 3 * Long.BYTES;
   private static final int ETXTBSY = 26;
   private static final int TARGET_BYTES_MAX = 4096;
+  private static final AtomicBoolean LINKS_BY_DESCRIPTOR = new AtomicBoolean();
 
   public static Place of(Path absolute) {
     return new Place(Fd.WORKING_DIRECTORY, Bytes.utf8(absolute.toString()));
@@ -120,7 +122,9 @@ public record Place(Fd directory, Bytes name) {
             s.second(name),
             Libc.AT_EMPTY_PATH);
     // Before Linux 6.10 only root may link by descriptor, and others get ENOENT.
-    if (result == -Errno.ENOENT) {
+    if (result == 0) {
+      LINKS_BY_DESCRIPTOR.set(true);
+    } else if (result == -Errno.ENOENT && !LINKS_BY_DESCRIPTOR.get()) {
       result =
           Libc.LINKAT.attempt(
               s,

@@ -7,6 +7,7 @@ import java.lang.foreign.Linker;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.LongBuffer;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +28,7 @@ final class Scratch {
   private final ByteBuffer memory =
       ByteBuffer.allocateDirect(CALL_STATE + CALL_STATE_BYTES).order(ByteOrder.nativeOrder());
 
+  private final LongBuffer asWords = memory.asLongBuffer();
   private final long address = addressOf(memory);
   private final MemorySegment callState =
       MemorySegment.ofAddress(address + CALL_STATE).reinterpret(CALL_STATE_BYTES);
@@ -82,9 +84,7 @@ final class Scratch {
 
   /** Fills the buffer, and returns its address. */
   long buffer(long... words) {
-    for (int i = 0; i < words.length; i++) {
-      memory.putLong(i * Long.BYTES, words[i]);
-    }
+    asWords.put(0, words);
     return address;
   }
 
@@ -116,8 +116,10 @@ final class Scratch {
     return Short.toUnsignedInt(memory.getShort(offset));
   }
 
-  int int32(int offset) {
-    return memory.getInt(offset);
+  long[] words(int count) {
+    long[] words = new long[count];
+    asWords.get(0, words);
+    return words;
   }
 
   long int64(int offset) {

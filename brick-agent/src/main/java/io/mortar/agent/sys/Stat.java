@@ -22,6 +22,7 @@ public record Stat(
     Instant mtime,
     Instant ctime) {
   private static final int STATX_BASIC_STATS = 0x7ff;
+  private static final int STATX_WORDS = 18;
 
   /** Unique for as long as the inode is open or has a name. */
   public record Id(long device, long inode) {}
@@ -36,7 +37,7 @@ public record Stat(
 
   /**
    * Null if there is no such name; the empty one is the descriptor itself, whose inode is in
-   * memory. The offsets are those of {@code struct statx}.
+   * memory. It reads {@code struct statx} as little-endian words.
    */
   static @Nullable Stat of(int directory, Bytes name, int flags) {
     Scratch s = Scratch.get();
@@ -50,27 +51,32 @@ public record Stat(
       return null;
     }
     Libc.check(result);
+    long[] statx = s.words(STATX_WORDS);
     return new Stat(
-        new Id(device(s, 136), s.int64(32)),
-        s.int16(28),
-        s.int32(16),
-        s.int32(20),
-        s.int32(24),
-        s.int64(40),
-        s.int64(48),
-        s.int32(4),
-        device(s, 128),
-        time(s, 64),
-        time(s, 112),
-        time(s, 96));
+        new Id(device(statx[17]), statx[4]),
+        high(statx[3]) & 0xffff,
+        (int) statx[2],
+        high(statx[2]),
+        (int) statx[3],
+        statx[5],
+        statx[6],
+        high(statx[0]),
+        device(statx[16]),
+        time(statx, 8),
+        time(statx, 14),
+        time(statx, 12));
+  }
+
+  private static int high(long word) {
+    return (int) (word >>> Integer.SIZE);
   }
 
   /** GlusterFS's form: the major number in the upper half, the minor in the lower. */
-  private static long device(Scratch s, int offset) {
-    return ((long) s.int32(offset) << 32) | Integer.toUnsignedLong(s.int32(offset + 4));
+  private static long device(long word) {
+    return Long.rotateLeft(word, Integer.SIZE);
   }
 
-  private static Instant time(Scratch s, int offset) {
-    return Times.of(s.int64(offset), s.int32(offset + 8));
+  private static Instant time(long[] statx, int at) {
+    return Times.of(statx[at], statx[at + 1] & 0xffff_ffffL);
   }
 }

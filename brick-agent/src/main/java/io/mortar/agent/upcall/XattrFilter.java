@@ -5,6 +5,7 @@ import static io.mortar.protocol.fop.Callback.Invalidation.XATTR;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Value;
+import io.mortar.protocol.text.Glob;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -62,30 +63,6 @@ final class XattrFilter {
     if (patterns.isEmpty()) {
       return name.equals(Keys.LAYOUT) || !BOOKKEEPING.matcher(name).matches();
     }
-    return patterns.contains(name) || patterns.stream().anyMatch(glob -> matches(glob, name));
-  }
-
-  /** Knows {@code *} and {@code ?}. Unlike a regular expression, no glob makes it take long. */
-  private static boolean matches(String glob, String name) {
-    int at = 0;
-    int star = -1;
-    int starredTo = 0;
-    int next = 0;
-    while (next < name.length()) {
-      if (at < glob.length() && glob.charAt(at) == '*') {
-        star = at++;
-        starredTo = next;
-      } else if (at < glob.length()
-          && (glob.charAt(at) == '?' || glob.charAt(at) == name.charAt(next))) {
-        at++;
-        next++;
-      } else if (star >= 0) {
-        at = star + 1;
-        next = ++starredTo;
-      } else {
-        return false;
-      }
-    }
-    return glob.chars().skip(at).allMatch(c -> c == '*');
+    return patterns.contains(name) || patterns.stream().anyMatch(glob -> Glob.matches(glob, name));
   }
 }

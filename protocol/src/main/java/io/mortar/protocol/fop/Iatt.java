@@ -93,12 +93,12 @@ public record Iatt(
 
   public static Iatt read(XdrReader in) {
     Gfid gfid = in.gfid();
-    in.raw(2 * Long.BYTES); // valid fields, ino
+    in.skip(2 * Long.BYTES); // valid fields, ino
     long device = in.int64();
     long rdev = in.int64();
     long size = in.int64();
     long blocks = in.int64();
-    in.raw(2 * Long.BYTES); // chattr bits and their mask
+    in.skip(2 * Long.BYTES); // chattr bits and their mask
     long[] seconds = {in.int64(), in.int64(), in.int64(), in.int64()};
     Instant atime = Times.of(seconds[0], in.uint32());
     Instant mtime = Times.of(seconds[1], in.uint32());

@@ -20,6 +20,7 @@ public final class RpcRecords {
   static final int SUCCESS = 0;
 
   private static final long NO_AUTH = 0;
+  private static final int LAST_FRAGMENT = Integer.MIN_VALUE;
 
   private RpcRecords() {}
 
@@ -76,13 +77,7 @@ public final class RpcRecords {
   }
 
   private static ByteBuf record(ByteBufAllocator allocator, Consumer<XdrWriter> content) {
-    ByteBuf buffer = allocator.ioBuffer(512);
-    try {
-      new XdrWriter(buffer).sized(0, content);
-    } catch (RuntimeException e) {
-      buffer.release();
-      throw e;
-    }
-    return buffer.setInt(0, buffer.getInt(0) | Integer.MIN_VALUE);
+    ByteBuf buffer = XdrWriter.encode(allocator, out -> content.accept(out.int32(0)));
+    return buffer.setInt(0, LAST_FRAGMENT | (buffer.readableBytes() - Integer.BYTES));
   }
 }

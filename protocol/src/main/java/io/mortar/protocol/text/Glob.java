@@ -25,6 +25,9 @@ public final class Glob {
         return false;
       }
     }
-    return glob.chars().skip(inGlob).allMatch(c -> c == '*');
+    while (inGlob < glob.length() && glob.charAt(inGlob) == '*') {
+      inGlob++;
+    }
+    return inGlob == glob.length();
   }
 }

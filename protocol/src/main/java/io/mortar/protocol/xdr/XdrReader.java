@@ -7,23 +7,50 @@ import io.mortar.protocol.PooledPayload;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Function;
 
 /** Reads XDR. Every length is checked against what is there before anything is allocated. */
 public final class XdrReader {
-  private final ByteBuf in;
+  private static final int WINDOW_BYTES = 1024;
 
+  /**
+   * The next bytes. Taking each word from a buffer would be many times the code, to compile and to
+   * run.
+   */
+  private final byte[] window;
+
+  private int at;
+  private int end;
+
+  /** What follows the window. */
+  private final ByteBuf later;
+
+  /** It consumes the buffer, and may be ahead of what it has returned. */
   public XdrReader(ByteBuf in) {
-    this.in = in;
+    later = in;
+    window = new byte[Math.min(in.readableBytes(), WINDOW_BYTES)];
+    slide();
   }
 
   public XdrReader(Bytes bytes) {
-    this(Unpooled.wrappedBuffer(bytes.array()));
+    later = Unpooled.EMPTY_BUFFER;
+    window = bytes.array();
+    end = window.length;
   }
 
   public int int32() {
-    return need(Integer.BYTES).readInt();
+    if (end - at < Integer.BYTES) {
+      need(Integer.BYTES);
+      slide();
+    }
+    int from = at;
+    at = from + Integer.BYTES;
+    return (window[from] << 24)
+        | ((window[from + 1] & 0xff) << 16)
+        | ((window[from + 2] & 0xff) << 8)
+        | (window[from + 3] & 0xff);
   }
 
   public long uint32() {
@@ -31,7 +58,7 @@ public final class XdrReader {
   }
 
   public long int64() {
-    return need(Long.BYTES).readLong();
+    return ((long) int32() << Integer.SIZE) | uint32();
   }
 
   public boolean bool() {
@@ -45,7 +72,7 @@ public final class XdrReader {
   public Bytes opaque() {
     int length = int32();
     Bytes bytes = raw(length);
-    need(-length & 3).skipBytes(-length & 3);
+    skip(-length & 3);
     return bytes;
   }
 
@@ -60,17 +87,33 @@ public final class XdrReader {
 
   /** Bytes with no length word or padding. */
   public Bytes raw(int length) {
-    need(length);
-    byte[] bytes = new byte[length];
-    in.readBytes(bytes);
-    return Bytes.wrap(bytes);
+    if (length < 0 || length > end - at) {
+      return rawPastWindow(length);
+    }
+    at += length;
+    return Bytes.wrap(Arrays.copyOfRange(window, at - length, at));
+  }
+
+  public void skip(int length) {
+    if (length < 0 || length > end - at) {
+      rawPastWindow(length);
+    } else {
+      at += length;
+    }
   }
 
   /** All that is left. If it is a {@link PooledPayload}, the caller must give its buffer back. */
   public Payload restInPlace() {
-    return remaining() >= PooledPayload.BYTES_MIN && in.isDirect() && in.nioBufferCount() == 1
-        ? new PooledPayload(in.readRetainedSlice(remaining()))
-        : rest();
+    int length = remaining();
+    if (length < PooledPayload.BYTES_MIN
+        || !later.isReadable()
+        || !later.isDirect()
+        || later.nioBufferCount() != 1) {
+      return rest();
+    }
+    later.readerIndex(later.writerIndex() - length);
+    at = end;
+    return new PooledPayload(later.readRetainedSlice(length));
   }
 
   public Bytes rest() {
@@ -98,18 +141,32 @@ public final class XdrReader {
   }
 
   public int remaining() {
-    return in.readableBytes();
+    return end - at + later.readableBytes();
   }
 
-  private ByteBuf need(long bytes) {
-    if (bytes < 0 || bytes > in.readableBytes()) {
+  private Bytes rawPastWindow(int length) {
+    need(length);
+    byte[] bytes = new byte[length];
+    int near = end - at;
+    System.arraycopy(window, at, bytes, 0, near);
+    at = end;
+    later.readBytes(bytes, near, length - near);
+    return Bytes.wrap(bytes);
+  }
+
+  /** Moves what is unread to the window's start, and fills the rest. */
+  private void slide() {
+    int kept = end - at;
+    System.arraycopy(window, at, window, 0, kept);
+    at = 0;
+    end = Math.min(window.length, kept + later.readableBytes());
+    later.readBytes(window, kept, end - kept);
+  }
+
+  private void need(long bytes) {
+    if (bytes < 0 || bytes > remaining()) {
       throw new XdrException(
-          "a field of "
-              + bytes
-              + " bytes does not fit the "
-              + in.readableBytes()
-              + " that are left");
+          "a field of " + bytes + " bytes does not fit the " + remaining() + " that are left");
     }
-    return in;
   }
 }
