@@ -55,5 +55,8 @@ public interface Disk {
    */
   void syncNames(Collection<FileImage> files);
 
+  /** Makes everything durable, also what an earlier process left unsynced. */
+  void syncAll();
+
   record Chunk(long offset, Bytes data) {}
 }

@@ -3,6 +3,7 @@ package io.mortar.agent.move;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.StateFiles;
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -31,6 +32,13 @@ public final class MoveDirectory implements MoveFiles {
   public void delete(String name, boolean durably) throws IOException {
     if (Files.deleteIfExists(directory.resolve(name)) && durably) {
       StateFiles.syncParent(directory.resolve(name));
+    }
+  }
+
+  @Override
+  public void sync() throws IOException {
+    try (FileChannel names = FileChannel.open(directory)) {
+      names.force(true);
     }
   }
 

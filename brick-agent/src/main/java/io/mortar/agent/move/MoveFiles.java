@@ -13,6 +13,9 @@ public interface MoveFiles {
   /** Nothing happens if there is no such file. */
   void delete(String name, boolean durably) throws IOException;
 
+  /** Finishes the durable writes and deletions that a killed process had begun. */
+  void sync() throws IOException;
+
   Optional<Bytes> read(String name) throws IOException;
 
   List<String> names() throws IOException;

@@ -103,6 +103,15 @@ final class MoveLog {
     return entries;
   }
 
+  /** Makes what a killed process left durable. False if it left no move unfinished. */
+  boolean syncLeftovers() throws IOException {
+    files.sync();
+    return files.names().stream()
+        .anyMatch(
+            name ->
+                name.endsWith(suffix(Stage.SWITCHING)) || name.endsWith(suffix(Stage.PREPARED)));
+  }
+
   private static <T> T parse(Bytes content, Function<XdrReader, T> entry) {
     var in = new XdrReader(content);
     if (in.int32() != FORMAT_VERSION) {

@@ -74,6 +74,11 @@ public final class Mover implements AutoCloseable {
    * switched, and returns what starts finishing their moves.
    */
   public Runnable recover() throws IOException {
+    // What follows acts on what it finds, so a power loss must not take that back.
+    if (log.syncLeftovers()) {
+      parts.disk().syncAll();
+    }
+
     // A file belongs to one unfinished move; where two name it, the one that was switching is the
     // later.
     Map<Long, List<Gfid>> doubtful = new HashMap<>();

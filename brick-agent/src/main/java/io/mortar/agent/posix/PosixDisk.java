@@ -152,6 +152,11 @@ final class PosixDisk implements Disk {
         });
   }
 
+  @Override
+  public void syncAll() {
+    store.run(store.handles::syncFileSystem);
+  }
+
   private void syncDirectory(Gfid gfid) {
     try (Inode directory = inodes.findDirectory(gfid)) {
       if (directory != null) {
