@@ -109,6 +109,11 @@ public final class Forwarding implements StateKeeper {
     }
   }
 
+  /** After the journal's replay, which lets entries go without seeing their files come back. */
+  public void forgetRecent() {
+    recent.clear();
+  }
+
   /** Lets the entry go if nobody depends on it any more. */
   void review(Gfid file) {
     Held entry = held.get(file);

@@ -15,6 +15,7 @@ final class InterruptedCommits {
 
   static void undo(MoveParts parts) {
     Forwarding forwarding = parts.migration().forwarding();
+    parts.threads().run(forwarding::forgetRecent);
     List<Gfid> staged = parts.disk().staging().list();
     List<Gfid> forwarded =
         parts
@@ -22,7 +23,7 @@ final class InterruptedCommits {
             .call(
                 () ->
                     forwarding.files().stream()
-                        .filter(file -> !parts.migration().departures().has(file))
+                        .filter(file -> !parts.migration().metaLocks().isLocked(file))
                         .toList());
     List<Gfid> back =
         forwarded.stream()

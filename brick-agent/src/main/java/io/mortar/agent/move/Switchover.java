@@ -242,7 +242,7 @@ final class Switchover {
 
   /** The destination has left the volume, so whatever copy is here is the only one. */
   void keepDoubtful() {
-    List.copyOf(offered).forEach(this::thaw);
+    List.copyOf(offered).forEach(this::keep);
   }
 
   private void lock(Gfid file) {
@@ -259,16 +259,25 @@ final class Switchover {
   private void conclude(Map<Gfid, List<Name>> files, Set<Gfid> staying) {
     files.forEach(
         (file, names) -> {
-          if (offered.contains(file) && !staying.contains(file)) {
+          if (offered.contains(file) && staying.contains(file)) {
+            keep(file);
+          } else if (offered.contains(file)) {
             giveAway(file, names);
           }
           thaw(file);
         });
   }
 
+  /** A journal that lost its end may still say where the file went at an earlier time. */
+  private void keep(Gfid file) {
+    migration.forwarding().cameBack(file);
+    thaw(file);
+  }
+
   private void giveAway(Gfid file, List<Name> names) {
     switched.add(file);
-    if (migration.forwarding().target(file) != null) {
+    Peer recorded = migration.forwarding().target(file);
+    if (recorded != null && recorded.subvolume().equals(target.subvolume())) {
       return;
     }
     Set<Client> users = stack.holders(file, _ -> true);
