@@ -1,5 +1,7 @@
 package io.mortar.agent.migration;
 
+import static java.util.Objects.requireNonNull;
+
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.agent.server.Sessions;
@@ -44,6 +46,7 @@ public final class MigrationLayer extends Layer {
   private final Gates arrivalGates;
   private final Listings listings;
   private final Relay relay;
+  private final Orphans orphans;
   private final Pins pins;
   private final Picture picture;
   private final MovedNames movedNames;
@@ -66,6 +69,7 @@ public final class MigrationLayer extends Layer {
     arrivalGates = new Gates(brick);
     listings = new Listings(below, brick);
     relay = new Relay(brick, sessions, forwarding, dialer, volume);
+    orphans = new Orphans(brick, stack, sessions, relay, volume);
     pins = new Pins(brick, sessions, volume.self());
     picture = new Picture(below, this, pins, volume);
     movedNames = new MovedNames(this::serveHere, stack, pins, forwarding, relay, brick::nowMillis);
@@ -148,6 +152,11 @@ public final class MigrationLayer extends Layer {
   }
 
   @Override
+  public void descriptorsUnclaimed(Client client) {
+    orphans.watch(client);
+  }
+
+  @Override
   public void sessionEnded(Session session) {
     metaLocks.sessionEnded(session);
     relay.sessionEnded(session);
@@ -214,15 +223,7 @@ public final class MigrationLayer extends Layer {
     Session session = call.session();
     Gfid file = call.file();
     if (call.fop() instanceof Fop.Release) {
-      // The new home must show the data before this brick stops showing it.
-      Runnable unpin = pins.extend(session, file);
-      relay.release(
-          target,
-          call,
-          () -> {
-            unpin.run();
-            forwarding.review(file);
-          });
+      releaseMoved(target, call);
       done.accept(Reply.OK);
     } else if (call.fop() instanceof Fop.Getxattr get && get.name().equals(Keys.LINK_TO)) {
       done.accept(Reply.of(new Body.Xattrs(Picture.linkXattrs(Dict.EMPTY, target.linkName()))));
@@ -235,6 +236,25 @@ public final class MigrationLayer extends Layer {
     } else {
       forward(target, call, done);
     }
+  }
+
+  private void releaseMoved(Peer target, Call call) {
+    Gfid file = call.file();
+    // Only the brick where it was opened knows whether its client has come back for a descriptor.
+    if (call.xdata().has(Sessions.EXPIRED)
+        && !requireNonNull(call.descriptor()).subvolume().equals(volume.self())) {
+      forwarding.review(file);
+      return;
+    }
+    // The new home must show the data before this brick stops showing it.
+    Runnable unpin = pins.extend(call.session(), file);
+    relay.release(
+        target,
+        call.with(call.fop(), call.xdata().without(Sessions.EXPIRED)),
+        () -> {
+          unpin.run();
+          forwarding.review(file);
+        });
   }
 
   private void forward(Peer target, Call call, Consumer<Reply> done) {

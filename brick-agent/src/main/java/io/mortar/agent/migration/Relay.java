@@ -2,6 +2,7 @@ package io.mortar.agent.migration;
 
 import static java.util.Objects.requireNonNull;
 
+import io.mortar.agent.peer.DescriptorQuery;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
@@ -71,6 +72,10 @@ public final class Relay {
     arriving = leaving.reversed();
   }
 
+  String self() {
+    return volume.self();
+  }
+
   SetNames leaving() {
     return leaving;
   }
@@ -82,6 +87,10 @@ public final class Relay {
   /** Ordered with the fops that are relayed to that brick. */
   public CompletableFuture<Map<Gfid, Integer>> send(Peer peer, MoveMessage message) {
     return route(peer).link.send(message::sendOn);
+  }
+
+  CompletableFuture<List<Long>> send(Peer peer, DescriptorQuery query) {
+    return route(peer).link.send(query::sendOn);
   }
 
   /** Tells a file's new home that a client which has state on the file is alive, or is awaited. */

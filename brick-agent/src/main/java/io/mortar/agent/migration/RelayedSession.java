@@ -1,6 +1,7 @@
 package io.mortar.agent.migration;
 
 import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.agent.ClientInfo;
 import io.mortar.protocol.fop.Callback;
@@ -20,6 +21,14 @@ final class RelayedSession extends Session {
   @Override
   public boolean isRelayed() {
     return true;
+  }
+
+  /**
+   * A descriptor that has come back to where it was opened is that of the client's own connection.
+   */
+  @Override
+  public boolean mayOwn(Descriptor descriptor) {
+    return !descriptor.subvolume().equals(relay.self());
   }
 
   @Override

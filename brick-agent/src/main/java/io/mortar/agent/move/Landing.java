@@ -173,7 +173,10 @@ final class Landing {
     records.forEach(record -> stack.restore(file, record));
     parts.sessions().forget(earlierDescriptors);
     Set<Client> holders = stack.holders(file, replaced);
-    standIns.addAll(parts.sessions().adopt(holders, parts.brick().descriptors().on(file), ""));
+    standIns.addAll(
+        parts
+            .sessions()
+            .adopt(holders, parts.brick().descriptors().on(file), parts.volume().self()));
     if (!holders.isEmpty() || !earlier.isEmpty()) {
       parts.journal().snapshot(file);
     }

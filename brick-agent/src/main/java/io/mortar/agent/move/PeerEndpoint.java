@@ -3,9 +3,11 @@ package io.mortar.agent.move;
 import io.mortar.agent.catchup.CatchUpLayer;
 import io.mortar.agent.catchup.Questions;
 import io.mortar.agent.migration.RelayedSessions;
+import io.mortar.agent.peer.DescriptorQuery;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.RelayMessage;
 import io.mortar.agent.server.PeerService;
+import io.mortar.agent.stack.Descriptors;
 import io.mortar.agent.stack.LayerStack;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
@@ -26,12 +28,14 @@ public final class PeerEndpoint implements PeerService {
   private final RelayedSessions relayed;
   private final Session carrier;
   private final LayerStack stack;
+  private final Descriptors descriptors;
 
   public PeerEndpoint(MoveParts parts, Arrivals arrivals, Session carrier) {
     this.arrivals = arrivals;
     this.relayed = new RelayedSessions(parts.brick(), parts.stack(), parts.sessions(), carrier);
     this.carrier = carrier;
     this.stack = parts.stack();
+    this.descriptors = parts.brick().descriptors();
   }
 
   @Override
@@ -46,6 +50,8 @@ public final class PeerEndpoint implements PeerService {
       case RelayMessage.PROCEDURE -> relayed.serve(RelayMessage.read(in), credential);
       case Questions.PROCEDURE ->
           CompletableFuture.completedFuture(stack.layer(CatchUpLayer.class).answer(in));
+      case DescriptorQuery.PROCEDURE ->
+          CompletableFuture.completedFuture(DescriptorQuery.read(in).answer(descriptors));
       default -> null;
     };
   }

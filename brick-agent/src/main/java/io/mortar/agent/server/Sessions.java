@@ -38,6 +38,10 @@ import org.slf4j.LoggerFactory;
  * left, open or held, and none of its fops is still running.
  */
 public final class Sessions {
+  /** In the xdata of a release that no client sent: its session is over. */
+  public static final String EXPIRED = "mortar.expired";
+
+  private static final Dict FOR_EXPIRY = Dict.EMPTY.with(EXPIRED, 1);
   private static final Logger LOG = LoggerFactory.getLogger(Sessions.class);
 
   private static final Duration RELEASE_AGAIN_AFTER = Duration.ofSeconds(1);
@@ -166,7 +170,7 @@ public final class Sessions {
    * can claim it.
    *
    * @param local the subvolume whose clients reopen their descriptors here; the others' are relayed
-   * @return the stand-in sessions, which {@link #expire} ends early
+   * @return the stand-ins for relayed sessions, which {@link #expire} ends early
    */
   public List<Session> adopt(
       Collection<Client> clients, Collection<Descriptor> descriptors, String local) {
@@ -183,9 +187,9 @@ public final class Sessions {
           life.timer = brick.schedule(graceTime, () -> endGrace(session, life));
           return session;
         };
-    clients.forEach(client -> standIns.computeIfAbsent(new Origin(client, local, 0), standIn));
+    clients.forEach(client -> standIns.computeIfAbsent(new Origin(client, "", 0), standIn));
     for (Descriptor descriptor : descriptors) {
-      if (!isOwned(descriptor)) {
+      if (!(descriptor.subvolume().equals(local) ? isInUse(descriptor) : isOwned(descriptor))) {
         owners.put(
             descriptor.number(),
             standIns.computeIfAbsent(
@@ -193,7 +197,9 @@ public final class Sessions {
                 standIn));
       }
     }
-    return List.copyOf(standIns.values());
+    return standIns.values().stream()
+        .filter(session -> !session.uid().subvolume().equals(local))
+        .toList();
   }
 
   /**
@@ -251,7 +257,10 @@ public final class Sessions {
 
   /** Gives the session a descriptor of its client, if no open session has it. */
   public void reclaim(Session session, Descriptor descriptor) {
-    if (!isOwned(descriptor) && session.isOpen() && descriptor.client() == session.client()) {
+    if (!isOwned(descriptor)
+        && session.isOpen()
+        && descriptor.client() == session.client()
+        && session.mayOwn(descriptor)) {
       owners.put(descriptor.number(), session);
       stack.layers().forEach(layer -> layer.descriptorReclaimed(session, descriptor));
     }
@@ -380,7 +389,12 @@ public final class Sessions {
       life.timer.cancel();
     }
     livesOf(client).remove(session);
-    if (!removeIfUnused(client) && !life.keepsDescriptors) {
+    if (removeIfUnused(client)) {
+      return;
+    }
+    if (life.keepsDescriptors) {
+      stack.layers().forEach(layer -> layer.descriptorsUnclaimed(client));
+    } else {
       release(client, descriptor -> session.equals(ownerOf(descriptor)));
     }
   }
@@ -410,7 +424,8 @@ public final class Sessions {
         descriptor -> {
           if (which.test(descriptor)
               && descriptor.equals(brick.descriptors().find(descriptor.number()))) {
-            stack.handle(callOn(descriptor, descriptor.release()), _ -> {});
+            Fop release = descriptor.release();
+            stack.handle(callOn(descriptor, release).with(release, FOR_EXPIRY), _ -> {});
           }
         });
   }

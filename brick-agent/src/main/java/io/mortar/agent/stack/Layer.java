@@ -34,6 +34,9 @@ public abstract class Layer implements Handler {
   /** A descriptor whose session had ended belongs to this one now. */
   public void descriptorReclaimed(Session session, Descriptor descriptor) {}
 
+  /** The hold on a relayed session is over, and the client is still here with its descriptors. */
+  public void descriptorsUnclaimed(Client client) {}
+
   /** A session that refused callbacks takes them again. */
   public void sessionWritable(Session session) {}
 

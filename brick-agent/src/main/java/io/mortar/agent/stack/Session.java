@@ -70,6 +70,11 @@ public abstract class Session {
     return false;
   }
 
+  /** Whether it may take over one of its client's descriptors that no open session has. */
+  public boolean mayOwn(Descriptor descriptor) {
+    return true;
+  }
+
   /**
    * False while the peer is not reading; callbacks should then wait for {@link
    * Layer#sessionWritable}.
