@@ -36,6 +36,13 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <!-- For the simulator's threads; see Fibers. -->
+          <argLine>${test.jvm} --add-opens java.base/java.lang=ALL-UNNAMED -Djdk.trackAllThreads=false</argLine>
+        </configuration>
+      </plugin>
+      <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
       </plugin>
     </plugins>

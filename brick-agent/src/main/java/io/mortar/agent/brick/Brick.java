@@ -121,7 +121,7 @@ public final class Brick implements Membership, AutoCloseable {
             Executors.newCachedThreadPool(new DefaultThreadFactory("move", true)));
     recovery = new Recovery(parts, mover, context::setGrace);
     heal = new HealerLife(parts, dialer, recovery::endGrace);
-    admission = new Admission(threads, posix.disk(), posix.inspector());
+    admission = new Admission(threads, posix.disk(), posix.inspector()::attributes);
     var catalog = new LayerCatalog(parts, posix, dialer, () -> setPeers);
     parts.stack().push(posix);
     volfile().translators().stream()

@@ -1,13 +1,13 @@
 package io.mortar.agent.server;
 
 import io.mortar.agent.disk.Disk;
-import io.mortar.agent.posix.Inspector;
 import io.mortar.agent.rpc.ClientTls;
 import io.mortar.agent.stack.BrickThreads;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.volfile.Translator;
 import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -30,14 +31,14 @@ public final class Admission {
 
   private final BrickThreads threads;
   private final Disk disk;
-  private final Inspector files;
+  private final Function<Gfid, Iatt> attributes;
   private ClientFilter rules = ClientFilter.of(Map.of());
   private @Nullable ClientTls tls;
 
-  public Admission(BrickThreads threads, Disk disk, Inspector files) {
+  public Admission(BrickThreads threads, Disk disk, Function<Gfid, Iatt> attributes) {
     this.threads = threads;
     this.disk = disk;
-    this.files = files;
+    this.attributes = attributes;
   }
 
   /** Takes the options of {@code protocol/server}. */
@@ -96,7 +97,7 @@ public final class Admission {
   private Gfid find(String directory) {
     try {
       Gfid found = disk.resolve(Bytes.utf8(directory));
-      if (!files.attributes(found).isDirectory()) {
+      if (!attributes.apply(found).isDirectory()) {
         throw new FopException(Errno.ENOTDIR);
       }
       return found;
