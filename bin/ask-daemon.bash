@@ -10,7 +10,7 @@ is_scripted() {
 # The daemon has the last word; this keeps up, down and doctor working when it hangs.
 is_for_daemon() {
   while [[ ${1:-} == --* ]]; do shift; done
-  [[ ${1:-} =~ ^(volume|vol|v|peer|pool)$ ]]
+  [[ ${1:-} =~ ^(volume|vol|v|peer|pool|daemon)$ ]]
 }
 
 # Sets `address`, `port` and `token` if this build's daemon runs on the state directory.

@@ -19,6 +19,7 @@ _mortar() {
         restore
         peer
         pool
+        daemon
         import
         fs
         doctor
@@ -70,6 +71,15 @@ _mortar() {
     'pool')
       choices=(
         list
+      )
+      ;;
+    'daemon')
+      choices=(
+        list
+        add
+        remove
+        promote
+        recover
       )
       ;;
     'fs')

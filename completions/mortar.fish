@@ -14,6 +14,7 @@ function __mortar_choices
                 printf '%s\t%s\n' restore 'Brings back a backup\'s options, volumes and nodes; force passes over nodes that are away.'
                 printf '%s\t%s\n' peer 'Adds, shows and removes nodes.'
                 printf '%s\t%s\n' pool 'Lists all nodes.'
+                printf '%s\t%s\n' daemon 'Shows the daemons, and which one leads.'
                 printf '%s\t%s\n' import 'Takes over a stopped GlusterFS\'s volumes, or those named, where they lie.'
                 printf '%s\t%s\n' fs 'Reads, writes, locks and leases files as a client.'
                 printf '%s\t%s\n' doctor 'Checks the JDK, ports, xattr support, peers, bricks and options.'
@@ -59,6 +60,13 @@ function __mortar_choices
                 return
             case 'pool'
                 printf '%s\t%s\n' list 'Lists all nodes, this one as localhost.'
+                return
+            case 'daemon'
+                printf '%s\t%s\n' list 'Shows the daemons, and which one leads.'
+                printf '%s\t%s\n' add 'Adds the daemons of nodes that were started with --daemon, to make three or five.'
+                printf '%s\t%s\n' remove 'Takes a daemon out of the group, also one that is lost.'
+                printf '%s\t%s\n' promote 'Makes a daemon the leader, as before the old one\'s restart.'
+                printf '%s\t%s\n' recover 'Has this node\'s daemon go on alone, when most of its group is lost for good.'
                 return
             case 'fs'
                 printf '%s\t%s\n' connect 'Starts a client that lasts as long as the shell or script.'

@@ -14,6 +14,7 @@ import io.mortar.cli.holding.LockCommands;
 import io.mortar.cli.holding.WatchCommand;
 import io.mortar.cli.monitor.ProfileCommands;
 import io.mortar.cli.monitor.TopCommand;
+import io.mortar.cli.node.DaemonCommands;
 import io.mortar.cli.node.NodeCommands;
 import io.mortar.cli.script.Script;
 import io.mortar.cli.store.BackupCommands;
@@ -52,6 +53,7 @@ public final class Commands {
               Group.of("volume", () -> TopCommand.all()),
               Group.of("volume", () -> HealCommands.all()),
               Group.of("peer pool", () -> PoolCommands.all()),
+              Group.of("daemon", () -> DaemonCommands.all()),
               Group.of("import", () -> ImportCommand.all()),
               Group.of("fs", () -> FsCommands.all()),
               Group.of("doctor", () -> List.of(Doctor.command())),

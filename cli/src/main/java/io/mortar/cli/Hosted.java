@@ -23,7 +23,7 @@ public final class Hosted implements CommandHost {
           "(volume|vol|v)"
               + " ((create|start|stop|delete|info|list|status|set|get|reset|add-brick|history|lock|lease|client|volfile|profile)("
               + " .*)?|(rebalance|remove-brick) .* (start( force)?|status|stop|pause|resume))|peer"
-              + " status|pool list");
+              + " status|(pool|daemon) list");
 
   @Override
   public Optional<Outcome> run(StateFiles state, String user, List<String> words) {

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Change;
 import io.mortar.glusterd.cluster.ClusterLog;
+import io.mortar.glusterd.cluster.Consensus;
 import io.mortar.glusterd.cluster.Node;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.layout.Balance;
@@ -61,8 +62,13 @@ class DirectoryLockTest {
     EventLoopGroup loops = Transport.loops("test", 1);
     try (Database database = Database.open(store)) {
       var log = new ClusterLog(database);
-      log.commit(
-          _ -> List.of(new Change.PutNode(new Node(status.nodeId(), status.host(), 0, true))));
+      // Later than the term of the cluster's own daemon.
+      log.takeOffice(
+          Consensus.alone(log.store()),
+          _ ->
+              List.of(
+                  new Change.PutNode(new Node(status.nodeId(), status.host(), 0, true)),
+                  new Change.Overtake(Integer.MAX_VALUE)));
       var dialler =
           new Bricks.Dialler(log, loops, StateFiles.token(cluster.state().clusterToken()));
       try (Bricks holder = dialler.connect(volume);

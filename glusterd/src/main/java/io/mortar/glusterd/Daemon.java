@@ -3,6 +3,9 @@ package io.mortar.glusterd;
 import io.mortar.glusterd.adoption.ImportService;
 import io.mortar.glusterd.backup.BackupService;
 import io.mortar.glusterd.cluster.ClusterLog;
+import io.mortar.glusterd.group.Group;
+import io.mortar.glusterd.group.Membership;
+import io.mortar.glusterd.group.Router;
 import io.mortar.glusterd.heal.HealService;
 import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
@@ -68,13 +71,15 @@ final class Daemon implements AutoCloseable {
     var log = new ClusterLog(database);
     EventLoopGroup loops = Transport.loops("network", 1);
     parts.push(() -> loops.shutdownGracefully(0, 1, TimeUnit.SECONDS));
+    Group group = own(new Group(files, settings.group(), log, clusterToken));
     Agents agents = own(new Agents(files, log, clusterToken, loops));
     var dialler = new Bricks.Dialler(log, loops, clusterToken);
-    Runs runs = own(new Runs(database, agents, dialler));
+    Runs runs = own(new Runs(agents, dialler));
     var removal = new BrickRemoval(agents, dialler, runs);
-    removal.start();
+
     var tasks = new TaskService(agents, dialler, runs);
     var pool = new Pool(log, agents, loops, clusterToken);
+    var backups = new BackupService(log, agents, pool, files, clusterToken);
     var endpoints =
         new Endpoints(
             new Endpoints.Services(
@@ -88,18 +93,28 @@ final class Daemon implements AutoCloseable {
                 removal,
                 new Migration(agents, dialler),
                 log.history(),
-                new BackupService(log, agents, pool, files, clusterToken),
+                backups,
+                new Membership(group, log, agents, pool, backups),
                 new ImportService(log, agents),
-                Monitor.of(files, database, log, agents, tasks)));
+                Monitor.of(files, database, log, agents, tasks, group::hasLeader)));
+    var router = new Router(group, log, endpoints::answer);
+    runs.start();
+    agents.start();
+    group.start(
+        () -> {
+          removal.takeOver();
+          runs.takeOver();
+          Thread.startVirtualThread(agents::converge);
+        },
+        router::relayed);
     RestServer server =
         own(
             RestServer.start(
                 Connectors.of(files, settings.host(), settings.port()),
                 access,
                 endpoints,
+                router,
                 new HostedCommands(files)));
-    agents.start();
-    runs.start();
     StateFiles.replace(
         files.daemonEndpoint(),
         Json.write(

@@ -1,5 +1,6 @@
 package io.mortar.glusterd;
 
+import io.mortar.glusterd.group.GroupSettings;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -9,11 +10,14 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The command line of mortard. */
-record Settings(Path stateDirectory, String host, int port, @Nullable Path log) {
+record Settings(
+    Path stateDirectory, String host, int port, @Nullable Path log, GroupSettings group) {
   static final String USAGE =
-      "Usage: mortard --state-dir DIR [--listen ADDRESS] [--port N] [--log FILE]";
+      "Usage: mortard --state-dir DIR [--listen ADDRESS] [--port N] [--log FILE]"
+          + " [--standby ADDRESS] [--group-port N]";
 
-  private static final Set<String> FLAGS = Set.of("--state-dir", "--listen", "--port", "--log");
+  private static final Set<String> FLAGS =
+      Set.of("--state-dir", "--listen", "--port", "--log", "--standby", "--group-port");
 
   /** Throws {@link IllegalArgumentException} with what is wrong. */
   static Settings parse(List<String> words) {
@@ -29,14 +33,23 @@ record Settings(Path stateDirectory, String host, int port, @Nullable Path log) 
     if (directory == null) {
       throw new IllegalArgumentException("--state-dir is missing.");
     }
-    String port = given.getOrDefault("--port", "24010");
-    if (!port.matches("\\d{1,5}") || Integer.parseInt(port) > 65_535) {
-      throw new IllegalArgumentException("--port takes 0 to 65535.");
-    }
+
     return new Settings(
         Path.of(directory),
         given.getOrDefault("--listen", "127.0.0.1"),
-        Integer.parseInt(port),
-        given.containsKey("--log") ? Path.of(given.get("--log")) : null);
+        port(given, "--port", 24_010),
+        given.containsKey("--log") ? Path.of(given.get("--log")) : null,
+        new GroupSettings(
+            given.get("--standby"),
+            port(given, "--group-port", GroupSettings.DEFAULT.port()),
+            GroupSettings.DEFAULT.entriesPerSnapshot()));
+  }
+
+  private static int port(Map<String, String> given, String flag, int otherwise) {
+    String port = given.getOrDefault(flag, String.valueOf(otherwise));
+    if (!port.matches("\\d{1,5}") || Integer.parseInt(port) > 65_535) {
+      throw new IllegalArgumentException(flag + " takes 0 to 65535.");
+    }
+    return Integer.parseInt(port);
   }
 }

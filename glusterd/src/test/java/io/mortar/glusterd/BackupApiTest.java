@@ -3,6 +3,7 @@ package io.mortar.glusterd;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.mortar.glusterd.group.GroupSettings;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Json;
 import io.mortar.protocol.agent.AgentRefusal;
@@ -37,7 +38,7 @@ class BackupApiTest extends DaemonFixture {
   private void loseTheStore() throws IOException {
     daemon.close();
     Files.delete(files.root().resolve("mortard.mv.db"));
-    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null));
+    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null, GroupSettings.DEFAULT));
   }
 
   @Test
@@ -112,7 +113,7 @@ class BackupApiTest extends DaemonFixture {
     DesiredState served = agent.state;
     daemon.close();
     Files.write(store, old);
-    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null));
+    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null, GroupSettings.DEFAULT));
 
     restore(backup);
 

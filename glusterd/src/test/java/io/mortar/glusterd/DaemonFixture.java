@@ -2,6 +2,7 @@ package io.mortar.glusterd;
 
 import static org.awaitility.Awaitility.await;
 
+import io.mortar.glusterd.group.GroupSettings;
 import io.mortar.protocol.StateFiles;
 import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.Routes;
@@ -38,7 +39,7 @@ abstract class DaemonFixture {
   }
 
   void startDaemon() throws IOException {
-    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null));
+    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null, GroupSettings.DEFAULT));
     await().until(() -> api.call(Routes.HEALTH, "").agentReady());
   }
 

@@ -9,6 +9,7 @@ import io.mortar.protocol.agent.AgentStatus;
 import io.mortar.protocol.agent.ControlWire;
 import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.rpc.ClusterTls;
+import io.mortar.protocol.rpc.Program;
 import io.mortar.protocol.rpc.RecordDecoder;
 import io.mortar.protocol.rpc.RpcCall;
 import io.mortar.protocol.rpc.RpcRecords;
@@ -21,7 +22,10 @@ import io.netty.channel.ChannelInitializer;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.SimpleChannelInboundHandler;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -45,11 +49,18 @@ final class FakeAgent implements AutoCloseable {
   volatile DesiredState state = DesiredState.EMPTY;
   volatile boolean frozen;
 
+  final int port;
   private final EventLoopGroup loops = Transport.loops("fake-agent", 1);
+  private final StateFiles files;
   private final UUID nodeId;
   private final String token;
 
   FakeAgent(StateFiles files, UUID nodeId) throws IOException {
+    this(files, nodeId, "127.0.0.1");
+  }
+
+  FakeAgent(StateFiles files, UUID nodeId, String host) throws IOException {
+    this.files = files;
     this.nodeId = nodeId;
     token = StateFiles.token(files.clusterToken());
     Channel listener =
@@ -70,13 +81,30 @@ final class FakeAgent implements AutoCloseable {
                             new Receiver());
                   }
                 })
-            .bind("127.0.0.1", 0)
+            .bind(host, 0)
             .syncUninterruptibly()
             .channel();
-    int port = ((InetSocketAddress) listener.localAddress()).getPort();
+    port = ((InetSocketAddress) listener.localAddress()).getPort();
     StateFiles.replace(
         files.agentEndpoint(),
-        Json.write(new AgentEndpoint(nodeId, "127.0.0.1", port, ProcessHandle.current().pid())));
+        Json.write(new AgentEndpoint(nodeId, host, port, ProcessHandle.current().pid())));
+    store();
+  }
+
+  /** As much of its state as a daemon reads. */
+  private void store() {
+    try {
+      Files.createDirectories(files.agentDirectory());
+      Files.write(
+          files.agentDirectory().resolve("draft"),
+          Json.write(Map.of("nodeId", nodeId, "desired", state)));
+      Files.move(
+          files.agentDirectory().resolve("draft"),
+          files.agentDirectory().resolve("state.json"),
+          StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   <Q> List<Q> received(Class<Q> kind) {
@@ -93,6 +121,7 @@ final class FakeAgent implements AutoCloseable {
       case AgentRequest.Served _ -> state;
       case AgentRequest.Apply apply -> {
         state = apply.state();
+        store();
         yield status();
       }
       case AgentRequest.Claim claim ->
@@ -138,13 +167,18 @@ final class FakeAgent implements AutoCloseable {
         return;
       }
       var in = new XdrReader(record);
+      RpcCall call = RpcCall.read(in);
       context.writeAndFlush(
           RpcRecords.reply(
               context.alloc(),
-              RpcCall.read(in).xid(),
+              call.xid(),
               out -> {
+                if (call.program() == Program.DUMP) {
+                  return;
+                }
                 try {
-                  ControlWire.writeAnswer(answer(ControlWire.readRequest(in, token)), out);
+                  ControlWire.writeAnswer(
+                      answer(ControlWire.readRequest(in, token).request()), out);
                 } catch (AgentRefusal refusal) {
                   ControlWire.writeRefusal(refusal.getMessage(), out);
                 }

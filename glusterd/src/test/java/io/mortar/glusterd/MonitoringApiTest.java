@@ -121,10 +121,10 @@ class MonitoringApiTest extends DaemonFixture {
   void healthTellsOfAnOfflineBrickAndALostStoreAndNamesNeither() throws IOException {
     createAndStart("v", "/b/1");
     long pid = ProcessHandle.current().pid();
-    assertThat(api.call(Routes.HEALTH, "")).isEqualTo(new Health(pid, true, true, true));
+    assertThat(api.call(Routes.HEALTH, "")).isEqualTo(new Health(pid, true, true, true, true));
 
     agent.problems.put("/b/1", "The disk is gone.");
-    assertThat(api.call(Routes.HEALTH, "")).isEqualTo(new Health(pid, true, true, false));
+    assertThat(api.call(Routes.HEALTH, "")).isEqualTo(new Health(pid, true, true, false, true));
 
     Files.delete(files.root().resolve("mortard.mv.db"));
     Problem problem = Api.problem(Api.send(api.anonymous("/health")));

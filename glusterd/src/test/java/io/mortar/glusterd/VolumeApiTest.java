@@ -3,6 +3,7 @@ package io.mortar.glusterd;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.mortar.glusterd.group.GroupSettings;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.api.None;
@@ -179,7 +180,7 @@ class VolumeApiTest extends DaemonFixture {
     createAndStart("v", "/b/1");
     daemon.close();
     Files.delete(files.root().resolve("mortard.mv.db"));
-    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null));
+    daemon = Daemon.start(new Settings(files.root(), "127.0.0.1", 0, null, GroupSettings.DEFAULT));
 
     assertThat(api.refusal(Routes.CREATE_VOLUME, "", volume("w", "/c")).code())
         .isEqualTo("NODE_AHEAD");

@@ -218,6 +218,16 @@ public final class Brick implements Membership, AutoCloseable {
         && types(next).equals(layerTypes);
   }
 
+  /** Shuts out the daemons of earlier terms, which frees their locks. */
+  public void obey(long term) {
+    if (admission.obey(term) && listener != null) {
+      Listener connections = listener;
+      parts
+          .threads()
+          .run(() -> connections.handlers(BrickHandler.class).forEach(BrickHandler::dropIfDeposed));
+    }
+  }
+
   public void reconfigure(DesiredState.Volume nextVolume, DesiredState.Brick next) {
     String options = optionSource();
     List<String> fenced = volume.fencedClients();

@@ -44,8 +44,9 @@ public final class Control implements VolfileHandler.ControlService {
   @Override
   public CompletableFuture<Consumer<XdrWriter>> serve(XdrReader in) {
     try {
-      AgentRequest<?> request = ControlWire.readRequest(in, token);
-      return CompletableFuture.supplyAsync(() -> respond(request), workers);
+      ControlWire.Received received = ControlWire.readRequest(in, token);
+      TermRules.check(received, node.applied());
+      return CompletableFuture.supplyAsync(() -> respond(received.request()), workers);
     } catch (AgentRefusal refusal) {
       return CompletableFuture.completedFuture(refuse(refusal));
     }

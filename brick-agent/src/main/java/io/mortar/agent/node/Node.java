@@ -212,10 +212,12 @@ public final class Node implements AutoCloseable {
     try {
       Brick brick = running.get(key);
       if (brick == null) {
-        running.put(key, Brick.start(site, wanted.volume(), wanted.brick()));
+        brick = Brick.start(site, wanted.volume(), wanted.brick());
+        running.put(key, brick);
       } else {
         brick.reconfigure(wanted.volume(), wanted.brick());
       }
+      brick.obey(store.current().desired().term());
       problems.remove(key);
     } catch (IOException | RuntimeException e) {
       Throwable cause = e instanceof CompletionException && e.getCause() != null ? e.getCause() : e;

@@ -34,6 +34,7 @@ public final class Admission {
   private final Function<Gfid, Iatt> attributes;
   private ClientFilter rules = ClientFilter.of(Map.of());
   private @Nullable ClientTls tls;
+  private volatile long term;
 
   public Admission(BrickThreads threads, Disk disk, Function<Gfid, Iatt> attributes) {
     this.threads = threads;
@@ -48,6 +49,17 @@ public final class Admission {
         rules.needsTls() || server.flag("clients-use-ssl", false)
             ? new ClientTls(server.options())
             : null;
+  }
+
+  /** Takes the term of the daemon in office; true if that is news. */
+  public boolean obey(long newTerm) {
+    long old = term;
+    term = newTerm;
+    return newTerm != old;
+  }
+
+  boolean isDeposed(long daemonTerm) {
+    return daemonTerm < term;
   }
 
   /** For a client that starts a TLS handshake. */

@@ -71,6 +71,7 @@ public final class BrickHandler extends RpcServerHandler {
   private @Nullable PeerService peer;
   private ClientFilter.@Nullable Applicant applicant;
   private Subdirectory view = Subdirectory.WHOLE_VOLUME;
+  private long daemonTerm = Long.MAX_VALUE;
   private long unansweredBytes;
   private long bytesRead;
 
@@ -98,6 +99,12 @@ public final class BrickHandler extends RpcServerHandler {
                   channel.close();
                 }
               });
+    }
+  }
+
+  public void dropIfDeposed() {
+    if (services.admission().isDeposed(daemonTerm)) {
+      channel.close();
     }
   }
 
@@ -155,6 +162,10 @@ public final class BrickHandler extends RpcServerHandler {
       if (!request.has(Handshake.TOKEN)) {
         admit(call, uid, request);
       } else if (ClusterTls.isPrivate(channel)) {
+        daemonTerm = request.number(Handshake.TERM, Long.MAX_VALUE);
+        if (services.admission().isDeposed(daemonTerm)) {
+          throw new FopException(Errno.EACCES, "another daemon leads now");
+        }
         accept(call, uid, request);
       } else {
         throw new FopException(

@@ -3,10 +3,13 @@ package io.mortar.cli.node;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.output.Model;
+import io.mortar.protocol.Bytes;
 import io.mortar.protocol.StateFiles;
+import io.mortar.protocol.api.Daemons;
 import io.mortar.protocol.api.None;
 import io.mortar.protocol.api.Problem;
 import io.mortar.protocol.api.Route;
+import io.mortar.protocol.group.Relayed;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
@@ -23,6 +26,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.function.Consumer;
 import javax.net.ssl.SSLHandshakeException;
@@ -40,12 +44,15 @@ public final class Daemon {
   private final @Nullable Remote remote;
   private final String user;
   private final Duration patience;
+  private final Runnable onStale;
 
   Daemon(StateFiles state) {
-    this(state, null, "", ANSWER_PATIENCE);
+    this(state, null, "", ANSWER_PATIENCE, () -> {});
   }
 
-  private Daemon(StateFiles state, @Nullable Remote remote, String user, Duration patience) {
+  private Daemon(
+      StateFiles state, @Nullable Remote remote, String user, Duration patience, Runnable onStale) {
+    this.onStale = onStale;
     this.state = state;
     this.remote = remote;
     this.user = user;
@@ -58,11 +65,12 @@ public final class Daemon {
         context.state(),
         Remote.of(context).orElse(null),
         user,
-        context.timeout().orElse(ANSWER_PATIENCE));
+        context.timeout().orElse(ANSWER_PATIENCE),
+        () -> context.resource(StaleWarning.class, StaleWarning::new).give(context.output()));
   }
 
   public Daemon waitingUpTo(Duration time) {
-    return new Daemon(state, remote, user, time);
+    return new Daemon(state, remote, user, time, onStale);
   }
 
   /** For a request that walks a volume or copies a file before it is answered. */
@@ -82,20 +90,46 @@ public final class Daemon {
   /** A refusal is a {@link Failure} with the daemon's code and words. */
   public <Q extends Record, R> R call(Route<Q, R> route, String volume, Q request)
       throws IOException {
-    HttpURLConnection http = open(route, volume, request);
+    Optional<Server> server = server(route, volume);
+    if (server.isEmpty()) {
+      return callGroup(route, volume, request);
+    }
+    HttpURLConnection http = open(server.get(), route, volume, request);
     byte[] answer;
     try (InputStream in = send(http, route, request)) {
       answer = in.readAllBytes();
     } catch (IOException e) {
       throw unreachable(route, e);
     }
+    if (http.getHeaderField(Daemons.STALE_HEADER) != null) {
+      onStale.run();
+    }
     return Model.fromJson(answer, route.answer());
+  }
+
+  /** On a node of a group's pool, commands work though no daemon runs there. */
+  private <R> R callGroup(Route<?, R> route, String volume, Record request) throws IOException {
+    if (Daemons.concernsOne(route)) {
+      throw notRunning();
+    }
+    Relayed.Answer answer =
+        GroupCall.make(state, route, volume, Bytes.wrap(Model.toJson(request)), user, patience)
+            .orElseThrow(this::notRunning);
+    if (answer.status() != HttpURLConnection.HTTP_OK) {
+      Problem problem = Model.fromJson(answer.json().array(), Problem.class);
+      throw new Failure(problem.code(), problem.line());
+    }
+    if (answer.stale()) {
+      onStale.run();
+    }
+    return Model.fromJson(answer.json().array(), route.answer());
   }
 
   /** Hands over each line of a streamed answer, until the daemon ends it. */
   public <R> void stream(Route<None, R> route, String volume, Consumer<R> listener)
       throws IOException {
-    HttpURLConnection http = open(route, volume, new None());
+    HttpURLConnection http =
+        open(server(route, volume).orElseThrow(this::notRunning), route, volume, new None());
     try {
       var lines =
           new BufferedReader(
@@ -112,18 +146,21 @@ public final class Daemon {
 
   /** Whether the daemon is away, as opposed to having refused. */
   public static boolean isAway(Failure failure) {
-    return failure.code().equals("UNREACHABLE");
+    return failure.code().equals("UNREACHABLE") || failure.code().equals("NO_LEADER");
   }
 
-  private HttpURLConnection open(Route<?, ?> route, String volume, Record request)
-      throws IOException {
+  /** Empty if none was named, and none runs here. */
+  private Optional<Server> server(Route<?, ?> route, String volume) throws IOException {
     if (route.template().contains("{volume}")
         && volume.matches("(?s)\\.*|.*[/\\\\%\\p{Cntrl}].*")) {
       // Such a name would change the meaning of the URL, and no volume has one.
       throw new Failure("NO_SUCH_VOLUME", "Volume " + volume + " does not exist");
     }
-    Server server =
-        remote == null ? Server.local(state).orElseThrow(this::notRunning) : Server.remote(remote);
+    return remote == null ? Server.local(state) : Optional.of(Server.remote(remote));
+  }
+
+  private HttpURLConnection open(Server server, Route<?, ?> route, String volume, Record request)
+      throws IOException {
     HttpURLConnection http =
         server.open(
             route.path(volume) + (route.method() == Route.Method.POST ? "" : query(request)));

@@ -20,9 +20,10 @@ final class JoinToken {
 
   private JoinToken() {}
 
-  static void install(Path copy, StateFiles state) throws IOException {
+  static void install(Path copy, StateFiles state, boolean joinedBefore) throws IOException {
     String token = read(copy);
-    if (Files.exists(state.apiToken())) {
+    if (Files.exists(state.apiToken())
+        && !(joinedBefore && token.equals(StateFiles.token(state.clusterToken())))) {
       throw new Failure(
           state.root()
               + " belongs to a daemon of its own; give the joining node another MORTAR_STATE_DIR.");

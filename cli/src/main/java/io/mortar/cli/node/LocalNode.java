@@ -29,6 +29,17 @@ public final class LocalNode {
   /** {@code pid} is null if it was not running. */
   public record Stopped(String name, @Nullable Long pid) {}
 
+  /**
+   * A node's part in a cluster of several.
+   *
+   * @param tokenFile a copy of another node's cluster token, with which this one runs only an agent
+   *     from now on
+   * @param standby a node that has joined is to run a daemon too, for the group
+   */
+  record Part(@Nullable Path tokenFile, boolean standby, @Nullable Integer groupPort) {
+    static final Part AS_BEFORE = new Part(null, false, null);
+  }
+
   private final StateFiles state;
   private final Path programs;
   private final Service daemon;
@@ -54,32 +65,35 @@ public final class LocalNode {
    * Starts whichever is not running and returns when both serve; or fails, leaving none started.
    */
   public List<Running> up(Listen volfiles, Listen api) throws IOException, InterruptedException {
-    return up(volfiles, api, null);
+    return up(volfiles, api, Part.AS_BEFORE);
   }
 
-  /**
-   * With {@code tokenFile}, a copy of another node's cluster token, the node runs only an agent
-   * from now on.
-   */
-  List<Running> up(Listen volfiles, Listen api, @Nullable Path tokenFile)
+  List<Running> up(Listen volfiles, Listen api, Part part)
       throws IOException, InterruptedException {
     Files.createDirectories(
         state.logs(),
         PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
     try (FileChannel _ = takeTurn()) {
       Settings settings = Settings.load(state).with(volfiles, api);
+      Path tokenFile = part.tokenFile();
+      if (part.standby() && tokenFile == null && !settings.joined()) {
+        throw Failure.usage("--daemon is for a node that joins a cluster; give --join too.");
+      }
+      settings = settings.inGroup(part.standby(), part.groupPort());
       if (tokenFile != null) {
-        JoinToken.install(tokenFile, state);
+        JoinToken.install(tokenFile, state, settings.joined());
         settings = settings.asJoined();
         settings.save(state);
       }
       requireMet(agent, volfiles);
       requireMet(daemon, api);
-      var agentStartup = new Startup(agent, programs, settings.agent());
+      var agentStartup = new Startup(agent, programs, settings.agent(), List.of());
       List<Startup> startups =
-          settings.joined()
-              ? List.of(agentStartup)
-              : List.of(new Startup(daemon, programs, settings.daemon()), agentStartup);
+          settings.runsDaemon()
+              ? List.of(
+                  new Startup(daemon, programs, settings.daemon(), settings.groupFlags()),
+                  agentStartup)
+              : List.of(agentStartup);
       try {
         List<Running> running = awaitAll(startups, settings.joined());
         settings.save(state);

@@ -33,6 +33,12 @@ public final class NodeCommands {
                     "--join",
                     "FILE",
                     "Runs only an agent, for the cluster whose cluster.token this is a copy of."),
+                Option.flag(
+                    "--daemon", "On a node that joins, runs a daemon too, for 'daemon add'."),
+                new Option(
+                    "--group-port",
+                    "N",
+                    "The port for a group's daemons; at first 24011, and 0 is any."),
                 new Option(
                     "--volfile-port", "N", "The agent's port; at first 24007, and 0 is any."),
                 new Option(
@@ -51,7 +57,13 @@ public final class NodeCommands {
             .up(
                 listen(arguments, "--host", "--volfile-port"),
                 listen(arguments, "--api-host", "--api-port"),
-                arguments.find("--join").map(Path::of).orElse(null));
+                new LocalNode.Part(
+                    arguments.find("--join").map(Path::of).orElse(null),
+                    arguments.has("--daemon"),
+                    arguments
+                        .number("--group-port", 0, PORT_MAX)
+                        .map(Long::intValue)
+                        .orElse(null)));
     context.print(
         Report.of(
             "up",

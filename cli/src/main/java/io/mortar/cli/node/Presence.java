@@ -15,11 +15,11 @@ import java.util.Optional;
  */
 public record Presence(
     boolean isDaemon, String host, int port, boolean running, boolean serving, Path log) {
-  /** The daemon first, unless the node has joined another's. */
+  /** The daemon first, unless the node runs none. */
   public static List<Presence> on(StateFiles state) throws IOException {
     Settings settings = Settings.load(state);
     Presence agent = of(false, Service.agent(state), settings.agent());
-    return settings.joined()
+    return !settings.runsDaemon()
         ? List.of(agent)
         : List.of(of(true, Service.daemon(state), settings.daemon()), agent);
   }

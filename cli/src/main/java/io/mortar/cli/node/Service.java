@@ -13,6 +13,8 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -77,20 +79,24 @@ record Service(String name, String hostFlag, StateFiles state, Path pidFile, Pat
   }
 
   /** Starts it in a session of its own, holding none of the caller's files. */
-  Process start(Path programs, Listen listen) throws IOException {
+  Process start(Path programs, Listen listen, List<String> flags) throws IOException {
     // After a reboot or in a container, the new process may get the id that the old file names.
     Files.deleteIfExists(endpointFile);
-    return new ProcessBuilder(
-            "setsid",
-            programs.resolve(name).toString(),
-            "--state-dir",
-            state.root().toString(),
-            hostFlag,
-            String.valueOf(listen.host()),
-            "--port",
-            String.valueOf(listen.port()),
-            "--log",
-            log().toString())
+    List<String> command =
+        new ArrayList<>(
+            List.of(
+                "setsid",
+                programs.resolve(name).toString(),
+                "--state-dir",
+                state.root().toString(),
+                hostFlag,
+                String.valueOf(listen.host()),
+                "--port",
+                String.valueOf(listen.port()),
+                "--log",
+                log().toString()));
+    command.addAll(flags);
+    return new ProcessBuilder(command)
         .directory(new File("/"))
         .redirectInput(new File("/dev/null"))
         .redirectOutput(Redirect.appendTo(log().toFile()))

@@ -6,17 +6,33 @@ import io.mortar.protocol.StateFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What the last successful {@code up} used, so that a bare one after a crash does the same.
  *
  * @param joined the node belongs to another node's daemon, and runs only an agent
+ * @param standby it runs a daemon after all, which waits to be added to the group
+ * @param groupPort null for the daemon's default
  */
-record Settings(int version, Listen agent, Listen daemon, boolean joined) {
+record Settings(
+    int version,
+    Listen agent,
+    Listen daemon,
+    boolean joined,
+    boolean standby,
+    @Nullable Integer groupPort) {
   private static final int VERSION = 1;
   private static final Settings DEFAULTS =
-      new Settings(VERSION, new Listen("127.0.0.1", 24007), new Listen("127.0.0.1", 24010), false);
+      new Settings(
+          VERSION,
+          new Listen("127.0.0.1", 24007),
+          new Listen("127.0.0.1", 24010),
+          false,
+          false,
+          null);
 
   static Settings load(StateFiles state) throws IOException {
     if (!Files.exists(file(state))) {
@@ -33,7 +49,8 @@ record Settings(int version, Listen agent, Listen daemon, boolean joined) {
       throw new Failure(
           file(state) + " is from another release; run that release, or delete the file.");
     }
-    Settings settings = DEFAULTS.with(saved.agent, saved.daemon);
+    Settings settings =
+        DEFAULTS.with(saved.agent, saved.daemon).inGroup(saved.standby, saved.groupPort);
     return saved.joined ? settings.asJoined() : settings;
   }
 
@@ -42,11 +59,34 @@ record Settings(int version, Listen agent, Listen daemon, boolean joined) {
         VERSION,
         newAgent == null ? agent : newAgent.orElse(agent),
         newDaemon == null ? daemon : newDaemon.orElse(daemon),
-        joined);
+        joined,
+        standby,
+        groupPort);
   }
 
   Settings asJoined() {
-    return new Settings(VERSION, agent, daemon, true);
+    return new Settings(VERSION, agent, daemon, true, standby, groupPort);
+  }
+
+  Settings inGroup(boolean asStandby, @Nullable Integer port) {
+    return new Settings(
+        VERSION, agent, daemon, joined, standby || asStandby, port == null ? groupPort : port);
+  }
+
+  boolean runsDaemon() {
+    return !joined || standby;
+  }
+
+  /** What mortard is told of groups. */
+  List<String> groupFlags() {
+    List<String> flags = new ArrayList<>();
+    if (standby) {
+      flags.addAll(List.of("--standby", String.valueOf(agent.host())));
+    }
+    if (groupPort != null) {
+      flags.addAll(List.of("--group-port", groupPort.toString()));
+    }
+    return flags;
   }
 
   void save(StateFiles state) throws IOException {

@@ -4,6 +4,7 @@ import io.mortar.cli.command.Failure;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -13,10 +14,12 @@ final class Startup {
   private final Service service;
   private final Path programs;
   private final Listen listen;
+  private final List<String> flags;
   private @Nullable Process started;
   private long logOffset;
 
-  Startup(Service service, Path programs, Listen listen) {
+  Startup(Service service, Path programs, Listen listen, List<String> flags) {
+    this.flags = flags;
     this.service = service;
     this.programs = programs;
     this.listen = listen;
@@ -26,7 +29,7 @@ final class Startup {
   Optional<LocalNode.Running> advance() throws IOException {
     if (started == null && !service.isRunning()) {
       logOffset = service.logLength();
-      started = service.start(programs, listen);
+      started = service.start(programs, listen, flags);
     }
     if (started != null && !started.isAlive()) {
       throw new Failure(

@@ -40,8 +40,10 @@ class JoinTokenTest {
     StateFiles.token(state.apiToken());
     String own = StateFiles.token(state.clusterToken());
     Path file = Files.writeString(directory.resolve("token"), TOKEN);
-    assertThatThrownBy(() -> JoinToken.install(file, state))
-        .hasMessageContaining("daemon of its own");
+    for (boolean joinedBefore : new boolean[] {false, true}) {
+      assertThatThrownBy(() -> JoinToken.install(file, state, joinedBefore))
+          .hasMessageContaining("daemon of its own");
+    }
     assertThat(StateFiles.token(state.clusterToken())).isEqualTo(own);
   }
 }

@@ -38,7 +38,7 @@ final class StandIn {
             exchange.sendResponseHeaders(200, 0);
             exchange
                 .getResponseBody()
-                .write(Model.toJson(new Health(0, pidLock.isValid(), true, true)));
+                .write(Model.toJson(new Health(0, pidLock.isValid(), true, true, true)));
           }
         });
     server.start();

@@ -25,6 +25,7 @@ import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 
 /** Takes backups of the store and restores them, while the cluster runs. */
 public final class BackupService {
@@ -71,6 +72,15 @@ public final class BackupService {
       agents.converge();
     }
     return requireNonNull(outcome.get());
+  }
+
+  /**
+   * For a store that may have missed changes: the command that gives it the bricks and volumes that
+   * the agents within reach serve. It has none if no agent is ahead.
+   */
+  public Function<Cluster, List<Change>> catchingUp() {
+    DesiredState served = newestServed(log.current(), true);
+    return current -> new RestorePlan(current, current, served).command();
   }
 
   /** Only a daemon that has nothing yet may become the backup's cluster. */

@@ -12,6 +12,10 @@ public record Order(int source, int target, List<Entry> files) {
   /** Large files go one to an order, so that they move side by side and a pause is soon felt. */
   static final long BYTES_MAX = 64 << 20;
 
+  Order without(int firstFiles) {
+    return new Order(source, target, files.subList(firstFiles, files.size()));
+  }
+
   /** Each order is as full as its bounds allow, whichever directories its files are in. */
   static List<Order> batch(List<Move> moves) {
     record Way(int source, int target) {}

@@ -6,14 +6,17 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** What has happened since the last checkpoint. Not for several threads. */
+/**
+ * What has happened since the last checkpoint. Not for several threads. Its fields are part of the
+ * group's stored format.
+ */
 public final class Tally {
   static final Counts ZERO = new Counts(0, 0, 0, 0, 0);
 
-  final Map<Integer, Counts> counts = new HashMap<>();
-  final List<Move> moves = new ArrayList<>();
-  final List<Move> linkedMoves = new ArrayList<>();
-  final List<Failure> failures = new ArrayList<>();
+  Map<Integer, Counts> counts = new HashMap<>();
+  List<Move> moves = new ArrayList<>();
+  List<Move> linkedMoves = new ArrayList<>();
+  List<Failure> failures = new ArrayList<>();
   boolean changed;
 
   public void scanned(int brick) {

@@ -1,7 +1,5 @@
 package io.mortar.glusterd.cluster;
 
-import io.mortar.glusterd.store.Database;
-import io.mortar.protocol.api.History;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.VolumeInfo;
 import java.sql.ResultSet;
@@ -15,46 +13,36 @@ import org.jdbi.v3.core.Handle;
 
 /** The configuration as rows. */
 final class ClusterTables {
-  private final Database database;
+  private ClusterTables() {}
 
-  ClusterTables(Database database) {
-    this.database = database;
+  static Cluster load(Handle sql) {
+    return new Cluster(
+        sql.select("SELECT revision FROM cluster").map((row, _) -> row.getLong(1)).one(),
+        sql.select("SELECT * FROM node")
+            .map((row, _) -> node(row))
+            .collect(Collectors.toMap(Node::id, node -> node)),
+        sql.select("SELECT * FROM volume")
+            .map((row, _) -> volume(sql, row))
+            .collect(Collectors.toMap(Volume::name, volume -> volume)));
   }
 
-  Cluster load() {
-    return database.read(
-        sql ->
-            new Cluster(
-                sql.select("SELECT revision FROM cluster").map((row, _) -> row.getLong(1)).one(),
-                sql.select("SELECT * FROM node")
-                    .map((row, _) -> node(row))
-                    .collect(Collectors.toMap(Node::id, node -> node)),
-                sql.select("SELECT * FROM volume")
-                    .map((row, _) -> volume(sql, row))
-                    .collect(Collectors.toMap(Volume::name, volume -> volume))));
-  }
-
-  void write(long revision, List<Change> command, List<History.Entry> history) {
-    database.write(
-        sql -> {
-          for (Change change : command) {
-            switch (change) {
-              case Change.PutNode(Node node) ->
-                  sql.execute(
-                      "MERGE INTO node VALUES (?, ?, ?, ?)",
-                      node.id(),
-                      node.host(),
-                      node.port(),
-                      node.local());
-              case Change.DeleteNode(UUID id) -> sql.execute("DELETE FROM node WHERE id = ?", id);
-              case Change.PutVolume(Volume volume) -> put(sql, volume);
-              case Change.DeleteVolume(String name) -> delete(sql, name);
-              case Change.Overtake _ -> {}
-            }
-          }
-          HistoryTable.append(sql, history);
-          return sql.execute("UPDATE cluster SET revision = ?", revision);
-        });
+  static void write(Handle sql, long revision, List<Change> command) {
+    for (Change change : command) {
+      switch (change) {
+        case Change.PutNode(Node node) ->
+            sql.execute(
+                "MERGE INTO node VALUES (?, ?, ?, ?)",
+                node.id(),
+                node.host(),
+                node.port(),
+                node.local());
+        case Change.DeleteNode(UUID id) -> sql.execute("DELETE FROM node WHERE id = ?", id);
+        case Change.PutVolume(Volume volume) -> put(sql, volume);
+        case Change.DeleteVolume(String name) -> delete(sql, name);
+        case Change.Overtake _ -> {}
+      }
+    }
+    sql.execute("UPDATE cluster SET revision = ?", revision);
   }
 
   private static void delete(Handle sql, String name) {

@@ -1,8 +1,8 @@
 package io.mortar.glusterd.cluster;
 
 import io.mortar.glusterd.refusal.Pages;
-import io.mortar.glusterd.store.Database;
 import io.mortar.protocol.api.History;
+import io.mortar.protocol.group.Relayed;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.InstantSource;
@@ -19,39 +19,42 @@ public final class HistoryTable {
   private static final int PAGE_DEFAULT = 100;
   private static final int PAGE_MAX = 10_000;
 
-  private final Database database;
+  private static final int ROWS_PER_EDIT = 1000;
+
+  private final ClusterLog log;
   private final InstantSource clock;
 
-  HistoryTable(Database database, InstantSource clock) {
-    this.database = database;
+  HistoryTable(ClusterLog log, InstantSource clock) {
+    this.log = log;
     this.clock = clock;
   }
 
   /** For an action that leaves the configuration as it is. */
   public void note(@Nullable String volume, String change) {
     List<History.Entry> entries = entries(List.of(new Differences.Difference(volume, change)));
-    database.write(sql -> append(sql, entries));
+    log.append(new Edit.Lines(entries, false), log.term());
   }
 
   public History.Page page(History.Query query) {
     int limit = Pages.limit(query.limit(), PAGE_DEFAULT, PAGE_MAX);
     long below = Objects.requireNonNullElse(query.after(), Long.MAX_VALUE);
     List<Map.Entry<Long, History.Entry>> rows =
-        database.read(
-            sql ->
-                (query.volume() == null
-                        ? sql.select(
-                            "SELECT * FROM history WHERE id < ? ORDER BY id DESC LIMIT ?",
-                            below,
-                            limit + 1)
-                        : sql.select(
-                            "SELECT * FROM history WHERE volume = ? AND id < ? ORDER BY volume, id"
-                                + " DESC LIMIT ?",
-                            query.volume(),
-                            below,
-                            limit + 1))
-                    .map((row, _) -> Map.entry(row.getLong("id"), entry(row)))
-                    .list());
+        log.store()
+            .read(
+                sql ->
+                    (query.volume() == null
+                            ? sql.select(
+                                "SELECT * FROM history WHERE id < ? ORDER BY id DESC LIMIT ?",
+                                below,
+                                limit + 1)
+                            : sql.select(
+                                "SELECT * FROM history WHERE volume = ? AND id < ? ORDER BY volume,"
+                                    + " id DESC LIMIT ?",
+                                query.volume(),
+                                below,
+                                limit + 1))
+                        .map((row, _) -> Map.entry(row.getLong("id"), entry(row)))
+                        .list());
     return new History.Page(
         rows.stream().limit(limit).map(Map.Entry::getValue).toList(),
         rows.size() > limit ? rows.get(limit - 1).getKey() : null);
@@ -59,26 +62,32 @@ public final class HistoryTable {
 
   /** Oldest first. */
   public List<History.Entry> all() {
-    return database.read(
-        sql -> sql.select("SELECT * FROM history ORDER BY id").map((row, _) -> entry(row)).list());
+    return log.store()
+        .read(
+            sql ->
+                sql.select("SELECT * FROM history ORDER BY id").map((row, _) -> entry(row)).list());
   }
 
   /** Takes in those of the entries, oldest first, that are older than any here. */
   public void prepend(List<History.Entry> entries) {
-    database.write(
-        sql -> {
-          long oldest =
-              number(sql, "SELECT COALESCE(MIN(time_millis), " + Long.MAX_VALUE + ") FROM history");
-          List<History.Entry> older =
-              entries.stream().filter(entry -> entry.timeMillis() < oldest).toList();
-          return insert(
-              sql, number(sql, "SELECT COALESCE(MIN(id), 1) FROM history") - older.size(), older);
-        });
+    long oldest =
+        log.store()
+            .read(
+                sql ->
+                    number(
+                        sql,
+                        "SELECT COALESCE(MIN(time_millis), " + Long.MAX_VALUE + ") FROM history"));
+    List<History.Entry> older =
+        entries.stream().filter(entry -> entry.timeMillis() < oldest).toList();
+    for (int end = older.size(); end > 0; end -= ROWS_PER_EDIT) {
+      log.append(
+          new Edit.Lines(older.subList(Math.max(0, end - ROWS_PER_EDIT), end), true), log.term());
+    }
   }
 
   /** Runs on the caller's thread, which knows the actor. */
   List<History.Entry> entries(List<Differences.Difference> differences) {
-    Actor actor = Actor.current();
+    Relayed.Caller actor = Actor.current();
     return differences.stream()
         .map(
             each ->
@@ -91,13 +100,17 @@ public final class HistoryTable {
         .toList();
   }
 
-  static int append(Handle sql, List<History.Entry> entries) {
+  static void append(Handle sql, List<History.Entry> entries) {
     long first = number(sql, "SELECT COALESCE(MAX(id), 0) + 1 FROM history");
     sql.execute("DELETE FROM history WHERE id < ?", first + entries.size() - ROWS_KEPT);
-    return insert(sql, first, entries);
+    insert(sql, first, entries);
   }
 
-  private static int insert(Handle sql, long firstId, List<History.Entry> entries) {
+  static void insertBefore(Handle sql, List<History.Entry> entries) {
+    insert(sql, number(sql, "SELECT COALESCE(MIN(id), 1) FROM history") - entries.size(), entries);
+  }
+
+  private static void insert(Handle sql, long firstId, List<History.Entry> entries) {
     long id = firstId;
     for (History.Entry entry : entries) {
       sql.createUpdate("INSERT INTO history VALUES (?, ?, ?, ?, ?, ?)")
@@ -109,7 +122,6 @@ public final class HistoryTable {
           .bind(5, entry.change())
           .execute();
     }
-    return entries.size();
   }
 
   private static String shortened(String change) {

@@ -13,7 +13,7 @@ public record Node(UUID id, String host, int port, boolean local) {
   }
 
   public NodeInfo info(boolean connected) {
-    return new NodeInfo(id, host, port, local, connected);
+    return new NodeInfo(id, host, port, Actor.isOn(this), connected);
   }
 
   /** Where the daemon reaches the agent and its bricks. */

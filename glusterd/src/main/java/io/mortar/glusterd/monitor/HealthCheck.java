@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 
 /** Answers callers that have no token, so it names no host, path or volume, and writes nothing. */
@@ -27,10 +28,17 @@ public final class HealthCheck {
   private final Database database;
   private final ClusterLog log;
   private final Agents agents;
+  private final BooleanSupplier hasLeader;
   private final SharedCall<Boolean> store = new SharedCall<>(this::storeWorks);
   private final SharedCall<Health> cluster = new SharedCall<>(this::askAgents);
 
-  HealthCheck(StateFiles files, Database database, ClusterLog log, Agents agents) {
+  HealthCheck(
+      StateFiles files,
+      Database database,
+      ClusterLog log,
+      Agents agents,
+      BooleanSupplier hasLeader) {
+    this.hasLeader = hasLeader;
     this.files = files;
     this.database = database;
     this.log = log;
@@ -79,6 +87,7 @@ public final class HealthCheck {
         now.volumes().values().stream()
             .filter(Volume::isStarted)
             .flatMap(volume -> volume.bricks().stream().map(volume::subvolume))
-            .allMatch(serving::contains));
+            .allMatch(serving::contains),
+        hasLeader.getAsBoolean());
   }
 }

@@ -9,6 +9,7 @@ import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.agent.ControlWire;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
@@ -67,9 +68,16 @@ public final class Bricks implements AutoCloseable {
     }
 
     private Bricks dial(Volume volume) {
+      long term = log.term();
+      if (term == ControlWire.NO_TERM) {
+        throw ClusterLog.notLeading();
+      }
       String client = UUID.randomUUID().toString();
       Dict options =
-          Dict.EMPTY.with(Handshake.TOKEN, token).with(Handshake.VOLUME_ID, volume.id().toString());
+          Dict.EMPTY
+              .with(Handshake.TOKEN, token)
+              .with(Handshake.VOLUME_ID, volume.id().toString())
+              .with(Handshake.TERM, term);
       Map<Brick, CompletableFuture<BrickConnection>> connections = new LinkedHashMap<>();
       for (Brick brick : volume.bricks()) {
         var uid =

@@ -4,6 +4,7 @@ import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.cluster.Node;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.volfile.DesiredStates;
+import io.mortar.protocol.Futures;
 import io.mortar.protocol.agent.AgentRefusal;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.AgentStatus;
@@ -11,12 +12,14 @@ import io.mortar.protocol.agent.ControlWire;
 import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.rpc.RpcClient;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -31,6 +34,7 @@ public final class AgentLink implements AutoCloseable {
   private static final Duration RECONNECT_INTERVAL = Duration.ofMillis(200);
   private static final Duration HEARTBEAT_INTERVAL = Duration.ofSeconds(1);
   private static final Duration HEARTBEAT_TIMEOUT = Duration.ofSeconds(5);
+  private static final Duration LOOK_INTERVAL = Duration.ofMillis(100);
   private static final Duration STATUS_TIMEOUT = Duration.ofSeconds(2);
   private static final Duration APPLY_TIMEOUT = Duration.ofSeconds(20);
   private static final Duration REQUEST_TIMEOUT = Duration.ofSeconds(60);
@@ -48,6 +52,7 @@ public final class AgentLink implements AutoCloseable {
   private final Thread keeper;
 
   private volatile @Nullable RpcClient rpc;
+  private volatile @Nullable Pulse pulse;
   private volatile boolean closed;
 
   /** The agent let a deadline pass, so nobody but the keeper waits for it. */
@@ -88,13 +93,8 @@ public final class AgentLink implements AutoCloseable {
   }
 
   private <R> R awaitWhileAlive(CompletableFuture<R> answer) {
-    while (!silent && !answer.isDone()) {
-      answer
-          .handle((_, _) -> true)
-          .completeOnTimeout(false, HEARTBEAT_INTERVAL.toMillis(), TimeUnit.MILLISECONDS)
-          .join();
-    }
-    return await(answer, Duration.ZERO);
+    waitWhile(answer, () -> !isSilent());
+    return await(answer);
   }
 
   public AgentStatus status() {
@@ -107,7 +107,11 @@ public final class AgentLink implements AutoCloseable {
     if (connection == null || !connection.isOpen() || trouble != null) {
       throw Objects.requireNonNullElseGet(trouble, this::away);
     }
-    return await(ControlWire.send(connection, token, request), STATUS_TIMEOUT);
+    failIfSilent();
+    return awaitWhileAlive(
+        send(connection, request)
+            .copy()
+            .orTimeout(STATUS_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS));
   }
 
   /**
@@ -134,13 +138,21 @@ public final class AgentLink implements AutoCloseable {
   }
 
   private <R> CompletableFuture<R> send(AgentRequest<R> request) {
-    return ControlWire.send(current(), token, request);
+    return send(current(), request);
+  }
+
+  private <R> CompletableFuture<R> send(RpcClient connection, AgentRequest<R> request) {
+    long term = log.term();
+    if (term == ControlWire.NO_TERM && !request.onlyAsks()) {
+      throw ClusterLog.notLeading();
+    }
+    return ControlWire.send(connection, token, term, request);
   }
 
   private RpcClient current() {
     failIfSilent();
     RpcClient known = rpc;
-    if (known != null && known.isOpen() && applied == log.current().revision()) {
+    if (known != null && known.isOpen() && !isBehind()) {
       return known;
     }
     return whileSyncing(
@@ -152,10 +164,15 @@ public final class AgentLink implements AutoCloseable {
 
   private RpcClient catchUp() {
     RpcClient connection = connection();
-    if (applied != log.current().revision()) {
+    if (isBehind()) {
       apply(connection);
     }
     return connection;
+  }
+
+  /** Only the daemon in office knows the current revision, and applies it. */
+  private boolean isBehind() {
+    return log.leads() && applied != log.current().revision();
   }
 
   private RpcClient connection() {
@@ -164,13 +181,19 @@ public final class AgentLink implements AutoCloseable {
       return known;
     }
     applied = -1;
-    RpcClient fresh = awaitLife(dialler.dial(node()), HEARTBEAT_TIMEOUT);
+    RpcClient fresh =
+        awaitLife(dialler.dial(node()), silent ? HEARTBEAT_TIMEOUT : Pulse.SILENCE_MAX);
     try {
-      checkIdentity(heartbeat(fresh));
+      AgentStatus status = heartbeat(fresh);
+      checkIdentity(status);
+      checkNotAhead(status);
     } catch (Refusal refusal) {
       fresh.close();
       throw refusal;
     }
+    var beat = new Pulse(fresh);
+    beat.start();
+    pulse = beat;
     rpc = fresh;
     LOG.info("Connected to the agent on {}", node().host());
     return fresh;
@@ -183,7 +206,10 @@ public final class AgentLink implements AutoCloseable {
           "The agent on " + node().host() + " is not the node that had these bricks.",
           "Restore its state directory.");
     }
-    if (status.revision() > log.current().revision()) {
+  }
+
+  private void checkNotAhead(AgentStatus status) {
+    if (status.revision() > log.current().revision() && log.leads()) {
       throw Refusal.unavailable(
           "NODE_AHEAD",
           "The agent on " + node().host() + " has a newer configuration than the daemon's store.",
@@ -192,15 +218,21 @@ public final class AgentLink implements AutoCloseable {
   }
 
   private AgentStatus heartbeat(RpcClient connection) {
-    return awaitLife(
-        ControlWire.send(connection, token, new AgentRequest.Status()), HEARTBEAT_TIMEOUT);
+    return awaitLife(send(connection, new AgentRequest.Status()), HEARTBEAT_TIMEOUT);
   }
 
   private AgentStatus apply(RpcClient connection) {
-    DesiredState state = DesiredStates.of(log.current());
+    long term = log.term();
+    if (term == ControlWire.NO_TERM) {
+      throw ClusterLog.notLeading();
+    }
+    DesiredState state =
+        DesiredStates.of(log.current()).by(term, List.copyOf(log.members().values()));
     AgentStatus status =
         awaitLife(
-            ControlWire.send(connection, token, new AgentRequest.Apply(state)), APPLY_TIMEOUT);
+            ControlWire.send(connection, token, term, new AgentRequest.Apply(state)),
+            APPLY_TIMEOUT);
+    checkNotAhead(status);
     applied = state.revision();
     return status;
   }
@@ -214,7 +246,9 @@ public final class AgentLink implements AutoCloseable {
       return result;
     } catch (Refusal refusal) {
       Refusal before = trouble;
-      if (!closed && (before == null || !before.problem().equals(refusal.problem()))) {
+      if (!closed
+          && log.current().nodes().containsKey(nodeId)
+          && (before == null || !before.problem().equals(refusal.problem()))) {
         LOG.warn("{}", refusal.getMessage());
       }
       trouble = refusal;
@@ -243,6 +277,10 @@ public final class AgentLink implements AutoCloseable {
     try {
       whileSyncing(
           () -> {
+            if (hasNoPulse()) {
+              silent = true;
+              throw away();
+            }
             heartbeat(connection());
             return catchUp();
           });
@@ -253,26 +291,38 @@ public final class AgentLink implements AutoCloseable {
   }
 
   private <R> R awaitLife(CompletableFuture<R> answer, Duration timeout) {
-    // An error is a sign of life too: a refused connection costs the next caller no wait.
+    long start = System.nanoTime();
+    waitWhile(answer, () -> !hasNoPulse() && System.nanoTime() - start < timeout.toNanos());
+    // A prompt error is a sign of life too: a refused connection costs the next caller no wait.
     silent =
-        !answer
-            .handle((_, _) -> true)
-            .completeOnTimeout(false, timeout.toMillis(), TimeUnit.MILLISECONDS)
-            .join();
-    if (silent) {
+        !answer.isDone()
+            || (answer.isCompletedExceptionally()
+                && System.nanoTime() - start > HEARTBEAT_INTERVAL.toNanos());
+    if (!answer.isDone()) {
       answer.thenAccept(
           late -> {
             if (late instanceof RpcClient unwanted) {
               unwanted.close();
             }
           });
+      throw away();
     }
-    return await(answer, Duration.ZERO);
+    return await(answer);
   }
 
-  private <R> R await(CompletableFuture<R> answer, Duration timeout) {
+  private static void waitWhile(CompletableFuture<?> answer, BooleanSupplier worthWaiting) {
+    while (!answer.isDone() && worthWaiting.getAsBoolean()) {
+      Futures.endsWithin(answer, LOOK_INTERVAL);
+    }
+  }
+
+  /** Does not wait. */
+  private <R> R await(CompletableFuture<R> answer) {
+    if (!answer.isDone()) {
+      throw away();
+    }
     try {
-      return answer.copy().orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS).join();
+      return answer.join();
     } catch (CompletionException e) {
       if (e.getCause() instanceof AgentRefusal refusal) {
         throw Refusal.conflict("AGENT_REFUSED", String.valueOf(refusal.getMessage()), "");
@@ -281,8 +331,17 @@ public final class AgentLink implements AutoCloseable {
     }
   }
 
+  private boolean hasNoPulse() {
+    Pulse last = pulse;
+    return last != null && last.hasStopped();
+  }
+
+  private boolean isSilent() {
+    return silent || hasNoPulse();
+  }
+
   private void failIfSilent() {
-    if (silent) {
+    if (isSilent()) {
       throw away();
     }
   }

@@ -72,8 +72,11 @@ public final class Agents implements AutoCloseable {
     onEach(log.current().nodes().keySet(), AgentLink::converge);
   }
 
-  /** Whether the local agent serves the current revision. */
+  /** Whether the local agent serves the current revision; out of office, whether it runs. */
   public boolean isLocalReady() {
+    if (!log.leads()) {
+      return localEndpoint().isPresent();
+    }
     discover();
     return log.current().localNode().filter(node -> link(node.id()).converge()).isPresent();
   }
@@ -110,8 +113,11 @@ public final class Agents implements AutoCloseable {
     return answers;
   }
 
-  /** Records the local agent, if it is new or has another address. */
+  /** Records the local agent, if it is new or has another address. In a group it stays as it is. */
   public void discover() {
+    if (!log.leads() || !log.members().isEmpty()) {
+      return;
+    }
     Optional<Node> found =
         localEndpoint().map(at -> new Node(at.nodeId(), at.host(), at.port(), true));
     if (found.isEmpty() || found.equals(log.current().localNode())) {
@@ -136,11 +142,20 @@ public final class Agents implements AutoCloseable {
     link(node.id());
   }
 
+  /** A daemon out of office keeps its links too, to show status and to take over at once. */
+  private void followPool() {
+    log.current().nodes().keySet().forEach(this::link);
+    links.keySet().stream()
+        .filter(id -> !log.current().nodes().containsKey(id))
+        .forEach(this::unlink);
+  }
+
   private void scout() {
     try {
       while (true) {
         try {
           discover();
+          followPool();
         } catch (Refusal refusal) {
           LOG.debug("Cannot record the local agent yet: {}", refusal.getMessage());
         }
@@ -162,7 +177,7 @@ public final class Agents implements AutoCloseable {
     return RpcClient.connectPrivately(loops, node.address(), node.port(), token, _ -> {});
   }
 
-  private Optional<AgentEndpoint> localEndpoint() {
+  public Optional<AgentEndpoint> localEndpoint() {
     try {
       AgentEndpoint endpoint =
           Json.read(Files.readAllBytes(files.agentEndpoint()), AgentEndpoint.class);

@@ -1,5 +1,6 @@
 package io.mortar.glusterd.node;
 
+import io.mortar.glusterd.cluster.Actor;
 import io.mortar.glusterd.cluster.Change;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.ClusterLog;
@@ -47,9 +48,9 @@ public final class Pool {
     int port = checkedPort(Objects.requireNonNullElse(request.port(), Handshake.VOLFILE_PORT));
     agents.discover();
     Optional<Node> here =
-        log.current()
-            .localNode()
-            .filter(local -> request.port() == null && host.equals("localhost"));
+        log.current().nodes().values().stream()
+            .filter(node -> Actor.isOn(node) && request.port() == null && host.equals("localhost"))
+            .findFirst();
     if (here.isPresent()) {
       return new NodeInfo.Probed(here.get().info(true), false);
     }
@@ -81,7 +82,13 @@ public final class Pool {
   }
 
   public synchronized NodeInfo detach(NodeInfo.Detach request) {
-    Node node = find(checked(request.host()));
+    Node node = find(request.host());
+    if (log.members().containsKey(node.id())) {
+      throw Refusal.conflict(
+          "NODE_HAS_DAEMON",
+          "Node " + node.host() + " has a daemon of the group.",
+          "Run 'daemon remove " + node.host() + "' first.");
+    }
     if (node.local()) {
       throw Refusal.invalid(
           "LOCAL_NODE",
@@ -113,13 +120,15 @@ public final class Pool {
     return node.info(true);
   }
 
-  private Node find(String host) {
+  /** By its host as the pool has it, or by its id. */
+  public Node find(String host) {
+    checked(host);
     return log.current().nodes().values().stream()
         .filter(
             node ->
                 node.host().equalsIgnoreCase(host)
                     || node.id().toString().equals(host)
-                    || (node.local() && host.equals("localhost")))
+                    || (Actor.isOn(node) && host.equals("localhost")))
         .findFirst()
         .orElseThrow(
             () ->
@@ -148,7 +157,7 @@ public final class Pool {
         RpcClient.connectPrivately(loops, host, port, token, _ -> {});
     try {
       return connecting
-          .thenCompose(rpc -> ControlWire.send(rpc, token, request))
+          .thenCompose(rpc -> ControlWire.send(rpc, token, log.term(), request))
           .orTimeout(PROBE_TIMEOUT.toMillis(), TimeUnit.MILLISECONDS)
           .join();
     } catch (CompletionException e) {

@@ -44,7 +44,7 @@ public final class BrickRemoval {
   }
 
   /** Lifts the seals of commits that the last daemon did not finish. */
-  public void start() {
+  public void takeOver() {
     log.current().volumes().keySet().forEach(this::unseal);
   }
 

@@ -17,9 +17,13 @@ final class Meter {
   private long earlierMillis;
   private @Nullable Long startedNanos;
 
-  synchronized void restore(Progress progress) {
-    earlierMillis = progress.runtimeMillis();
-    samples.add(new Sample(earlierMillis, progress.total().files(), progress.total().bytes()));
+  /** Counts the time for which other daemons ran the task. */
+  synchronized void catchUp(Progress progress) {
+    if (samples.isEmpty() || (startedNanos == null && progress.runtimeMillis() > earlierMillis)) {
+      earlierMillis = progress.runtimeMillis();
+      samples.clear();
+      samples.add(new Sample(earlierMillis, progress.total().files(), progress.total().bytes()));
+    }
   }
 
   synchronized void start(long nowNanos) {

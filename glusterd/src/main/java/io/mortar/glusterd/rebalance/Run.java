@@ -16,7 +16,7 @@ import io.mortar.glusterd.namespace.Located;
 import io.mortar.glusterd.namespace.Space;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.refusal.Refusal;
-import io.mortar.glusterd.store.Database;
+import io.mortar.protocol.agent.ControlWire;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.TaskStatus.State;
 import io.mortar.protocol.fop.FopException;
@@ -33,7 +33,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * One task at work. It has a thread while the log says that the task is running, and starts from
- * the checkpoint each time: after a pause, a brick's absence and a restart of the daemon alike.
+ * the checkpoint each time: after a pause, a brick's absence and a change of daemon alike.
  */
 final class Run {
   private static final Logger LOG = LoggerFactory.getLogger(Run.class);
@@ -55,24 +55,22 @@ final class Run {
 
   private @Nullable Thread thread;
   private volatile boolean closed;
+
+  /** The term in which its thread started. What the thread has learnt is worthless in another. */
+  private volatile long term = ControlWire.NO_TERM;
+
   private volatile @Nullable String obstacle;
 
   /** {@code onRest} runs each time that its thread ends. */
-  Run(
-      String volumeName,
-      UUID taskId,
-      Database database,
-      Agents agents,
-      Bricks.Dialler dialler,
-      Runnable onRest) {
+  Run(String volumeName, UUID taskId, Agents agents, Bricks.Dialler dialler, Runnable onRest) {
     this.volumeName = volumeName;
     this.taskId = taskId;
     this.agents = agents;
     this.dialler = dialler;
     this.onRest = onRest;
     log = dialler.log();
-    checkpoint = new Checkpoint(database, taskId, () -> meter.runtimeMillis(System.nanoTime()));
-    meter.restore(checkpoint.progress());
+    checkpoint =
+        new Checkpoint(log, taskId, () -> meter().runtimeMillis(System.nanoTime()), this::term);
   }
 
   Checkpoint checkpoint() {
@@ -80,6 +78,7 @@ final class Run {
   }
 
   Meter meter() {
+    meter.catchUp(checkpoint.progress());
     return meter;
   }
 
@@ -90,6 +89,7 @@ final class Run {
 
   synchronized void startIfWanted() {
     if (thread == null && wantedOn() != null) {
+      term = log.term();
       thread = Thread.ofVirtual().name("task").start(this::work);
     }
   }
@@ -118,17 +118,27 @@ final class Run {
     closed = true;
   }
 
+  private long term() {
+    long started = term;
+    return started == ControlWire.NO_TERM ? log.term() : started;
+  }
+
   private @Nullable Volume wantedOn() {
     Volume volume = log.current().volumes().get(volumeName);
     Task task = volume == null ? null : volume.task();
-    return !closed && task != null && task.id().equals(taskId) && task.state() == State.RUNNING
+    return !closed
+            && log.leads()
+            && term() == log.term()
+            && task != null
+            && task.id().equals(taskId)
+            && task.state() == State.RUNNING
         ? volume
         : null;
   }
 
   private void work() {
-    meter.start(System.nanoTime());
     try {
+      meter().start(System.nanoTime());
       for (Volume volume = wantedOn(); volume != null; volume = wantedOn()) {
         try {
           attempt(volume, requireNonNull(volume.task()));
@@ -148,6 +158,7 @@ final class Run {
       obstacle = null;
       synchronized (this) {
         thread = null;
+        term = ControlWire.NO_TERM;
       }
       onRest.run();
     }

@@ -7,7 +7,6 @@ import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.namespace.Bricks;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.refusal.Refusal;
-import io.mortar.glusterd.store.Database;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -24,29 +23,32 @@ public final class Runs implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Runs.class);
 
   private final Map<UUID, Run> byTask = new HashMap<>();
-  private final Database database;
+
   private final Agents agents;
   private final Bricks.Dialler dialler;
   private boolean closed;
 
-  public Runs(Database database, Agents agents, Bricks.Dialler dialler) {
-    this.database = database;
+  public Runs(Agents agents, Bricks.Dialler dialler) {
+
     this.agents = agents;
     this.dialler = dialler;
   }
 
-  /** Takes up the tasks that were running, and follows the log from now on. */
+  /** Follows the log from now on. */
   public void start() {
-    List<UUID> onRecord = Checkpoint.tasksOnRecord(database);
+    dialler.log().afterEachCommit(this::follow);
+  }
+
+  /** Takes up the tasks that the last daemon in office was running. */
+  public void takeOver() {
+    List<UUID> onRecord = Checkpoint.tasksOnRecord(dialler.log());
     Set<UUID> current = currentTasks().keySet();
     onRecord.stream().filter(task -> !current.contains(task)).forEach(this::forget);
-    dialler.log().afterEachCommit(this::follow);
     follow();
   }
 
   synchronized Run of(String volume, UUID task) {
-    return byTask.computeIfAbsent(
-        task, _ -> new Run(volume, task, database, agents, dialler, this::follow));
+    return byTask.computeIfAbsent(task, _ -> new Run(volume, task, agents, dialler, this::follow));
   }
 
   private synchronized void follow() {
@@ -77,10 +79,9 @@ public final class Runs implements AutoCloseable {
     Thread.startVirtualThread(
         () -> {
           try {
-            Checkpoint.forget(database, task);
+            Checkpoint.forget(dialler.log(), task);
           } catch (Refusal refusal) {
-            LOG.debug(
-                "The rows of an old task stay until the next start: {}", refusal.getMessage());
+            LOG.debug("The rows of an old task stay until the next term: {}", refusal.getMessage());
           }
         });
   }

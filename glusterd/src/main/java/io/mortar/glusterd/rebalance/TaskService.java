@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.mortar.glusterd.checkpoint.Checkpoint;
 import io.mortar.glusterd.checkpoint.Failure;
 import io.mortar.glusterd.checkpoint.Progress;
+import io.mortar.glusterd.cluster.Actor;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.cluster.Node;
@@ -217,9 +218,7 @@ public final class TaskService {
             its -> {
               Node node = log.current().node(its.getKey());
               return new TaskStatus.Node(
-                  node.id(),
-                  node.local() ? "localhost" : node.host(),
-                  progress.totalOf(its.getValue()));
+                  node.id(), Actor.nameOf(node), progress.totalOf(its.getValue()));
             })
         .toList();
   }

@@ -1,7 +1,6 @@
 package io.mortar.glusterd.rest;
 
 import io.javalin.http.Context;
-import io.mortar.glusterd.cluster.Actor;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.api.Routes;
@@ -44,7 +43,7 @@ public record Access(String adminToken, String monitorToken) {
     }
   }
 
-  static Actor actor(Context context) {
+  static String user(Context context) {
     String named = Objects.requireNonNullElse(context.header(USER_HEADER), "");
     String user;
     try {
@@ -52,11 +51,9 @@ public record Access(String adminToken, String monitorToken) {
     } catch (IllegalArgumentException _) {
       user = named;
     }
-    return new Actor(
-        user.isEmpty()
-            ? "api"
-            : Bytes.utf8(user.substring(0, Math.min(user.length(), USER_CHARS_MAX))).toString(),
-        context.req().getRemoteAddr());
+    return user.isEmpty()
+        ? "api"
+        : Bytes.utf8(user.substring(0, Math.min(user.length(), USER_CHARS_MAX))).toString();
   }
 
   private static boolean shows(Context context, String token) {

@@ -1,12 +1,12 @@
 package io.mortar.glusterd.rest;
 
-import static java.util.Objects.requireNonNull;
-
 import io.javalin.http.Context;
-import io.javalin.http.Handler;
 import io.mortar.glusterd.adoption.ImportService;
 import io.mortar.glusterd.backup.BackupService;
+import io.mortar.glusterd.cluster.Actor;
 import io.mortar.glusterd.cluster.HistoryTable;
+import io.mortar.glusterd.group.Membership;
+import io.mortar.glusterd.group.Router;
 import io.mortar.glusterd.heal.HealService;
 import io.mortar.glusterd.holding.HoldingService;
 import io.mortar.glusterd.holding.Watches;
@@ -19,25 +19,36 @@ import io.mortar.glusterd.option.Catalogue;
 import io.mortar.glusterd.rebalance.BrickRemoval;
 import io.mortar.glusterd.rebalance.Migration;
 import io.mortar.glusterd.rebalance.TaskService;
+import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.volume.VolumeService;
+import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Json;
 import io.mortar.protocol.agent.BrickProfile;
 import io.mortar.protocol.api.Route;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.TaskRoutes;
 import io.mortar.protocol.api.WatchLine;
+import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.group.Relayed;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Which service answers which route. */
 public final class Endpoints {
-  private final Map<Route<?, ?>, Handler> handlers = new HashMap<>();
+  private static final Logger LOG = LoggerFactory.getLogger(Endpoints.class);
+
+  private record Operation(Route<?, ?> route, BiFunction<String, Bytes, Object> service) {}
+
+  private final Map<String, Operation> operations = new HashMap<>();
   private final Metrics metrics;
+  private final Watches watches;
 
   /** The services that answer. */
   public record Services(
@@ -52,13 +63,16 @@ public final class Endpoints {
       Migration migration,
       HistoryTable history,
       BackupService backups,
+      Membership daemons,
       ImportService imports,
       Monitor monitor) {}
 
   public Endpoints(Services services) {
     Agents agents = services.agents();
     metrics = services.monitor().metrics();
+    watches = services.watches();
     serveMonitoring(services.monitor());
+    serveDaemons(services.daemons());
     global(Routes.NODES, _ -> agents.describe());
     global(Routes.PROBE_NODE, services.pool()::probe);
     global(Routes.DETACH_NODE, services.pool()::detach);
@@ -86,18 +100,39 @@ public final class Endpoints {
                 .removeReplicas(name, request)
                 .orElseGet(() -> services.removal().commit(name, request)));
     on(Routes.MIGRATE, services.migration()::migrate);
-    handlers.put(Routes.WATCH, context -> stream(services.watches(), context));
   }
 
-  Handler handlerOf(Route<?, ?> route) {
-    Handler handler = requireNonNull(handlers.get(route));
-    return context ->
-        Access.actor(context)
-            .does(
-                () -> {
-                  handler.handle(context);
-                  return true;
-                });
+  /** Carries a call out in this daemon. */
+  public Relayed.Answer answer(Relayed.Request request) {
+    try {
+      Operation operation = operations.get(request.route());
+      if (operation == null) {
+        throw Refusal.notFound(
+            "NO_SUCH_ROUTE",
+            "The leader does not serve " + Refusal.excerpt(request.route()) + ".",
+            "Upgrade it.");
+      }
+      Object answer =
+          Actor.as(
+              request.caller(), () -> operation.service().apply(request.volume(), request.json()));
+      return new Relayed.Answer(200, Bytes.wrap(Json.write(answer)), false);
+    } catch (RuntimeException e) {
+      return Router.refusal(refusalFor(request.route(), e));
+    }
+  }
+
+  static Refusal refusalFor(String call, Exception failure) {
+    return switch (failure) {
+      case Refusal refusal -> refusal;
+      case FopException e ->
+          Refusal.conflict(
+              "BRICK_FAILED", String.valueOf(e.getMessage()), "Check that brick's file system.");
+      default -> {
+        LOG.error("Failed to serve {}", Bytes.utf8(call), failure);
+        yield new Refusal(
+            500, "INTERNAL", "The daemon met an internal error.", "Its log has the details.");
+      }
+    };
   }
 
   void scrape(Context context) throws IOException {
@@ -115,6 +150,14 @@ public final class Endpoints {
         Routes.NEXT_PROFILE_INTERVAL,
         (name, _) -> profiles.read(name, BrickProfile.Then.NEXT_INTERVAL));
     on(Routes.CLEAR_PROFILE, (name, _) -> profiles.read(name, BrickProfile.Then.CLEAR));
+  }
+
+  private void serveDaemons(Membership daemons) {
+    global(Routes.DAEMONS, _ -> daemons.list());
+    global(Routes.ADD_DAEMONS, daemons::add);
+    global(Routes.REMOVE_DAEMON, daemons::remove);
+    global(Routes.PROMOTE_DAEMON, daemons::promote);
+    global(Routes.RECOVER_DAEMON, _ -> daemons.recover());
   }
 
   private void serveVolumes(VolumeService volumes) {
@@ -158,23 +201,17 @@ public final class Endpoints {
   }
 
   private <Q, R> void global(Route<Q, R> route, Function<Q, R> service) {
-    handlers.put(route, context -> answer(context, service.apply(Requests.read(route, context))));
+    on(route, (_, request) -> service.apply(request));
   }
 
   private <Q, R> void on(Route<Q, R> route, BiFunction<String, Q, R> service) {
-    handlers.put(
-        route,
-        context ->
-            answer(
-                context,
-                service.apply(context.pathParam("volume"), Requests.read(route, context))));
+    operations.put(
+        route.key(),
+        new Operation(route, (volume, json) -> service.apply(volume, Requests.read(route, json))));
   }
 
-  private static void answer(Context context, Object answer) {
-    context.contentType("application/json").result(Json.write(answer));
-  }
-
-  private static void stream(Watches watches, Context context) {
+  /** Any daemon can ask the agents for their events. */
+  void watch(Context context) {
     try {
       watches.watch(
           context.pathParam("volume"),
@@ -193,7 +230,7 @@ public final class Endpoints {
     }
   }
 
-  Set<Route<?, ?>> routes() {
-    return handlers.keySet();
+  List<Route<?, ?>> routes() {
+    return operations.values().stream().<Route<?, ?>>map(Operation::route).toList();
   }
 }

@@ -1,11 +1,11 @@
 package io.mortar.glusterd.rest;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonMappingException;
 import com.fasterxml.jackson.databind.ObjectReader;
 import io.javalin.http.Context;
 import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Json;
 import io.mortar.protocol.api.Backup;
 import io.mortar.protocol.api.Route;
@@ -35,13 +35,17 @@ final class Requests {
 
   private Requests() {}
 
-  static <Q> Q read(Route<Q, ?> route, Context context) throws IOException {
-    byte[] json =
+  /** The body of a POST, or else the query string as JSON. */
+  static Bytes json(Route<?, ?> route, Context context) throws IOException {
+    return Bytes.wrap(
         route.method() == Route.Method.POST
             ? body(context, route.equals(Routes.RESTORE) ? Backup.BYTES_MAX : BODY_BYTES_MAX)
-            : Json.write(context.queryParamMap());
+            : Json.write(context.queryParamMap()));
+  }
+
+  static <Q> Q read(Route<Q, ?> route, Bytes json) {
     try {
-      Q request = READER.readValue(json, route.request());
+      Q request = READER.readValue(json.array(), route.request());
       checkPresent("The request", request);
       return request;
     } catch (JsonMappingException e) {
@@ -54,7 +58,7 @@ final class Requests {
           field.isEmpty()
               ? "The request is not one JSON object."
               : "The field " + Refusal.excerpt(field) + " is unknown or has the wrong type.");
-    } catch (JsonProcessingException | java.io.CharConversionException _) {
+    } catch (IOException _) {
       throw malformed("The request is not valid JSON.");
     }
   }

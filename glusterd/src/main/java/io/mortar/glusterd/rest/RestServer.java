@@ -9,20 +9,18 @@ import io.javalin.http.Context;
 import io.javalin.http.HandlerType;
 import io.javalin.http.HttpResponseException;
 import io.javalin.util.JavalinException;
+import io.mortar.glusterd.group.Router;
 import io.mortar.glusterd.monitor.Metrics;
 import io.mortar.glusterd.refusal.Refusal;
-import io.mortar.protocol.Bytes;
-import io.mortar.protocol.Json;
+import io.mortar.protocol.api.Daemons;
 import io.mortar.protocol.api.Route;
-import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.api.Routes;
+import io.mortar.protocol.group.Relayed;
 import java.io.IOException;
 import java.util.Objects;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Serves the API to those who have the token. */
 public final class RestServer implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(RestServer.class);
 
   /** Room for a query string that names many bricks. */
   private static final int HEADER_BYTES_MAX = 64 << 10;
@@ -34,11 +32,12 @@ public final class RestServer implements AutoCloseable {
   }
 
   public static RestServer start(
-      Connectors where, Access access, Endpoints endpoints, HostedCommands commands)
+      Connectors where, Access access, Endpoints endpoints, Router router, HostedCommands commands)
       throws IOException {
     try {
       return new RestServer(
-          Javalin.create(config -> configure(config, where, access, endpoints, commands)).start());
+          Javalin.create(config -> configure(config, where, access, endpoints, router, commands))
+              .start());
     } catch (JavalinException e) {
       Throwable cause = e;
       while (cause.getCause() != null) {
@@ -65,6 +64,7 @@ public final class RestServer implements AutoCloseable {
       Connectors where,
       Access access,
       Endpoints endpoints,
+      Router router,
       HostedCommands commands) {
     config.startup.showJavalinBanner = false;
     config.startup.showOldJavalinVersionWarning = false;
@@ -82,8 +82,10 @@ public final class RestServer implements AutoCloseable {
             case POST -> HandlerType.POST;
             case DELETE -> HandlerType.DELETE;
           };
-      config.routes.addHttpHandler(method, route.template(), endpoints.handlerOf(route));
+      config.routes.addHttpHandler(
+          method, route.template(), context -> serve(router, route, context));
     }
+    config.routes.get(Routes.WATCH.template(), endpoints::watch);
     config.routes.post(HostedCommands.PATH, commands);
     config.routes.get(Metrics.PATH, endpoints::scrape);
     config.routes.get(
@@ -92,16 +94,6 @@ public final class RestServer implements AutoCloseable {
             context
                 .contentType("application/json")
                 .result(requireNonNull(RestServer.class.getResourceAsStream("/openapi.json"))));
-    config.routes.exception(Refusal.class, RestServer::refuse);
-    config.routes.exception(
-        FopException.class,
-        (e, context) ->
-            refuse(
-                Refusal.conflict(
-                    "BRICK_FAILED",
-                    String.valueOf(e.getMessage()),
-                    "Check that brick's file system."),
-                context));
     config.routes.exception(
         HttpResponseException.class,
         (e, context) ->
@@ -115,21 +107,32 @@ public final class RestServer implements AutoCloseable {
                     "docs/api.md lists the routes."),
                 context));
     config.routes.exception(
-        Exception.class,
-        (e, context) -> {
-          LOG.error("Failed to serve {}", Bytes.utf8(context.path()), e);
-          refuse(
-              new Refusal(
-                  500, "INTERNAL", "The daemon met an internal error.", "Its log has the details."),
-              context);
-        });
+        Exception.class, (e, context) -> refuse(Endpoints.refusalFor(context.path(), e), context));
+  }
+
+  private static void serve(Router router, Route<?, ?> route, Context context) throws IOException {
+    answer(
+        router.route(
+            route,
+            context.pathParamMap().getOrDefault("volume", ""),
+            Requests.json(route, context),
+            Access.user(context),
+            context.req().getRemoteAddr()),
+        context);
   }
 
   private static void refuse(Refusal refusal, Context context) {
+    answer(Router.refusal(refusal), context);
+  }
+
+  private static void answer(Relayed.Answer answer, Context context) {
+    if (answer.stale()) {
+      context.header(Daemons.STALE_HEADER, "true");
+    }
     context
-        .status(refusal.problem().status())
-        .contentType(ProblemPages.MEDIA_TYPE)
-        .result(Json.write(refusal.problem()));
+        .status(answer.status())
+        .contentType(answer.status() == 200 ? "application/json" : ProblemPages.MEDIA_TYPE)
+        .result(answer.json().array());
   }
 
   @Override

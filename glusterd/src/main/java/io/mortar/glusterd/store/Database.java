@@ -3,14 +3,20 @@ package io.mortar.glusterd.store;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.StateFiles;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.flywaydb.core.Flyway;
 import org.flywaydb.core.api.FlywayException;
@@ -54,6 +60,10 @@ public final class Database implements AutoCloseable {
 
   /** Opens the store of a state directory, and creates or upgrades its tables. */
   public static Database open(Path directory) throws IOException {
+    return open(directory, _ -> {});
+  }
+
+  private static Database open(Path directory, Consumer<Handle> fill) throws IOException {
     Path base = directory.toAbsolutePath().resolve("mortard");
     if (base.toString().contains(";") || base.toString().contains("\\")) {
       throw new IOException(
@@ -63,6 +73,11 @@ public final class Database implements AutoCloseable {
     source.setURL("jdbc:h2:file:" + base + SETTINGS);
     var database = new Database(base.resolveSibling("mortard.mv.db"), Jdbi.create(source));
     try {
+      database.read(
+          sql -> {
+            fill.accept(sql);
+            return true;
+          });
       // The open handle keeps H2 from closing the file between Flyway's connections.
       database.write(
           _ ->
@@ -73,7 +88,7 @@ public final class Database implements AutoCloseable {
                   .migrate());
       StateFiles.syncParent(database.file);
       return database;
-    } catch (Refusal | FlywayException e) {
+    } catch (Refusal | FlywayException | UncheckedIOException e) {
       database.close();
       throw new IOException(
           "Cannot use "
@@ -82,6 +97,33 @@ public final class Database implements AutoCloseable {
               + rootCause(e)
               + " Restore it from a backup, or run the release that wrote it.",
           e);
+    }
+  }
+
+  /**
+   * Takes the place of its content at one stroke, with what {@code fill} makes of no tables at all.
+   */
+  public void replace(Consumer<Handle> fill) throws IOException {
+    Path scratch = Files.createDirectories(file.resolveSibling("incoming"));
+    Path built = scratch.resolve(file.getFileName());
+    Files.deleteIfExists(built);
+    open(scratch, fill).close();
+    try (FileChannel closed = FileChannel.open(built)) {
+      closed.force(true);
+    }
+    try {
+      thread
+          .submit(
+              () -> {
+                closeHandle();
+                Files.move(built, file, StandardCopyOption.ATOMIC_MOVE);
+                StateFiles.syncParent(file);
+                compactedBytes = Files.size(file);
+                return Files.deleteIfExists(scratch);
+              })
+          .get();
+    } catch (ExecutionException | InterruptedException | RejectedExecutionException e) {
+      throw new IOException("Cannot replace " + file + ": " + rootCause(e), e);
     }
   }
 

@@ -2,6 +2,7 @@ package io.mortar.glusterd.volume;
 
 import static java.util.Objects.requireNonNull;
 
+import io.mortar.glusterd.cluster.Actor;
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Change;
 import io.mortar.glusterd.cluster.Cluster;
@@ -295,10 +296,7 @@ public final class VolumeService {
               AgentStatus agent = answers.byNode().get(id);
               Node node = cluster.node(id);
               return new VolumeStatus.Healer(
-                  node.local() ? "localhost" : node.host(),
-                  id,
-                  agent != null,
-                  agent == null ? 0 : agent.pid());
+                  Actor.nameOf(node), id, agent != null, agent == null ? 0 : agent.pid());
             })
         .toList();
   }

@@ -2,6 +2,7 @@ package io.mortar.glusterd.checkpoint;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.namespace.Entry;
 import io.mortar.glusterd.namespace.Walk;
 import io.mortar.glusterd.store.Database;
@@ -22,12 +23,14 @@ class CheckpointTest {
   private final UUID task = UUID.randomUUID();
   @TempDir Path directory;
   private Database database;
+  private ClusterLog log;
   private Checkpoint checkpoint;
 
   @BeforeEach
   void open() throws IOException {
     database = Database.open(directory);
-    checkpoint = new Checkpoint(database, task, () -> 7);
+    log = new ClusterLog(database);
+    checkpoint = new Checkpoint(log, task, () -> 7, log::term);
   }
 
   @AfterEach
@@ -109,9 +112,9 @@ class CheckpointTest {
     assertThat(checkpoint.progress().total()).isEqualTo(Tally.ZERO);
     assertThat(checkpoint.failuresAfter(0, 5)).isEmpty();
 
-    Checkpoint.forget(database, task);
+    Checkpoint.forget(log, task);
     assertThat(orders()).isEmpty();
-    assertThat(Checkpoint.tasksOnRecord(database)).isEmpty();
+    assertThat(Checkpoint.tasksOnRecord(log)).isEmpty();
   }
 
   private static Failure failure(String path, Failure.Kind kind) {

@@ -141,7 +141,7 @@ class MoveRulesTest {
   @Test
   void timeLeftFollowsTheRecentRateAndPausesDoNotCount() {
     var meter = new Meter();
-    meter.restore(progress(1, 0, false, 0, 0));
+    meter.catchUp(progress(1, 0, false, 0, 0));
     meter.start(0);
     assertThat(meter.estimate(progress(1, 0, true, 0, 0), true, SECOND).secondsLeft()).isNull();
     assertThat(meter.estimate(progress(1, 0, true, 1000, 0), true, 10 * SECOND).secondsLeft())

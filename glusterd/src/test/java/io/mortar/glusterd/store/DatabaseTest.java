@@ -24,7 +24,7 @@ class DatabaseTest {
         database.write(
             sql ->
                 sql.execute(
-                    "MERGE INTO task_checkpoint VALUES (?, ?, X'')",
+                    "MERGE INTO task_checkpoint VALUES (?, ?, X'', 0)",
                     new UUID(0, 0),
                     value.clone()));
         assertThat(Files.size(directory.resolve("mortard.mv.db"))).isLessThan(10 << 20);

@@ -12,6 +12,23 @@ import org.jspecify.annotations.Nullable;
  * {@code path} is relative to the volume's root, or is {@code <gfid:UUID>}; null means every file.
  */
 public sealed interface AgentRequest<R> {
+  /** Whether it changes nothing, so that a daemon that does not lead may send it. */
+  default boolean onlyAsks() {
+    return switch (this) {
+      case Status _,
+          Served _,
+          ListLocks _,
+          ListLeases _,
+          ListClients _,
+          ListHeals _,
+          Watch _,
+          Measure _ ->
+          true;
+      case Profile profile -> profile.then() == BrickProfile.Then.KEEP;
+      default -> false;
+    };
+  }
+
   Class<R> answerType();
 
   record Status() implements AgentRequest<AgentStatus> {

@@ -14,10 +14,14 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * The one procedure of the control program: token, request kind and JSON in; JSON or a refusal out.
+ * The one procedure of the control program: token, request kind, JSON and term in; JSON or a
+ * refusal out.
  */
 public final class ControlWire {
   public static final int PROCEDURE = 1;
+
+  /** The term of a daemon that does not lead, and may only ask questions. */
+  public static final long NO_TERM = -1;
 
   private static final Map<String, Class<?>> KINDS =
       Stream.of(AgentRequest.class.getPermittedSubclasses())
@@ -25,9 +29,12 @@ public final class ControlWire {
 
   private ControlWire() {}
 
+  /** A request, and the term of the daemon that sent it. */
+  public record Received(AgentRequest<?> request, long term) {}
+
   /** Fails with {@link AgentRefusal} if the agent declines, or an IOException if the link does. */
   public static <R> CompletableFuture<R> send(
-      RpcClient rpc, String token, AgentRequest<R> request) {
+      RpcClient rpc, String token, long term, AgentRequest<R> request) {
     record Answer(boolean accepted, Bytes content) {}
     return rpc.call(
             Program.CONTROL,
@@ -36,7 +43,8 @@ public final class ControlWire {
             out ->
                 out.utf8(token)
                     .utf8(request.getClass().getSimpleName())
-                    .opaque(Bytes.wrap(Json.write(request))),
+                    .opaque(Bytes.wrap(Json.write(request)))
+                    .int64(term),
             in -> new Answer(in.bool(), in.opaque()))
         .thenApply(
             answer -> {
@@ -48,7 +56,7 @@ public final class ControlWire {
   }
 
   /** Checks the token before it parses anything. */
-  public static AgentRequest<?> readRequest(XdrReader in, String token) {
+  public static Received readRequest(XdrReader in, String token) {
     if (!MessageDigest.isEqual(Bytes.utf8(token).array(), in.opaque().array())) {
       throw new AgentRefusal(
           "The agent does not accept this cluster token. Give every node the same cluster.token.");
@@ -59,7 +67,9 @@ public final class ControlWire {
       throw new AgentRefusal(
           "The agent does not know the request " + name + ". Upgrade it to the daemon's version.");
     }
-    return (AgentRequest<?>) Json.read(in.opaque().array(), kind);
+    var request = (AgentRequest<?>) Json.read(in.opaque().array(), kind);
+    // Earlier releases send no term.
+    return new Received(request, in.remaining() == 0 ? 0 : in.int64());
   }
 
   public static void writeAnswer(Object answer, XdrWriter out) {

@@ -1,12 +1,33 @@
 package io.mortar.protocol.agent;
 
+import io.mortar.protocol.group.GroupAddress;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
-/** All that an agent must serve. It applies a state only if {@code revision} is not behind. */
-public record DesiredState(long revision, List<Volume> volumes) {
+/**
+ * All that an agent must serve. It applies a state only if {@code revision} is not behind.
+ *
+ * @param term the revision at which its daemon took office; orders of an earlier term are refused
+ * @param daemons the group, or none for a single daemon
+ */
+public record DesiredState(
+    long revision, List<Volume> volumes, long term, List<GroupAddress> daemons) {
   public static final DesiredState EMPTY = new DesiredState(0, List.of());
+
+  public DesiredState {
+    // Earlier releases stored none.
+    daemons = Objects.requireNonNullElse(daemons, List.of());
+  }
+
+  public DesiredState(long revision, List<Volume> volumes) {
+    this(revision, volumes, 0, List.of());
+  }
+
+  public DesiredState by(long newTerm, List<GroupAddress> group) {
+    return new DesiredState(revision, volumes, newTerm, group);
+  }
 
   /**
    * One volume.

@@ -16,6 +16,11 @@ public record Route<Q, R>(Method method, String template, Class<Q> request, Clas
     DELETE
   }
 
+  /** Tells it from every other route. */
+  public String key() {
+    return method + " " + template;
+  }
+
   public String path(String volume) {
     return template.replace(
         "{volume}", URLEncoder.encode(volume, StandardCharsets.UTF_8).replace("+", "%20"));

@@ -9,6 +9,7 @@ import static io.mortar.protocol.api.Route.Method.POST;
  * with the route's answer; anything else carries a {@link Problem}.
  */
 public final class Routes {
+
   private static final String VOLUME = "/v1/volumes/{volume}";
 
   /** Says whether the daemon, its store and its nodes are well. */
@@ -26,6 +27,26 @@ public final class Routes {
   /** Removes a node that has no bricks. */
   public static final Route<NodeInfo.Detach, NodeInfo> DETACH_NODE =
       new Route<>(POST, "/v1/nodes/detach", NodeInfo.Detach.class, NodeInfo.class);
+
+  /** Lists the daemons and their roles, as the one that is asked finds them. */
+  public static final Route<None, Daemons.All> DAEMONS =
+      new Route<>(GET, "/v1/daemons", None.class, Daemons.All.class);
+
+  /** Adds standby daemons to the group, one by one. A single daemon becomes a group first. */
+  public static final Route<Daemons.Add, Daemons.All> ADD_DAEMONS =
+      new Route<>(POST, "/v1/daemons", Daemons.Add.class, Daemons.All.class);
+
+  /** Takes a daemon out of the group, whether or not it is running. */
+  public static final Route<Daemons.Target, Daemons.All> REMOVE_DAEMON =
+      new Route<>(POST, "/v1/daemons/remove", Daemons.Target.class, Daemons.All.class);
+
+  /** Makes a daemon the leader. */
+  public static final Route<Daemons.Target, Daemons.All> PROMOTE_DAEMON =
+      new Route<>(POST, "/v1/daemons/promote", Daemons.Target.class, Daemons.All.class);
+
+  /** Has the daemon that is asked go on alone, after most of its group is lost for good. */
+  public static final Route<None, Daemons.Recovered> RECOVER_DAEMON =
+      new Route<>(POST, "/v1/daemons/recover", None.class, Daemons.Recovered.class);
 
   /** Describes every volume option and group. */
   public static final Route<None, Options.Catalogue> OPTION_CATALOGUE =

@@ -31,6 +31,9 @@ public final class Handshake {
   /** Ours: the cluster token, which marks a connection as the daemon's or another brick's. */
   public static final String TOKEN = "mortar.token";
 
+  /** Ours: the term of the daemon that connects, by which a brick knows one that is deposed. */
+  public static final String TERM = "mortar.term";
+
   /**
    * Ours: the client keeps each open file on the brick where it opened it, whatever lookups say.
    */

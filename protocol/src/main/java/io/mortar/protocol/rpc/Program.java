@@ -13,7 +13,9 @@ public enum Program {
   /** Ours: daemon to agent. */
   CONTROL("Mortar Control", 0x204d5201, 1),
   /** Ours: brick to brick. */
-  PEER("Mortar Peer", 0x204d5202, 1);
+  PEER("Mortar Peer", 0x204d5202, 1),
+  /** Ours: daemon to daemon. */
+  GROUP("Mortar Group", 0x204d5203, 1);
 
   private static final List<Program> ALL = List.of(values());
 

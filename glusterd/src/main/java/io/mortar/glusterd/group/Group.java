@@ -1,0 +1,424 @@
+package io.mortar.glusterd.group;
+
+import static java.util.Objects.requireNonNull;
+
+import io.mortar.glusterd.cluster.Change;
+import io.mortar.glusterd.cluster.Cluster;
+import io.mortar.glusterd.cluster.ClusterLog;
+import io.mortar.glusterd.cluster.Consensus;
+import io.mortar.glusterd.cluster.Node;
+import io.mortar.protocol.Bytes;
+import io.mortar.protocol.Json;
+import io.mortar.protocol.StateFiles;
+import io.mortar.protocol.agent.ControlWire;
+import io.mortar.protocol.api.Daemons;
+import io.mortar.protocol.group.Greeting;
+import io.mortar.protocol.group.GroupAddress;
+import io.mortar.protocol.group.GroupClient;
+import io.mortar.protocol.group.GroupProcedure;
+import io.mortar.protocol.group.KnownGroup;
+import io.mortar.protocol.group.Relayed;
+import io.mortar.protocol.rpc.Transport;
+import io.netty.channel.EventLoopGroup;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.apache.ratis.util.FileUtils;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * This daemon's part: single, standby or member. It changes from one to another, and keeps a
+ * member's Ratis server running.
+ */
+public final class Group implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Group.class);
+  private static final Duration LOOK_INTERVAL = Duration.ofMillis(200);
+  private static final Duration REPAIR_INTERVAL = Duration.ofSeconds(3);
+  private static final Duration FOUNDING_PATIENCE = Duration.ofSeconds(30);
+  static final Duration GREETING_TIME = Duration.ofSeconds(2);
+
+  private final StateFiles files;
+  private final GroupSettings settings;
+  private final ClusterLog log;
+  private final String token;
+  private final EventLoopGroup loops;
+  private final GroupClient client;
+  private final Thread keeper = Thread.ofPlatform().name("group").daemon().unstarted(this::keep);
+  private Runnable duties = () -> {};
+  private Function<Relayed.Request, Relayed.Answer> relayed =
+      _ -> {
+        throw ClusterLog.notLeading();
+      };
+  private @Nullable GroupPort port;
+  private volatile @Nullable Seat seat;
+  private volatile @Nullable RaftMember member;
+
+  /** The term for which the duties of office are done. */
+  private volatile long servingTerm = ControlWire.NO_TERM;
+
+  private volatile boolean closed;
+
+  /** From here on, the log of a daemon that is not single takes no changes until it is elected. */
+  public Group(StateFiles files, GroupSettings settings, ClusterLog log, String token)
+      throws IOException {
+    this.files = files;
+    this.settings = settings;
+    this.log = log;
+    this.token = token;
+    seat =
+        SeatRules.atStart(
+                Seat.load(seatFile()).orElse(null),
+                hasRaftLog(),
+                log.store().isGrouped(),
+                log.current(),
+                settings)
+            .orElse(null);
+    if (seat != null) {
+      log.use(Consensus.none());
+    }
+    // Of its own, so that a rebalance's traffic delays no heartbeat.
+    loops = Transport.loops("group", 1);
+    client = new GroupClient(loops, token);
+  }
+
+  /**
+   * Opens the group port, unless the daemon is single.
+   *
+   * @param officeDuties what a daemon does on taking office, before it serves
+   * @param service answers the calls of the API that come to the group port
+   */
+  public synchronized void start(
+      Runnable officeDuties, Function<Relayed.Request, Relayed.Answer> service) throws IOException {
+    duties = officeDuties;
+    relayed = service;
+    Seat stored = seat;
+    if (stored == null) {
+      duties.run();
+    } else if (stored.group() == null) {
+      take(Seat.standby(listen(stored.address())));
+    } else {
+      listen(stored.address());
+      repair();
+    }
+    keeper.start();
+  }
+
+  public boolean isSingle() {
+    return seat == null;
+  }
+
+  /** Whether commands are carried out here. */
+  public boolean serves() {
+    long term = log.term();
+    return term != ControlWire.NO_TERM && (isSingle() || term == servingTerm);
+  }
+
+  public boolean hasLeader() {
+    RaftMember own = member;
+    return isSingle() || (own != null && own.knowsLeader());
+  }
+
+  /** Null for a single daemon, whose store knows which node is local. */
+  public @Nullable UUID node() {
+    Seat own = seat;
+    return own == null ? null : own.node() != null ? own.node() : KnownGroup.of(files).node();
+  }
+
+  /** A standby goes by what its agent has heard. */
+  Collection<GroupAddress> daemons() {
+    Collection<GroupAddress> members = log.members().values();
+    return members.isEmpty() ? KnownGroup.of(files).daemons() : members;
+  }
+
+  GroupClient client() {
+    return client;
+  }
+
+  Summons summons(UUID node, Collection<GroupAddress> reachable) {
+    return new Summons(
+        requireNonNull(requireNonNull(seat).group()), node, log.renew(), List.copyOf(reachable));
+  }
+
+  /** Refuses unless this daemon leads. */
+  RaftMember leader() {
+    RaftMember own = member;
+    if (own == null || !own.leads()) {
+      throw ClusterLog.notLeading();
+    }
+    return own;
+  }
+
+  /** Makes a single daemon the leader of a group of one. Commands wait meanwhile. */
+  synchronized void found(Node local) throws IOException {
+    log.exclusively(
+        () -> {
+          try {
+            Seat first =
+                Seat.standby(listen(new GroupAddress(local.host(), settings.port())))
+                    .in(UUID.randomUUID(), local.id());
+            RaftMember founder = startRaft(first, RaftMember.Start.FOUND);
+            long deadline = System.nanoTime() + FOUNDING_PATIENCE.toNanos();
+            while (founder.electionWon().isEmpty()) {
+              if (System.nanoTime() - deadline > 0) {
+                throw new IOException("The group's log does not start. See the daemon's log.");
+              }
+              LockSupport.parkNanos(LOOK_INTERVAL.toNanos() / 10);
+            }
+            take(first);
+            log.use(founder);
+          } catch (IOException | RuntimeException e) {
+            Files.deleteIfExists(seatFile());
+            stopRaft();
+            closePort();
+            throw e;
+          }
+          takeOfficeIfElected();
+        });
+  }
+
+  /** Goes on as a single daemon, whose first command is the one given. */
+  synchronized void secede(Function<Cluster, List<Change>> decide) throws IOException {
+    standBy();
+    // Until the command is stored the store is a group's, so after a crash this is a standby again.
+    Files.delete(seatFile());
+    StateFiles.syncParent(seatFile());
+    log.takeOffice(Consensus.alone(log.store()), decide);
+    seat = null;
+    closePort();
+    duties.run();
+  }
+
+  private Bytes answer(GroupProcedure procedure, Bytes content) throws IOException {
+    switch (procedure) {
+      case GREET -> {
+        return Bytes.wrap(Json.write(greeting()));
+      }
+      case RELAY -> {
+        return relayed.apply(Relayed.Request.read(content)).encode();
+      }
+      case JOIN -> join(Summons.decode(content));
+      case LEAVE -> leave(Summons.decode(content));
+      default -> {
+        RaftMember own = member;
+        if (own == null) {
+          throw new IOException("it is not in the group, or its log does not open");
+        }
+        return own.receive(procedure, content);
+      }
+    }
+    return Bytes.EMPTY;
+  }
+
+  Greeting greeting() {
+    Seat own = seat;
+    UUID group = own == null ? null : own.group();
+    Daemons.Role role;
+    if (group == null) {
+      role = own == null ? Daemons.Role.SINGLE : Daemons.Role.STANDBY;
+    } else if (serves()) {
+      role = Daemons.Role.LEADER;
+    } else {
+      role = hasLeader() ? Daemons.Role.FOLLOWER : Daemons.Role.LEADERLESS;
+    }
+    return new Greeting(
+        node(), group, role, log.current().revision(), List.copyOf(log.members().keySet()));
+  }
+
+  private synchronized void join(Summons summons) throws IOException {
+    if (closed || isSingle() || log.current().revision() >= summons.revision()) {
+      throw new IOException("It has a newer configuration than this group.");
+    }
+    Set<GroupAddress> heard =
+        client.greet(summons.members(), GREETING_TIME.multipliedBy(2)).keySet();
+    for (GroupAddress other : summons.members()) {
+      if (!heard.contains(other)) {
+        throw new IOException("It cannot reach the daemon at " + other + ". Open that port to it.");
+      }
+    }
+    Seat joined = standBy().in(summons.group(), summons.node());
+    log.store().empty();
+    RaftMember fresh = startRaft(joined, RaftMember.Start.JOIN);
+    take(joined);
+    log.use(fresh);
+    LOG.info("Joining the group");
+  }
+
+  private synchronized void leave(Summons summons) throws IOException {
+    Seat own = seat;
+    if (!closed
+        && own != null
+        && summons.group().equals(own.group())
+        && log.current().revision() <= summons.revision()) {
+      standBy();
+      log.store().empty();
+      LOG.info("Removed from the group; standing by");
+    }
+  }
+
+  private Seat standBy() throws IOException {
+    Seat standby = Seat.standby(requireNonNull(seat).address());
+    take(standby);
+    log.use(Consensus.none());
+    stopRaft();
+    FileUtils.deleteFully(raftDirectory());
+    return standby;
+  }
+
+  private void keep() {
+    long repairDue = System.nanoTime();
+    String trouble = "";
+    while (!closed) {
+      try {
+        takeOfficeIfElected();
+        if (!hasLeader() && System.nanoTime() - repairDue > 0) {
+          repairDue = System.nanoTime() + REPAIR_INTERVAL.toNanos();
+          repair();
+          Thread.startVirtualThread(this::leaveIfRemoved);
+        }
+      } catch (RuntimeException e) {
+        if (!trouble.equals(Failures.rootMessage(e))) {
+          LOG.warn("Cannot take office: {}", Failures.rootMessage(e));
+        }
+        trouble = Failures.rootMessage(e);
+      }
+      LockSupport.parkNanos(LOOK_INTERVAL.toNanos());
+    }
+  }
+
+  private synchronized void takeOfficeIfElected() {
+    RaftMember own = member;
+    OptionalLong election = own == null ? OptionalLong.empty() : own.electionWon();
+    if (own == null || election.isEmpty() || serves()) {
+      return;
+    }
+    if (!own.leads()) {
+      log.takeOffice(own, _ -> List.of(new Change.Overtake(0)));
+      own.enterOffice(election.getAsLong());
+    }
+    long term = log.term();
+    duties.run();
+    servingTerm = term;
+    LOG.info("Leading the group from revision {}", term);
+  }
+
+  /** Ratis stops when its disk or the store fails, and may work again once there is room. */
+  private synchronized void repair() {
+    Seat own = seat;
+    RaftMember old = member;
+    if (closed || own == null || own.group() == null || (old != null && old.isAlive())) {
+      return;
+    }
+    try {
+      stopRaft();
+      log.store().reload();
+      log.use(startRaft(own, RaftMember.Start.RESUME));
+    } catch (IOException | RuntimeException e) {
+      LOG.error(
+          "This daemon takes no part in its group: {} Repair that, or run 'daemon remove' and"
+              + " 'daemon add' for this node.",
+          Failures.rootMessage(e));
+    }
+  }
+
+  /** For a member that was removed while it was away. */
+  private void leaveIfRemoved() {
+    Seat own = seat;
+    for (Greeting other : client.findLeader(log.members().values(), GREETING_TIME).values()) {
+      if (own != null
+          && own.node() != null
+          && other.group() != null
+          && other.leads()
+          && !other.members().contains(own.node())) {
+        try {
+          // A revision that it has itself may be the one with which it is being added.
+          leave(new Summons(other.group(), own.node(), other.revision() - 1, List.of()));
+        } catch (IOException e) {
+          LOG.warn("Cannot leave the group: {}", e.getMessage());
+        }
+      }
+    }
+  }
+
+  private RaftMember startRaft(Seat place, RaftMember.Start start) throws IOException {
+    if (start != RaftMember.Start.RESUME) {
+      FileUtils.deleteFully(raftDirectory());
+    }
+    log.store().belongTo(place.node());
+    var started =
+        new RaftMember(
+            place,
+            start,
+            log.store(),
+            new GroupClient(loops, token),
+            RaftSettings.of(raftDirectory(), settings.entriesPerSnapshot()),
+            () -> LockSupport.unpark(keeper));
+    member = started;
+    return started;
+  }
+
+  private void stopRaft() throws IOException {
+    RaftMember old = member;
+    member = null;
+    if (old != null) {
+      old.close();
+    }
+    log.store().belongTo(null);
+  }
+
+  private GroupAddress listen(GroupAddress address) throws IOException {
+    port = new GroupPort(loops, address, token, this::answer);
+    return port.address();
+  }
+
+  private void closePort() {
+    if (port != null) {
+      port.close();
+      port = null;
+    }
+  }
+
+  private void take(Seat next) throws IOException {
+    next.save(seatFile());
+    seat = next;
+  }
+
+  private Path seatFile() {
+    return files.root().resolve("member.json");
+  }
+
+  private Path raftDirectory() {
+    return files.root().resolve("raft");
+  }
+
+  private boolean hasRaftLog() throws IOException {
+    if (!Files.isDirectory(raftDirectory())) {
+      return false;
+    }
+    try (Stream<Path> all = Files.walk(raftDirectory())) {
+      return all.anyMatch(file -> file.endsWith("raft-meta"));
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    closed = true;
+    synchronized (this) {
+      closePort();
+      stopRaft();
+    }
+    client.close();
+    loops.shutdownGracefully(0, 1, TimeUnit.SECONDS);
+  }
+}
