@@ -17,7 +17,12 @@ class HealCrashTest {
       List<Path> bricks =
           Stream.generate(() -> cluster.root().resolve(cluster.newName("brick"))).limit(3).toList();
       cluster.script(
-          "volume create v '%s'\nvolume start v\nfs write v /f precious\n"
+          """
+          volume create v '%s'
+          volume set v cluster.self-heal-daemon off
+          volume start v
+          fs write v /f precious
+          """
               .formatted(old.brickAt(bricks.getFirst())));
 
       try (DebuggedAgent.Halt one = old.haltAt("io.mortar.agent.heal.DataHeal", "run");
@@ -41,6 +46,8 @@ class HealCrashTest {
             fresh.brickAt(bricks.get(1)),
             fresh.brickAt(bricks.get(2)),
             "force");
+        // Only now, or the heal could begin with just one of the new bricks.
+        cluster.run("volume", "heal", "v", "enable");
         Clients.eventually().until(() -> halts.stream().anyMatch(Future::isDone));
         old.kill();
       }

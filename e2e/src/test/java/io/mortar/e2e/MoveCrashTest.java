@@ -18,6 +18,7 @@ import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -101,6 +102,62 @@ class MoveCrashTest {
         new Crash(at, "io.mortar.agent." + className, method, killed));
   }
 
+  @Test
+  void aDrainEndsAfterTheLeadersNodeIsReplacedInTheMiddleOfASwitch() throws Exception {
+    String leader = newBrick(source);
+    String follower = newBrick(destination);
+    List<String> added = List.of(newBrick(destination), newBrick(source));
+    var volume = new TestVolume(cluster, cluster.newName("volume"), List.of(leader, follower));
+    cluster.script(
+        """
+        volume create %1$s replica 2 '%2$s' '%3$s'
+        volume start %1$s
+        fs write %1$s /f precious
+        volume add-brick %1$s '%4$s' '%5$s'
+        """
+            .formatted(volume.name(), leader, follower, added.getFirst(), added.getLast()));
+    try (DebuggedAgent.Halt halt = source.haltAt("io.mortar.agent.move.Switchover", "follow")) {
+      volume.run("remove-brick", leader, follower, "start");
+      halt.await();
+      source.kill();
+    }
+    try {
+      String newLeader = newBrick(destination);
+      String newTarget = newBrick(destination);
+      volume.run("replace-brick", leader, newLeader, "commit", "force");
+      volume.run("replace-brick", added.getLast(), newTarget, "commit", "force");
+      awaitDrained(volume, follower);
+      Clients.eventually()
+          .untilAsserted(
+              () -> {
+                Stream.of(newLeader, follower)
+                    .forEach(brick -> assertThat(fileOn(brick)).doesNotExist());
+                Stream.of(added.getFirst(), newTarget)
+                    .forEach(brick -> assertThat(fileOn(brick)).hasContent("precious"));
+              });
+      volume.run("remove-brick", newLeader, follower, "commit");
+    } finally {
+      source.start();
+    }
+  }
+
+  private static void awaitDrained(TestVolume volume, String brick) {
+    Clients.eventually()
+        .pollInterval(Duration.ofMillis(300))
+        .until(
+            () ->
+                cluster
+                        .json(
+                            TaskStatus.class,
+                            "volume",
+                            "remove-brick",
+                            volume.name(),
+                            brick,
+                            "status")
+                        .state()
+                    == TaskStatus.State.COMPLETED);
+  }
+
   private record Crash(Party at, String className, String method, Party killed) {
     void during(TestVolume volume, String... command) throws Exception {
       try (DebuggedAgent.Halt halt = agent(at).haltAt(className, method)) {
@@ -139,20 +196,7 @@ class MoveCrashTest {
       crash.during(
           volume, Stream.concat(leaving.stream(), Stream.of("start")).toArray(String[]::new));
 
-      Clients.eventually()
-          .pollInterval(Duration.ofMillis(300))
-          .until(
-              () ->
-                  cluster
-                          .json(
-                              TaskStatus.class,
-                              "volume",
-                              "remove-brick",
-                              name,
-                              leaving.getFirst(),
-                              "status")
-                          .state()
-                      == TaskStatus.State.COMPLETED);
+      awaitDrained(volume, leaving.getFirst());
       // A replica may still be settling what the others have finished.
       Clients.eventually()
           .pollInterval(Duration.ofMillis(300))

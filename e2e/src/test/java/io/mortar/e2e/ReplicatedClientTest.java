@@ -128,6 +128,8 @@ class ReplicatedClientTest {
       eventually().until(() -> writesToReplicas(holder, locked));
       locked.write(0, Bytes.utf8("two").array());
       locked.fsync();
+      assertThat(volume.run("status")).doesNotContain("replicas");
+
       volume.run("remove-brick", "replica", "1", second, "force");
       eventually().until(() -> !writesToReplicas(holder, locked));
       locked.write(3, Bytes.utf8(", one").array());

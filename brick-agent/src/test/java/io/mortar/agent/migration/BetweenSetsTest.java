@@ -1,5 +1,9 @@
 package io.mortar.agent.migration;
 
+import static io.mortar.agent.brick.LiveVolume.eventually;
+import static io.mortar.agent.posix.TestBrick.name;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.mortar.agent.brick.LiveClient;
 import io.mortar.agent.brick.LiveVolume;
 import io.mortar.agent.brick.SetMoveSteps;
@@ -8,6 +12,7 @@ import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.afr.Aspect;
 import io.mortar.protocol.afr.Counters;
+import io.mortar.protocol.agent.SetStep;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
@@ -24,9 +29,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static io.mortar.agent.brick.LiveVolume.eventually;
-import static io.mortar.agent.posix.TestBrick.name;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** A client still uses bricks 0 and 1 for an open file that has moved to 2 and 3. */
 class BetweenSetsTest {
@@ -82,6 +84,16 @@ class BetweenSetsTest {
     assertThat(pinned.callbacks().getFirst())
         .isInstanceOfSatisfying(
             Callback.Contention.class, it -> assertThat(it.domain()).isEqualTo("v-replicate-0"));
+  }
+
+  @Test
+  void aFileThatNeedsAHealIsNotOffered() {
+    Gfid stale = pinned.file(OLD, name("stale"), "old");
+    pinned.write(List.of(0), stale, "new");
+    pinned.blame(List.of(0), stale, 1, Aspect.DATA);
+    var move = new SetMoveSteps(volume, stale);
+    move.askAll(SetStep.Phase.COPY, SetStep.Phase.CATCH_UP, SetStep.Phase.ANNOUNCE);
+    assertThat(move.ask(0, SetStep.Phase.PREPARE).ready()).isEmpty();
   }
 
   @Test
