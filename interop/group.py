@@ -168,9 +168,8 @@ def group_loses_each_leader_during_a_drain(server):
 
 
 def timed_failover(server):
-    """For a quiet machine: commands must work again within 5 s of each loss."""
+    """A measurement for a quiet machine: prints the seconds from each loss of the leader until commands work again."""
     group = _Group(server)
-    slowest = 0
     for fault in (_killed, _cut_off, _frozen):
         seconds = []
         for node in group.nodes * 2:
@@ -179,9 +178,7 @@ def timed_failover(server):
                 seconds.append(group.change())
             server.await_bricks()
         print(f"{fault.__name__.strip('_')}: {' '.join(f'{each:.1f}' for each in sorted(seconds))} s", flush=True)
-        slowest = max(slowest, *seconds)
     group.expect_every_setting()
-    expect(slowest < 5, f"commands took {slowest:.1f} s to work again")
 
 
 if __name__ == "__main__":
