@@ -2,6 +2,7 @@
 """What stock clients must not notice while their files move. These use commands that only Mortar has."""
 import collections
 import contextlib
+import errno
 import fcntl
 import itertools
 import os
@@ -455,6 +456,18 @@ def control_destination_fills_up(server):
     eventually(lambda: server.homes("/f") == [small], "the task did not go on once there was room", 30)
     _held_then_freed(server, holder, fd, "/f")
     expect((server.mount() / "f").read_bytes() == content, "the file changed")
+
+
+def large_calls_are_served_and_relayed(server):
+    """libgfapi splits nothing: Samba sends up to 8 MiB at once, and NFS-Ganesha 64."""
+    server.volume(bricks=2, options=UNCACHED)
+    client = server.gfapi()
+    fd = _locked(client, "/f")
+    _migrate(server, "/f")
+    expect(client.begin("round_trip", fd, 64 << 20).result(120), "a large write did not come back")
+    refusal = client.begin("round_trip", fd, 70 << 20).exception(120)
+    expect(getattr(refusal, "errno", None) == errno.EINVAL, f"a write past the limit gave {refusal}")
+    _held_then_freed(server, client, fd, "/f")
 
 
 if __name__ == "__main__":

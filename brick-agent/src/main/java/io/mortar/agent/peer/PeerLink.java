@@ -125,6 +125,7 @@ public final class PeerLink {
   private void use(RpcClient connection) {
     dialing = false;
     rpc = connection;
+    connection.takeLargeRecords();
     user.connected(connection);
     for (Unsent next = unsent.poll(); next != null; next = unsent.poll()) {
       if (!next.result().isDone()) {

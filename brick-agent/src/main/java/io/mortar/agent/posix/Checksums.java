@@ -18,6 +18,8 @@ final class Checksums {
   /** A stock client's largest heal window. */
   private static final int BYTES_MAX = 128 << 20;
 
+  private static final int STEP_BYTES = 4 << 20;
+
   private Checksums() {}
 
   static Reply of(Inode inode, Fop.Rchecksum fop) {
@@ -27,8 +29,8 @@ final class Checksums {
     var weak = new Adler32();
     MessageDigest strong = sha256();
     boolean zeroes = true;
-    for (int done = 0; done < fop.size(); done += DataFops.READ_BYTES_MAX) {
-      int length = Math.min(fop.size() - done, DataFops.READ_BYTES_MAX);
+    for (int done = 0; done < fop.size(); done += STEP_BYTES) {
+      int length = Math.min(fop.size() - done, STEP_BYTES);
       byte[] bytes = inode.data().read(fop.offset() + done, length).array();
       weak.update(bytes);
       strong.update(bytes);

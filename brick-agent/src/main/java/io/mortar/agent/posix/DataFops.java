@@ -18,14 +18,13 @@ import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Value;
+import io.mortar.protocol.rpc.RecordDecoder;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /** Open and release, and the fops on a file's data. */
 final class DataFops {
-  static final int READ_BYTES_MAX = 4 * 1024 * 1024;
-
   private static final String ACTIVE_FD_COUNT = "glusterfs.open-active-fd-count";
   private static final int ZEROES_BYTES = 256 * 1024;
 
@@ -87,14 +86,15 @@ final class DataFops {
   Reply read(Call call, Inode inode, Fop.Read fop) {
     checkMode(call, false);
     checkRange(fop.offset(), 0);
-    // A short answer would read as the end of the file.
-    if (fop.size() < 0 || fop.size() > READ_BYTES_MAX) {
-      throw new FopException(Errno.EINVAL);
-    }
+    checkRange(0, fop.size());
     Fd fd = inode.data();
     Stamp stamp = Stamp.accessed(call);
     Iatt file = stamp.flags() == 0 ? inode.attributes() : inode.touch(stamp);
     int length = Math.clamp(file.size() - fop.offset(), 0, fop.size());
+    // A short answer would read as the end of the file.
+    if (length > RecordDecoder.DATA_BYTES_MAX) {
+      throw new FopException(Errno.EINVAL);
+    }
     Payload bytes =
         length >= PooledPayload.BYTES_MIN && call.session().takesPooledPayloads()
             ? fd.readPooled(fop.offset(), length)

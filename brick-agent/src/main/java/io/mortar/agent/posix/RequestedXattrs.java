@@ -20,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * Answers the keys in a request's xdata: xattr names, globs, and a few questions about the file.
  */
 final class RequestedXattrs {
+  private static final int XATTR_BYTES_MAX = 4 * 1024 * 1024;
   private static final int CONTENT_BYTES_MAX = 1024 * 1024;
 
   private final OpenFiles openFiles;
@@ -73,7 +74,7 @@ final class RequestedXattrs {
         found.put(name, new Value.Raw(value));
         bytes += value.length();
         // Leaving some out would tell a client's cache that they are absent.
-        if (bytes > DataFops.READ_BYTES_MAX) {
+        if (bytes > XATTR_BYTES_MAX) {
           throw new FopException(Errno.E2BIG);
         }
       }

@@ -57,6 +57,9 @@ public final class BrickHandler extends RpcServerHandler {
 
   private static final int BYTES_PER_FOP = 512;
 
+  /** With the other arguments. */
+  private static final int WRITE_BYTES_MAX = RecordDecoder.DATA_BYTES_MAX + (64 << 10);
+
   /** What all connections to one brick share. */
   public record Services(
       BrickIdentity identity,
@@ -249,6 +252,7 @@ public final class BrickHandler extends RpcServerHandler {
   /** A client that reconnects may be here before its broken connection has been noticed. */
   private void start(Session started) {
     session = started;
+    RecordDecoder.takeLargeRecords(channel);
     List<Session> superseded =
         started.client().sessions().stream()
             .filter(
@@ -276,6 +280,10 @@ public final class BrickHandler extends RpcServerHandler {
       if (session == null || !session.isOpen()) {
         throw new FopException(Errno.ENOTCONN);
       }
+      if (size
+          > (procedure == Procedure.WRITE ? WRITE_BYTES_MAX : RecordDecoder.RECORD_BYTES_MAX)) {
+        throw new FopException(Errno.EINVAL);
+      }
       request = view.toBrick(RequestReader.read(procedure, in, XdrReader::restInPlace));
     } catch (FopException e) {
       reply(call, out -> ReplyCodec.write(procedure, Reply.error(e.errno()), out));
@@ -285,7 +293,7 @@ public final class BrickHandler extends RpcServerHandler {
         BYTES_PER_FOP
             + size
             + (request.fop() instanceof Fop.Read read
-                ? Math.clamp(read.size(), 0, RecordDecoder.RECORD_BYTES_MAX)
+                ? Math.clamp(read.size(), 0, RecordDecoder.DATA_BYTES_MAX)
                 : 0L);
     Client client = session.client();
     charge(client, cost);

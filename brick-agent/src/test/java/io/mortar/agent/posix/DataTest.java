@@ -18,6 +18,7 @@ import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
+import io.mortar.protocol.rpc.RecordDecoder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Instant;
@@ -38,8 +39,12 @@ class DataTest extends OnBothKindsOfBrick {
     Reply last = brick.ok(new Fop.Read(file, ANONYMOUS_FD, content.length() - 4, 4, 0));
     assertThat(List.of(last.result(), last.errno())).containsExactly(4, Errno.ENOENT);
     assertThat(brick.ok(new Fop.Read(file, ANONYMOUS_FD, Long.MAX_VALUE, 4, 0)).result()).isZero();
-    assertThat(brick.send(new Fop.Read(file, ANONYMOUS_FD, 0, Integer.MAX_VALUE, 0)).errno())
-        .isEqualTo(Errno.EINVAL);
+    var everything = new Fop.Read(file, ANONYMOUS_FD, 0, Integer.MAX_VALUE, 0);
+    assertThat(brick.ok(everything).result()).isEqualTo(content.length());
+    brick.ok(new Fop.Truncate(file, Fop.NO_FD, RecordDecoder.DATA_BYTES_MAX + 1));
+    assertThat(brick.send(everything).errno()).isEqualTo(Errno.EINVAL);
+    assertThat(brick.ok(new Fop.Read(file, ANONYMOUS_FD, 0, 8 * MIB, 0)).result())
+        .isEqualTo(8 * MIB);
     assertThat(
             brick
                 .send(new Fop.Write(file, ANONYMOUS_FD, Long.MAX_VALUE, Bytes.utf8("x"), 0))

@@ -1,6 +1,7 @@
 package io.mortar.protocol.rpc;
 
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.TooLongFrameException;
@@ -12,6 +13,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class RecordDecoder extends ChannelInboundHandlerAdapter {
   public static final int RECORD_BYTES_MAX = 16 << 20;
+
+  /** The most data in one read or write. libgfapi splits neither; this is NFS-Ganesha's limit. */
+  public static final int DATA_BYTES_MAX = 64 << 20;
+
+  private static final int KEPT_BYTES_MAX = DATA_BYTES_MAX + (1 << 20);
+  private static final int LARGE_RECORD_BYTES_MAX = 1 << 30;
   private static final int FRAGMENTS_MAX = 1024;
 
   /** How far a fragment's first word is believed before its bytes have come. */
@@ -25,6 +32,19 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
   private int missingBytes;
   private @Nullable ByteBuf partial;
   private boolean stopped;
+  private int recordBytes;
+  private volatile int recordBytesMax = RECORD_BYTES_MAX;
+
+  /**
+   * For a connection to a known peer that carries file data. A record of up to GlusterFS's 1 GiB no
+   * longer ends it, but is cut short well past {@link #DATA_BYTES_MAX}, so that it can be refused.
+   */
+  public static void takeLargeRecords(Channel channel) {
+    RecordDecoder decoder = channel.pipeline().get(RecordDecoder.class);
+    if (decoder != null) {
+      decoder.recordBytesMax = LARGE_RECORD_BYTES_MAX;
+    }
+  }
 
   @Override
   public void channelRead(ChannelHandlerContext context, Object message) {
@@ -67,16 +87,12 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
       mark = (mark << Byte.SIZE) | in.readUnsignedByte();
     }
     missingBytes = mark & Integer.MAX_VALUE;
-    int earlierBytes = partial == null ? 0 : partial.readableBytes();
-    if (missingBytes > RECORD_BYTES_MAX - earlierBytes || ++fragments > FRAGMENTS_MAX) {
+    if (missingBytes > recordBytesMax - recordBytes || ++fragments > FRAGMENTS_MAX) {
       stopped = true;
       throw new TooLongFrameException(
-          "an RPC record is over "
-              + RECORD_BYTES_MAX
-              + " bytes or "
-              + FRAGMENTS_MAX
-              + " fragments");
+          "an RPC record is over " + recordBytesMax + " bytes or " + FRAGMENTS_MAX + " fragments");
     }
+    recordBytes += missingBytes;
     return missingBytes == 0 || in.isReadable();
   }
 
@@ -92,7 +108,9 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
         record = context.alloc().ioBuffer(Math.min(missingBytes, RESERVED_BYTES_MAX));
         partial = record;
       }
-      record.writeBytes(in, count);
+      int kept = Math.min(count, KEPT_BYTES_MAX - record.readableBytes());
+      record.writeBytes(in, kept);
+      in.skipBytes(count - kept);
     }
     missingBytes -= count;
     if (missingBytes > 0) {
@@ -104,6 +122,7 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
     }
     partial = null;
     fragments = 0;
+    recordBytes = 0;
     return record;
   }
 }

@@ -88,6 +88,11 @@ public final class RpcClient implements AutoCloseable {
                     "did not prove that it has the cluster token"));
   }
 
+  /** For replies to reads whose size somebody else chose. */
+  public void takeLargeRecords() {
+    RecordDecoder.takeLargeRecords(channel);
+  }
+
   /** Turns a connection that has carried nothing yet into TLS, or closes it. */
   public CompletableFuture<RpcClient> startTls(SSLContext context) {
     SSLEngine engine = context.createSSLEngine();

@@ -62,6 +62,25 @@ class RecordDecoderTest {
   }
 
   @Test
+  void cutsALargeRecordShortAndGoesOn() {
+    RecordDecoder.takeLargeRecords(channel);
+    int pieces = 70;
+    ByteBuf piece = Unpooled.wrappedBuffer(new byte[1 << 20]);
+    channel.writeInbound(Unpooled.copyInt(LAST | (pieces << 20)));
+    for (int i = 0; i < pieces; i++) {
+      channel.writeInbound(piece.retainedDuplicate());
+    }
+    channel.writeInbound(Unpooled.copyInt(LAST | 4, 7));
+
+    ByteBuf large = channel.readInbound();
+    assertThat(large.readableBytes()).isStrictlyBetween(RecordDecoder.DATA_BYTES_MAX, pieces << 20);
+    large.release();
+    assertThat(channel.<ByteBuf>readInbound().readInt()).isEqualTo(7);
+    assertThatThrownBy(() -> channel.writeInbound(Unpooled.copyInt(-1)))
+        .isInstanceOf(TooLongFrameException.class);
+  }
+
+  @Test
   void refusesEndlessFragments() {
     assertThatThrownBy(
             () -> channel.writeInbound(Unpooled.buffer().writeZero(2000 * Integer.BYTES)))
