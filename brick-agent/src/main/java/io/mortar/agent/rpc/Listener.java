@@ -12,6 +12,7 @@ import io.netty.channel.EventLoop;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.group.ChannelGroup;
 import io.netty.channel.group.DefaultChannelGroup;
+import io.netty.handler.flow.FlowControlHandler;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.List;
@@ -55,6 +56,8 @@ public final class Listener implements AutoCloseable {
                             ClusterTls.offer(token, clientTls),
                             decoder,
                             UNFINISHED.watch(decoder),
+                            // One read can bring thousands of calls, which a pause must hold too.
+                            new FlowControlHandler(),
                             handlers.apply(channel));
                   }
                 })

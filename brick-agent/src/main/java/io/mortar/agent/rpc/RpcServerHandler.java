@@ -30,6 +30,7 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
 
   protected final Channel channel;
   private final List<Program> offered;
+  private final Pacer pacer;
   private long bytesWritten;
 
   /**
@@ -38,6 +39,7 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
   protected RpcServerHandler(Channel channel, List<Program> offered) {
     this.channel = channel;
     this.offered = offered;
+    pacer = new Pacer(channel, this::hasRoom, () -> send(new Callback.SignOfLife()));
   }
 
   /** False if there is no such procedure. The arguments must be read before it returns. */
@@ -116,10 +118,7 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
   }
 
   protected final void pace() {
-    boolean room = hasRoom();
-    if (room != channel.config().isAutoRead()) {
-      channel.config().setAutoRead(room);
-    }
+    pacer.pace();
   }
 
   @Override

@@ -136,6 +136,19 @@ public sealed interface Callback {
     }
   }
 
+  /** Ours: a client ignores it, but counts anything that it receives as an answer to its ping. */
+  record SignOfLife() implements Callback {
+    static final int PROCEDURE = 0x4d02;
+
+    @Override
+    public int procedure() {
+      return PROCEDURE;
+    }
+
+    @Override
+    public void write(XdrWriter out) {}
+  }
+
   /** Ours, between bricks: pass this on to the client's connection with that uid. */
   record Relayed(String uid, Callback callback) implements Callback {
     static final int PROCEDURE = 0x4d01;

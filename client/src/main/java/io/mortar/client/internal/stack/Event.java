@@ -46,7 +46,7 @@ public sealed interface Event {
       case Callback.Invalidation change -> Optional.of(new Changed(change));
       case Callback.Recall recall -> Optional.of(new Recalled(recall));
       case Callback.Contention lock -> Optional.of(new Contended(lock));
-      case Callback.FetchSpec _, Callback.Relayed _ -> Optional.empty();
+      case Callback.FetchSpec _, Callback.SignOfLife _, Callback.Relayed _ -> Optional.empty();
     };
   }
 }
