@@ -2,7 +2,6 @@ package io.mortar.agent.lease;
 
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
-import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Handler;
 import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.Session;
@@ -96,7 +95,7 @@ final class Waiters {
       lines.computeIfAbsent(file, _ -> new LinkedHashSet<>()).add(waiter);
     }
     bySession.computeIfAbsent(call.session(), _ -> new LinkedHashSet<>()).add(waiter);
-    call.client().add(Client.Counter.BLOCKED_FOPS, 1);
+    call.client().countBlocked(call);
   }
 
   void fail(Gfid file, Predicate<Call> which, int errno) {
@@ -189,7 +188,7 @@ final class Waiters {
   private void remove(Waiter waiter) {
     waiter.files.forEach(file -> removeFrom(lines, file, waiter));
     removeFrom(bySession, waiter.call().session(), waiter);
-    waiter.call().client().add(Client.Counter.BLOCKED_FOPS, -1);
+    waiter.call().client().countUnblocked(waiter.call());
   }
 
   private static <K> void removeFrom(Map<K, SequencedSet<Waiter>> index, K key, Waiter waiter) {

@@ -116,7 +116,7 @@ final class Turns {
   void unpark(Request request) {
     LockTable table = request.owner.table;
     table.dequeue(request);
-    request.owner.client.add(Client.Counter.BLOCKED_FOPS, -1);
+    request.owner.client.countUnblocked(request.call());
     bySession.computeIfPresent(
         request.call().session(), (_, all) -> all.remove(request) && all.isEmpty() ? null : all);
     if (table.isPosix() && table.requests().isEmpty()) {
@@ -131,7 +131,7 @@ final class Turns {
   private void park(Request request) {
     LockTable table = request.owner.table;
     table.enqueue(request);
-    request.owner.client.add(Client.Counter.BLOCKED_FOPS, 1);
+    request.owner.client.countBlocked(request.call());
     bySession.computeIfAbsent(request.call().session(), _ -> new LinkedHashSet<>()).add(request);
     if (table.isPosix()) {
       yieldTimers.computeIfAbsent(table, this::startYieldTimer);

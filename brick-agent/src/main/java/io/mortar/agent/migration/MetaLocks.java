@@ -1,8 +1,9 @@
 package io.mortar.agent.migration;
 
+import static java.util.Objects.requireNonNull;
+
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
-import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Handler;
 import io.mortar.agent.stack.LayerStack;
 import io.mortar.agent.stack.Parked;
@@ -22,7 +23,6 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /** The files that are frozen for a switch-over, and the calls that wait for them. */
 public final class MetaLocks {
@@ -102,7 +102,7 @@ public final class MetaLocks {
     stack.keepers().forEach(keeper -> keeper.metaLock(file, false));
     lock.waiting.sort(Comparator.comparing(parked -> !parked.call().session().isRelayed()));
     for (Parked parked : lock.waiting) {
-      parked.call().client().add(Client.Counter.BLOCKED_FOPS, -1);
+      parked.call().client().countUnblocked(parked.call());
       resume.handle(parked.call(), parked.done());
     }
   }
@@ -129,7 +129,7 @@ public final class MetaLocks {
                 fail(lock, _ -> true);
               });
     }
-    call.client().add(Client.Counter.BLOCKED_FOPS, 1);
+    call.client().countBlocked(call);
     if (release) {
       // Nobody waits for a release, and it must not keep its client's other state alive.
       lock.waiting.add(new Parked(call, _ -> {}));
@@ -151,7 +151,7 @@ public final class MetaLocks {
     List<Parked> failed = lock.waiting.stream().filter(doomed).toList();
     lock.waiting.removeIf(doomed);
     for (Parked parked : failed) {
-      parked.call().client().add(Client.Counter.BLOCKED_FOPS, -1);
+      parked.call().client().countUnblocked(parked.call());
       parked.done().accept(Reply.error(Errno.ENOTCONN));
     }
   }

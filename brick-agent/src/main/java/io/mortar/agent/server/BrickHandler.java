@@ -295,15 +295,14 @@ public final class BrickHandler extends RpcServerHandler {
             + (request.fop() instanceof Fop.Read read
                 ? Math.clamp(read.size(), 0, RecordDecoder.DATA_BYTES_MAX)
                 : 0L);
-    Client client = session.client();
-    charge(client, cost);
+    unansweredBytes += cost;
     long arrivedNanos = System.nanoTime();
     services
         .stack()
         .handle(
             new Call(session, call.credential(), request.fop(), request.xdata(), null),
             answer -> {
-              charge(client, -cost);
+              unansweredBytes -= cost;
               services
                   .brick()
                   .meter()
@@ -324,11 +323,6 @@ public final class BrickHandler extends RpcServerHandler {
     } else {
       reply(call, out -> ReplyCodec.write(procedure, reply, out));
     }
-  }
-
-  private void charge(Client client, long bytes) {
-    unansweredBytes += bytes;
-    client.add(Client.Counter.UNANSWERED_BYTES, bytes);
   }
 
   private boolean servePeer(RpcCall call, XdrReader in) {

@@ -64,6 +64,15 @@ public record Call(
         time.getEpochSecond() * 1_000_000_000 + time.getNano());
   }
 
+  /** The data that it brings or asks for. */
+  long dataBytes() {
+    return switch (fop) {
+      case Fop.Write write -> write.data().length();
+      case Fop.Read read -> Math.max(read.size(), 0);
+      default -> 0;
+    };
+  }
+
   public Call with(Fop newFop, Dict newXdata) {
     return new Call(session, credential, newFop, newXdata, descriptor, named, replaced);
   }

@@ -36,7 +36,7 @@ public final class Client {
     LOCKS,
     LEASES,
     BLOCKED_FOPS,
-    UNANSWERED_BYTES,
+    BLOCKED_BYTES,
     UPCALLS_SENT,
     UPCALLS_DROPPED;
 
@@ -96,6 +96,17 @@ public final class Client {
 
   public void add(Counter counter, long amount) {
     counts[counter.slot()] += amount;
+  }
+
+  /** A layer has parked the call. */
+  public void countBlocked(Call call) {
+    add(Counter.BLOCKED_FOPS, 1);
+    add(Counter.BLOCKED_BYTES, call.dataBytes());
+  }
+
+  public void countUnblocked(Call call) {
+    add(Counter.BLOCKED_FOPS, -1);
+    add(Counter.BLOCKED_BYTES, -call.dataBytes());
   }
 
   /** For state records; {@link Clients#read} is the inverse. */

@@ -43,7 +43,7 @@ public final class Clients {
   /** Whether one more of the client's fops may wait. A layer that parks one counts it. */
   public boolean mayBlock(Client client) {
     return client.count(Client.Counter.BLOCKED_FOPS) < blockedMax
-        && client.count(Client.Counter.UNANSWERED_BYTES) < BLOCKED_BYTES_MAX;
+        && client.count(Client.Counter.BLOCKED_BYTES) < BLOCKED_BYTES_MAX;
   }
 
   public void limitBlocked(long max) {

@@ -163,6 +163,21 @@ class BreakTest extends LeaseExamples {
   }
 
   @Test
+  void onlyTheDataOfBlockedFopsCountsAgainstTheirBound() {
+    var large = new Fop.Read(Rig.FILE, Fop.ANONYMOUS_FD, 0, 64 << 20, 0);
+    a.take(EXCLUSIVE);
+    Rig.Answer read = rig.send(b.call(large));
+    assertThat(b.does(Op.WRITE).errno()).isEqualTo(Errno.EAGAIN);
+
+    rig.slow = call -> call.fop().equals(large);
+    a.giveBack(EXCLUSIVE);
+    rig.advance(Duration.ZERO);
+
+    assertThat(read.waits()).isTrue();
+    assertThat(rig.clients().mayBlock(b.session.client())).isTrue();
+  }
+
+  @Test
   void aBlockedFopEndsWithItsConnection() {
     a.take(SHARED);
     Rig.Answer write = b.does(Op.WRITE);
