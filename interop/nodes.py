@@ -64,6 +64,20 @@ def pool_absences(server):
     expect((server.mount(host=second.host) / "f").exists(), "a node without bricks served no volfile with the daemon down")
 
 
+def pool_mount_outlives_its_node(server):
+    gone, stays = server.add_node(), server.add_node()
+    server.volume(host=stays.host)
+    root = server.mount(host=gone.host, volume="v.tcp")
+    server.cli("peer", "detach", gone.host)
+    server.add_bricks(host=stays.host)
+
+    def uses_new_brick():
+        folder = root / str(next(server.numbers))
+        folder.mkdir()
+        return len(server.homes(f"/{folder.name}")) == 2
+    eventually(uses_new_brick, "the client did not hear of the new brick", 30)
+
+
 def pool_traffic_is_encrypted(server):
     first, second = server.add_node(), server.add_node()
     server.volume(host=first.host)

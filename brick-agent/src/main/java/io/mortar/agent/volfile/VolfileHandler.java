@@ -17,17 +17,26 @@ import io.mortar.protocol.xdr.XdrReader;
 import io.mortar.protocol.xdr.XdrWriter;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
+import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** One connection to the volfile port. */
 public final class VolfileHandler extends RpcServerHandler {
   private static final List<Program> OFFERED =
       List.of(Program.HANDSHAKE, Program.PORTMAP, Program.DUMP);
   private static final int VOLUME_NAME_MAX = 256;
+
+  /** {@code mount -o transport=tcp} adds the suffix. */
+  private static final Pattern NAME_TRIMMINGS = Pattern.compile("^/|\\.tcp$");
+
+  /** A FUSE client goes through these when it loses its volfile server. */
+  private static final String OTHER_SERVERS = "cluster.brick-vol-servers";
 
   /** Answers the daemon. The request must be read before it returns. */
   @FunctionalInterface
@@ -70,6 +79,10 @@ public final class VolfileHandler extends RpcServerHandler {
     volfiles.unfollow(this);
   }
 
+  void disconnect() {
+    channel.close();
+  }
+
   void announceChange() {
     channel
         .eventLoop()
@@ -83,21 +96,35 @@ public final class VolfileHandler extends RpcServerHandler {
 
   private void serveVolfile(RpcCall call, XdrReader in) {
     in.int32(); // flags
-    String key = in.utf8();
-    String name = key.startsWith("/") ? key.substring(1) : key;
+    String name = NAME_TRIMMINGS.matcher(in.utf8()).replaceAll("");
     // Follow first: a change between the two steps is then announced rather than missed.
     if (name.length() <= VOLUME_NAME_MAX) {
       volfiles.follow(this, name);
     }
-    Bytes text =
-        volfiles.volume(name).map(volume -> Bytes.utf8(volume.clientVolfile())).orElse(Bytes.EMPTY);
+    Optional<DesiredState.Volume> volume = volfiles.volume(name);
+    Bytes text = volume.map(found -> Bytes.utf8(found.clientVolfile())).orElse(Bytes.EMPTY);
+    Dict servers = volume.map(this::otherServers).orElse(Dict.EMPTY);
     reply(
         call,
         out ->
             out.int32(text.isEmpty() ? -1 : text.length())
                 .int32(text.isEmpty() ? Errno.ENOENT : 0)
                 .opaque(text)
-                .opaque(Bytes.EMPTY));
+                .opaque(DictCodec.encodeOld(servers)));
+  }
+
+  /** The client keeps its port, and only the usual one is likely to be the other nodes' too. */
+  private Dict otherServers(DesiredState.Volume volume) {
+    if (!(channel.localAddress() instanceof InetSocketAddress own)
+        || own.getPort() != Handshake.VOLFILE_PORT) {
+      return Dict.EMPTY;
+    }
+    return Dict.EMPTY.with(
+        OTHER_SERVERS,
+        volume.bricks().stream()
+            .map(brick -> brick.host() + ":" + Handshake.VOLFILE_PORT)
+            .distinct()
+            .collect(Collectors.joining(" ")));
   }
 
   private void serveVolumeId(RpcCall call, Dict request) {
