@@ -5,7 +5,6 @@ import io.mortar.agent.rpc.ClientTls;
 import io.mortar.agent.rpc.RpcServerHandler;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
-import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.LayerStack;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.PooledPayload;
@@ -112,9 +111,7 @@ public final class BrickHandler extends RpcServerHandler {
   }
 
   private void applyKeepalive() {
-    if (channel.isOpen()) {
-      Transport.endAfterSilence(channel, services.stack().layer(ServerLayer.class).keepalive());
-    }
+    Transport.endAfterSilence(channel, services.stack().layer(ServerLayer.class).keepalive());
   }
 
   @Override

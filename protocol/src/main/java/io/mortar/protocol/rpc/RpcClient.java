@@ -11,13 +11,17 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.util.NetUtil;
 import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import javax.net.ssl.SSLContext;
@@ -51,17 +55,45 @@ public final class RpcClient implements AutoCloseable {
     this.peer = peer;
     Transport.endAfterSilence(channel, SILENCE_MAX);
     channel.pipeline().addLast(new Receiver(callbacks));
+    if (!channel.isOpen()) {
+      // It may have ended before there was a receiver to hear of it.
+      closed.complete(null);
+    }
   }
 
   public static CompletableFuture<RpcClient> connect(
       EventLoopGroup loops, String host, int port, Consumer<Callback> callbacks) {
-    var connected = new CompletableFuture<RpcClient>();
+    return connect(loops, host, port, callbacks, InetSocketAddress::new);
+  }
+
+  /** Netty would look a name up on the event loop, and a slow name server would stop a brick. */
+  static CompletableFuture<RpcClient> connect(
+      EventLoopGroup loops,
+      String host,
+      int port,
+      Consumer<Callback> callbacks,
+      BiFunction<String, Integer, InetSocketAddress> resolver) {
     String peer = host + ":" + port;
+    if (NetUtil.isValidIpV4Address(host) || NetUtil.isValidIpV6Address(host)) {
+      return connect(loops, resolver.apply(host, port), peer, callbacks);
+    }
+    return CompletableFuture.supplyAsync(
+            () -> resolver.apply(host, port), Thread::startVirtualThread)
+        .thenComposeAsync(address -> connect(loops, address, peer, callbacks), loops);
+  }
+
+  private static CompletableFuture<RpcClient> connect(
+      EventLoopGroup loops, InetSocketAddress address, String peer, Consumer<Callback> callbacks) {
+    if (address.isUnresolved()) {
+      var cause = new UnknownHostException(address.getHostString());
+      return CompletableFuture.failedFuture(new IOException("cannot connect to " + peer, cause));
+    }
+    var connected = new CompletableFuture<RpcClient>();
     ChannelFuture attempt =
         Transport.client(loops)
             .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MILLIS)
             .handler(new RecordDecoder())
-            .connect(host, port);
+            .connect(address);
     attempt.addListener(
         _ -> {
           if (attempt.isSuccess()) {

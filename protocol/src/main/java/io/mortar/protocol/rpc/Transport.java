@@ -63,6 +63,9 @@ public final class Transport {
 
   /** Has the kernel end the connection once the peer's host has been silent for about that long. */
   public static void endAfterSilence(Channel channel, Duration silence) {
+    if (!channel.isOpen()) {
+      return;
+    }
     int interval = (int) Math.max(1, silence.toSeconds() / (2 * PROBES));
     int idle = (int) Math.max(1, silence.toSeconds() - (long) PROBES * interval);
     var config = channel.config();

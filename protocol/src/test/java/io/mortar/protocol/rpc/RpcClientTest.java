@@ -12,10 +12,12 @@ import io.mortar.protocol.xdr.XdrReader;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.ByteBufUtil;
+import io.netty.channel.Channel;
 import io.netty.channel.EventLoopGroup;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.util.concurrent.BlockingQueue;
@@ -101,6 +103,38 @@ class RpcClientTest {
   void aClosedPortIsNamed() {
     assertThatThrownBy(RpcClient.connect(loops, "127.0.0.1", port, callbacks::add)::join)
         .hasMessageContaining("cannot connect to 127.0.0.1:" + port);
+  }
+
+  @Test
+  void aSlowNameServerDoesNotStopTheLoop() throws IOException {
+    var found = new CompletableFuture<InetSocketAddress>();
+    CompletableFuture<RpcClient> connecting =
+        CompletableFuture.supplyAsync(
+                () -> RpcClient.connect(loops, "far", 1, callbacks::add, (_, _) -> found.join()),
+                loops)
+            .join();
+
+    CompletableFuture<String> meanwhile = call();
+    send(RpcRecords.reply(ByteBufAllocator.DEFAULT, receive().xid(), out -> out.utf8("served")));
+    assertThat(meanwhile.join()).isEqualTo("served");
+
+    found.complete(InetSocketAddress.createUnresolved("far", 1));
+    assertThatThrownBy(connecting::join).hasMessageContaining("cannot connect to far:1");
+  }
+
+  @Test
+  void aConnectionThatEndedBeforeItWasTakenOverCountsAsClosed() throws IOException {
+    try (var listener = new ServerSocket(0, 1, InetAddress.ofLiteral("127.0.0.1"))) {
+      Channel channel =
+          Transport.client(loops)
+              .handler(new RecordDecoder())
+              .connect(listener.getLocalSocketAddress())
+              .syncUninterruptibly()
+              .channel();
+      channel.close().syncUninterruptibly();
+
+      assertThat(new RpcClient(channel, "peer", callbacks::add).whenClosed()).isDone();
+    }
   }
 
   private CompletableFuture<String> call() {
