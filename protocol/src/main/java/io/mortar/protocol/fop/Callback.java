@@ -24,6 +24,7 @@ public sealed interface Callback {
               new Recall(
                   in.gfid(), LeaseType.of(in.int32()), in.gfid(), DictCodec.decodeOld(in.opaque()));
           case Contention.PROCEDURE -> Contention.read(in);
+          case SignOfLife.PROCEDURE -> new SignOfLife();
           case Relayed.PROCEDURE -> Relayed.read(in);
           default -> null;
         });
