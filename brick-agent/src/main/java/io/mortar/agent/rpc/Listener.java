@@ -2,6 +2,7 @@ package io.mortar.agent.rpc;
 
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.rpc.ClusterTls;
+import io.mortar.protocol.rpc.InPlaceReads;
 import io.mortar.protocol.rpc.RecordDecoder;
 import io.mortar.protocol.rpc.Transport;
 import io.netty.channel.Channel;
@@ -50,6 +51,9 @@ public final class Listener implements AutoCloseable {
                   protected void initChannel(Channel channel) {
                     accepted.add(channel);
                     var decoder = new RecordDecoder();
+                    channel
+                        .config()
+                        .setRecvByteBufAllocator(new InPlaceReads(channel.pipeline(), decoder));
                     channel
                         .pipeline()
                         .addLast(

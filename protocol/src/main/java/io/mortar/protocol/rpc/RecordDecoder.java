@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Joins RPC record fragments into records, and refuses an oversized one from its first word. A
- * record that came in one piece is passed on without a copy, and any other is copied once.
+ * record that came in one piece is passed on without a copy, and any other is copied once, unless
+ * {@link InPlaceReads} feeds it.
  */
 public final class RecordDecoder extends ChannelInboundHandlerAdapter {
   public static final int RECORD_BYTES_MAX = 16 << 20;
@@ -31,6 +32,7 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
   private int fragments;
   private int missingBytes;
   private @Nullable ByteBuf partial;
+  private @Nullable ByteBuf lent;
   private boolean stopped;
   private int recordBytes;
   private volatile int recordBytesMax = RECORD_BYTES_MAX;
@@ -75,6 +77,23 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
     return partial == null ? 0 : partial.capacity();
   }
 
+  /**
+   * The part of the unfinished record where the next bytes belong, to be filled and given to {@link
+   * #channelRead}, or released. Null if so little is missing that one read can bring more.
+   */
+  @Nullable ByteBuf lendRoom() {
+    ByteBuf record = partial;
+    lent = null;
+    if (record != null && !stopped) {
+      int at = record.writerIndex();
+      int room = Math.min(missingBytes, Math.min(record.capacity(), KEPT_BYTES_MAX) - at);
+      if (room >= InPlaceReads.START_BYTES) {
+        lent = record.slice(at, room).retain().clear();
+      }
+    }
+    return lent;
+  }
+
   /** False if more input is needed first. */
   private boolean readMark(ByteBuf in) {
     if (markBytes == Integer.BYTES) {
@@ -97,12 +116,17 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
   }
 
   /** The record, if this completes it. */
+  @SuppressWarnings("ReferenceEquality")
   private @Nullable ByteBuf readFragment(ChannelHandlerContext context, ByteBuf in) {
     boolean last = mark < 0;
     int count = Math.min(missingBytes, in.readableBytes());
     ByteBuf record = partial;
     if (record == null && last && count == missingBytes) {
       record = in.readRetainedSlice(count);
+    } else if (record != null && in == lent) {
+      record.writerIndex(record.writerIndex() + count);
+      in.skipBytes(count);
+      lent = null;
     } else {
       if (record == null) {
         record = context.alloc().ioBuffer(Math.min(missingBytes, RESERVED_BYTES_MAX));

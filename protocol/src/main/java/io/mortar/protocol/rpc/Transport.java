@@ -2,7 +2,6 @@ package io.mortar.protocol.rpc;
 
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
-import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
@@ -27,8 +26,6 @@ import java.util.concurrent.TimeUnit;
 public final class Transport {
   private static final boolean EPOLL = Epoll.isAvailable();
   private static final int PROBES = 3;
-  private static final int READ_BYTES_MIN = 16 << 10;
-  private static final int READ_BYTES_MAX = 512 << 10;
 
   private static final AttributeKey<Duration> SILENCE_MAX = AttributeKey.valueOf("silenceMax");
   private static final int LOOK_SECONDS = 2;
@@ -55,10 +52,7 @@ public final class Transport {
         .group(loops)
         .channel(EPOLL ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
         .option(ChannelOption.SO_REUSEADDR, true)
-        .childOption(ChannelOption.TCP_NODELAY, true)
-        .childOption(
-            ChannelOption.RECVBUF_ALLOCATOR,
-            new AdaptiveRecvByteBufAllocator(READ_BYTES_MIN, READ_BYTES_MIN, READ_BYTES_MAX));
+        .childOption(ChannelOption.TCP_NODELAY, true);
   }
 
   /** Has the kernel end the connection once the peer's host has been silent for about that long. */
