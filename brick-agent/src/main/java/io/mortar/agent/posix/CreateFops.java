@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.sys.Fd;
 import io.mortar.agent.sys.Place;
+import io.mortar.agent.sys.Stat;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
@@ -42,11 +43,13 @@ final class CreateFops {
     long descriptor = fop instanceof Fop.Create ? DataFops.descriptorOf(call).number() : Fop.NO_FD;
     try (Inode parent = inodes.parent(name);
         var _ = store.locks.name(name)) {
-      Iatt parentBefore = parent.attributes();
+      Stat parentStat = parent.stat();
+      Iatt parentBefore = parent.attributes(parentStat);
       if (!(fop instanceof Fop.Mknod) && hasOtherLayout(parent, call.xdata())) {
         return Reply.error(Errno.EIO).withXdata(Dict.EMPTY.with(Keys.PARENT_CHECK_FAILED, 1));
       }
-      Acl parentDefault = Acl.decode(parent.file().xattr(Keys.DEFAULT_ACL));
+      KnownXattrs parentXattrs = parent.file().xattrs(parentStat);
+      Acl parentDefault = Acl.decode(parentXattrs.get(Keys.DEFAULT_ACL));
       NewFile spec = NewFile.of(call, fop, parentBefore, parentDefault);
       Place place = freePlace(parent, name, call.xdata());
       try (var _ = store.locks.file(spec.gfid());
@@ -55,7 +58,9 @@ final class CreateFops {
                   ? addHealedName(spec, name, place)
                   : create(spec, name, place, parentDefault.isNone() ? parent.fd() : null)) {
         Iatt file = made.attributes();
-        var changed = new Body.Changed(parentBefore, parent.touch(Stamp.modified(call)));
+        var changed =
+            new Body.Changed(
+                parentBefore, parent.touchDirectory(Stamp.modified(call), parentXattrs));
         if (!(fop instanceof Fop.Create)) {
           return Reply.of(new Body.Entry(file, changed));
         }

@@ -70,6 +70,26 @@ final class Inode implements AutoCloseable {
 
   /** Records a change, and returns the attributes after it. */
   Iatt touch(Stamp stamp) {
+    record(stamp);
+    return attributes(fd().stat());
+  }
+
+  /**
+   * As {@link #touch}, for a directory that has got a name since {@code before} was current. Its
+   * xattrs stay known, since clients look a directory up between any two creates in it.
+   */
+  synchronized Iatt touchDirectory(Stamp stamp, KnownXattrs before) {
+    Mdata earlier = storedTimes();
+    record(stamp);
+    Mdata later = times;
+    Stat stat = fd().stat();
+    if (later != null && !later.equals(earlier) && before.names().contains(Keys.MDATA)) {
+      file.remember(before.after(Keys.MDATA, later.encode(), stat));
+    }
+    return attributes(stat);
+  }
+
+  private void record(Stamp stamp) {
     if (stamp.flags() != 0) {
       try {
         updateTimes(old -> old.after(stamp));
@@ -80,7 +100,6 @@ final class Inode implements AutoCloseable {
         }
       }
     }
-    return attributes(fd().stat());
   }
 
   synchronized void updateTimes(UnaryOperator<Mdata> change) {

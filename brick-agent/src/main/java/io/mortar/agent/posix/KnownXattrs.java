@@ -40,6 +40,27 @@ final class KnownXattrs {
     names = file.xattrNames().stream().filter(XattrNames::isShown).toList();
   }
 
+  private KnownXattrs(KnownXattrs earlier, Stat stat) {
+    file = earlier.file;
+    changes = earlier.changes + 1;
+    ctime = stat.ctime();
+    // The agent's change may have hidden one made by hand.
+    trustedUntilMillis =
+        Math.min(earlier.trustedUntilMillis, System.currentTimeMillis() + CTIME_STEP_MILLIS);
+    names = earlier.names;
+    values.putAll(earlier.values);
+  }
+
+  /**
+   * What holds once the agent has given one of {@link #names} a new value. It is never current if
+   * the agent has made any other change since this was.
+   */
+  KnownXattrs after(String name, Bytes value, Stat stat) {
+    var later = new KnownXattrs(this, stat);
+    later.values.put(name, value);
+    return later;
+  }
+
   boolean isCurrent(int changesNow, Stat stat) {
     return changes == changesNow
         && ctime.equals(stat.ctime())

@@ -175,9 +175,13 @@ final class StoredFile implements AutoCloseable {
     KnownXattrs current = known;
     if (current == null || !current.isCurrent(changesNow, stat)) {
       current = new KnownXattrs(this, changesNow, stat);
-      known = current.isSmall() ? current : null;
+      remember(current);
     }
     return current;
+  }
+
+  void remember(KnownXattrs xattrs) {
+    known = xattrs.isSmall() ? xattrs : null;
   }
 
   List<String> xattrNames() {

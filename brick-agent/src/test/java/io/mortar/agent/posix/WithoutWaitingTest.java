@@ -21,7 +21,9 @@ import io.mortar.protocol.fop.Reply;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -102,6 +104,30 @@ class WithoutWaitingTest extends OnBothKindsOfBrick {
     }
     brick.ok(new Fop.Removexattr(file, Fop.NO_FD, COLOUR));
     assertThat(colour()).isNull();
+  }
+
+  @Test
+  void aDirectorysXattrsStayKnownThroughACreateAndHaveItsNewTimes() {
+    Gfid directory = brick.directory(name("d"));
+    brick.ok(setxattr(directory, COLOUR, RED));
+    Dict asking = ASKING.with(Keys.MDATA, 0);
+    var number = new AtomicInteger();
+
+    // What is known lasts a second, which a stalled machine can outwait.
+    Reply remembered =
+        await()
+            .pollDelay(Duration.ZERO)
+            .until(
+                () -> {
+                  brick.ok(new Fop.Discover(directory), asking);
+                  brick.file(name(directory, "f" + number.incrementAndGet()), "");
+                  return attempt(new Fop.Discover(directory), asking);
+                },
+                Objects::nonNull);
+
+    brick.restart();
+    assertThat(remembered.xdata().keys()).contains(COLOUR, Keys.MDATA);
+    assertThat(remembered).isEqualTo(brick.ok(new Fop.Discover(directory), asking));
   }
 
   @Test
