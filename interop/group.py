@@ -101,7 +101,7 @@ def _frozen(node):
 
 def _moved(server, leaving):
     status = server.try_cli("volume", "remove-brick", "v", *leaving, "status", "--json")
-    return json.loads(status.stdout)["total"]["files"] if status.returncode == 0 else 0
+    return json.loads(status.stdout)["totals"]["files"] if status.returncode == 0 else 0
 
 
 def _expect_minority(node):
@@ -115,14 +115,14 @@ def group_loses_each_leader_during_a_drain(server):
     first, second, third = group.nodes
     root = server.mount(f"--volfile-server={second.host}", host=first.host)
     holder, rival = server.gfapi(host=first.host), server.gfapi(host=first.host)
-    _fill(root, 160)
+    _fill(root, 300)
     held = {f"/held{n}": holder.open(f"/held{n}", os.O_CREAT | os.O_RDWR) for n in range(6)}
     for fd in held.values():
         holder.lock(fd, "write")
         holder.lease(fd, "shared")
     files, leaving = _digest(root), _sets(server)[0]
     writers = {name: _Writer(root / name) for name in ("busy0", "busy1")}
-    server.cli("volume", "set", "v", "cluster.rebal-files-per-second", "2")
+    server.cli("volume", "set", "v", "cluster.rebal-files-per-second", "1")
     server.cli("volume", "remove-brick", "v", *leaving, "start")
 
     def await_progress():

@@ -49,6 +49,7 @@ public final class Membership {
   /** A standby that has just started needs longer for its first handshake. */
   private static final Duration FIRST_GREETING_TIME = Duration.ofSeconds(5);
 
+  private static final int FIRST_GREETING_TRIES = 4;
   private static final Duration LISTING_TIME = Duration.ofSeconds(1);
 
   /** More than the lost members can have made unseen, so that agents refuse them if they return. */
@@ -292,7 +293,10 @@ public final class Membership {
   }
 
   private void checkStandby(Node node, GroupAddress address) {
-    Greeting its = group.client().greet(List.of(address), FIRST_GREETING_TIME).get(address);
+    Greeting its = null;
+    for (int tries = 0; its == null && tries < FIRST_GREETING_TRIES; tries++) {
+      its = group.client().greet(List.of(address), FIRST_GREETING_TIME).get(address);
+    }
     if (its == null) {
       throw Refusal.unavailable(
           "NO_STANDBY",
