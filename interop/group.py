@@ -22,11 +22,15 @@ SETTING = "features.cache-invalidation-timeout"
 class _Group:
     """Grows a single daemon with a volume into three, and sends the server's commands to one of them."""
 
-    def __init__(self, server):
+    def __init__(self, server, small_disk=False):
         server.cli("down")
         self.server, self.nodes = server, [Node(server, next(server.numbers)) for _ in range(3)]
         self.values, self.acknowledged = itertools.count(100), []
         first, *others = self.nodes
+        if small_disk:
+            others[-1].state.mkdir()
+            shell("mount", "-t", "tmpfs", "-o", "size=64m,mode=700", "small", others[-1].state, check=True)
+            (others[-1].state / "logs").symlink_to(server.work / "state/logs")
         first.mortar("up", "--host", first.host)
         self.ask(first)
         for node in others:
@@ -165,6 +169,23 @@ def group_loses_each_leader_during_a_drain(server):
         holder.unlease(fd, "shared")
         eventually_done(opening, f"the lease on {path} was not returned", 10)
         expect(not succeeds(rival.lock, opening.result(), "write"), f"the lock on {path} was lost")
+
+
+def group_member_returns_from_a_full_disk(server):
+    group = _Group(server, small_disk=True)
+    first, second, third = group.nodes
+    group.promote(first)
+    expect(shell("dd", "if=/dev/zero", f"of={third.state}/filler", "bs=4k").returncode, "the disk did not fill")
+    group.ask(second)
+    # A new leader starts a new file of the log.
+    server.cli("daemon", "promote", second.host)
+    group.change()
+    eventually(lambda: group.roles()[third.host] == "FAILED", "a member without room counts as working", PATIENCE)
+    (third.state / "filler").unlink()
+    group.promote(first)
+    with _killed(first, ["mortard"]):
+        group.change()
+    group.expect_every_setting()
 
 
 def timed_failover(server):

@@ -5,6 +5,7 @@ import io.mortar.glusterd.backup.BackupService;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.group.Group;
 import io.mortar.glusterd.group.Membership;
+import io.mortar.glusterd.group.Recovery;
 import io.mortar.glusterd.group.Router;
 import io.mortar.glusterd.heal.HealService;
 import io.mortar.glusterd.holding.HoldingService;
@@ -94,7 +95,8 @@ final class Daemon implements AutoCloseable {
                 new Migration(agents, dialler),
                 log.history(),
                 backups,
-                new Membership(group, log, agents, pool, backups),
+                new Membership(group, log, agents, pool),
+                new Recovery(group, log, agents, backups),
                 new ImportService(log, agents),
                 Monitor.of(files, database, log, agents, tasks, group::hasLeader)));
     var router = new Router(group, log, endpoints::answer);

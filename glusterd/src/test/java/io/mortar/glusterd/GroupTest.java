@@ -28,8 +28,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.ratis.util.FileUtils;
 import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.AfterEach;
@@ -113,7 +115,14 @@ class GroupTest {
   void aMinorityShowsStatusRefusesChangesAndCanBeToldToGoOnAlone() throws IOException {
     assertThat(third.api.refusal(Routes.RECOVER_DAEMON, "", new None()).code())
         .isEqualTo("GROUP_WORKS");
+    first.call(Routes.CREATE_VOLUME, "", DaemonFixture.volume("gone", "/b/gone"));
+    first.call(Routes.CREATE_VOLUME, "", DaemonFixture.volume("reused", "/b/old"));
+    awaitAgreement(nodes);
     third.stop();
+    first.call(Routes.DELETE_VOLUME, "gone");
+    first.call(Routes.DELETE_VOLUME, "reused");
+    UUID reused =
+        first.call(Routes.CREATE_VOLUME, "", DaemonFixture.volume("reused", "/b/new")).id();
     first.call(
         Routes.ADD_BRICKS, "v", new Volumes.AddBricks(List.of("127.0.0.2:/b/late"), null, false));
     first.stop();
@@ -137,6 +146,8 @@ class GroupTest {
     third.stop();
     third.start();
     assertThat(third.call(Routes.VOLUME_INFO, "v").bricks()).hasSize(2);
+    assertThat(third.call(Routes.VOLUME_INFO, "reused").id()).isEqualTo(reused);
+    assertThat(third.api.refusal(Routes.VOLUME_INFO, "gone", new None()).status()).isEqualTo(404);
     assertThat(roles(third)).isEqualTo(Map.of(third.host, Role.SINGLE));
     set(third, 12);
 
@@ -181,6 +192,21 @@ class GroupTest {
     assertThat(greet(first, token()).get(first.address()).role()).isEqualTo(Role.STANDBY);
     set(first, 13);
     assertThat(value(third)).isEqualTo("13");
+
+    third.stop();
+    Path vote;
+    try (Stream<Path> all = Files.walk(third.files.root().resolve("raft"))) {
+      vote = all.filter(file -> file.endsWith("raft-meta")).findAny().orElseThrow();
+    }
+    // As Ratis leaves it on a full disk.
+    Files.writeString(vote, "");
+    third.start();
+    set(first, 14);
+
+    third.stop();
+    Files.writeString(vote, "term=?");
+    third.start();
+    assertThat(greet(third, token()).get(third.address()).role()).isEqualTo(Role.FAILED);
   }
 
   private GroupNode started(GroupNode node) {

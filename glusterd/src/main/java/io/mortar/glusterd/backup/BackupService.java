@@ -18,14 +18,17 @@ import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.api.Backup;
 import java.io.IOException;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 
 /** Takes backups of the store and restores them, while the cluster runs. */
 public final class BackupService {
@@ -80,7 +83,24 @@ public final class BackupService {
    */
   public Function<Cluster, List<Change>> catchingUp() {
     DesiredState served = newestServed(log.current(), true);
-    return current -> new RestorePlan(current, current, served).command();
+    Set<UUID> live =
+        served.volumes().stream().map(DesiredState.Volume::id).collect(Collectors.toSet());
+    return current -> {
+      if (served.revision() <= current.revision()) {
+        return List.of();
+      }
+      List<Change> command = new ArrayList<>();
+      Map<String, Volume> kept = new HashMap<>(current.volumes());
+      for (Volume volume : current.volumes().values()) {
+        if (!live.contains(volume.id())) {
+          kept.remove(volume.name());
+          command.add(new Change.DeleteVolume(volume.name()));
+        }
+      }
+      var pruned = new Cluster(current.revision(), current.nodes(), kept);
+      command.addAll(new RestorePlan(pruned, pruned, served).command());
+      return command;
+    };
   }
 
   /** Only a daemon that has nothing yet may become the backup's cluster. */

@@ -89,6 +89,9 @@ public final class ClusterLog {
       List<Change> command = decide.apply(current());
       if (!command.isEmpty()) {
         send(consensus, number, command(command));
+      } else if (!members().isEmpty()) {
+        // A leader that was cut off must not answer that all is as wanted already.
+        send(consensus, number, new Edit.Nothing());
       }
       committed = current();
     } finally {

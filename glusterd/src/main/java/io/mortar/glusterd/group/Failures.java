@@ -34,6 +34,13 @@ public final class Failures {
         "Run 'peer probe' and 'daemon add' for this node where the cluster's daemon runs.");
   }
 
+  static Refusal groupUnchanged(String what, Exception cause) {
+    return Refusal.unavailable(
+        "GROUP_UNCHANGED",
+        what + ": " + rootMessage(cause),
+        "'daemon list' shows the group as it is.");
+  }
+
   static String rootMessage(Throwable failure) {
     Throwable cause = failure.getCause();
     return cause != null

@@ -32,8 +32,6 @@ import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
-import java.util.stream.Stream;
-import org.apache.ratis.util.FileUtils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -50,6 +48,7 @@ public final class Group implements AutoCloseable {
   static final Duration GREETING_TIME = Duration.ofSeconds(2);
 
   private final StateFiles files;
+  private final RaftDirectory raft;
   private final GroupSettings settings;
   private final ClusterLog log;
   private final String token;
@@ -69,6 +68,7 @@ public final class Group implements AutoCloseable {
   private volatile long servingTerm = ControlWire.NO_TERM;
 
   private volatile boolean closed;
+  private String lastComplaint = "";
 
   /** From here on, the log of a daemon that is not single takes no changes until it is elected. */
   public Group(StateFiles files, GroupSettings settings, ClusterLog log, String token)
@@ -77,10 +77,11 @@ public final class Group implements AutoCloseable {
     this.settings = settings;
     this.log = log;
     this.token = token;
+    raft = new RaftDirectory(files.root().resolve("raft"));
     seat =
         SeatRules.atStart(
                 Seat.load(seatFile()).orElse(null),
-                hasRaftLog(),
+                raft.hasLog(),
                 log.store().isGrouped(),
                 log.current(),
                 settings)
@@ -190,7 +191,18 @@ public final class Group implements AutoCloseable {
 
   /** Goes on as a single daemon, whose first command is the one given. */
   synchronized void secede(Function<Cluster, List<Change>> decide) throws IOException {
+    RaftMember own = member;
+    List<LogEntry> unsettled = own == null ? List.of() : own.unapplied();
+    UUID node = node();
     standBy();
+    log.store().belongTo(node);
+    // The lost leader may have acknowledged them.
+    for (LogEntry entry : unsettled) {
+      if (entry.number() == log.store().edits() + 1) {
+        log.store().apply(entry.number(), entry.edit(), true);
+      }
+    }
+    log.store().belongTo(null);
     // Until the command is stored the store is a group's, so after a crash this is a standby again.
     Files.delete(seatFile());
     StateFiles.syncParent(seatFile());
@@ -224,9 +236,12 @@ public final class Group implements AutoCloseable {
   Greeting greeting() {
     Seat own = seat;
     UUID group = own == null ? null : own.group();
+    RaftMember raftMember = member;
     Daemons.Role role;
     if (group == null) {
       role = own == null ? Daemons.Role.SINGLE : Daemons.Role.STANDBY;
+    } else if (raftMember == null || !raftMember.isAlive()) {
+      role = Daemons.Role.FAILED;
     } else if (serves()) {
       role = Daemons.Role.LEADER;
     } else {
@@ -272,13 +287,13 @@ public final class Group implements AutoCloseable {
     take(standby);
     log.use(Consensus.none());
     stopRaft();
-    FileUtils.deleteFully(raftDirectory());
+    raft.delete();
     return standby;
   }
 
   private void keep() {
     long repairDue = System.nanoTime();
-    String trouble = "";
+
     while (!closed) {
       try {
         takeOfficeIfElected();
@@ -288,10 +303,7 @@ public final class Group implements AutoCloseable {
           Thread.startVirtualThread(this::leaveIfRemoved);
         }
       } catch (RuntimeException e) {
-        if (!trouble.equals(Failures.rootMessage(e))) {
-          LOG.warn("Cannot take office: {}", Failures.rootMessage(e));
-        }
-        trouble = Failures.rootMessage(e);
+        complain("Cannot take office: " + Failures.rootMessage(e));
       }
       LockSupport.parkNanos(LOOK_INTERVAL.toNanos());
     }
@@ -313,7 +325,7 @@ public final class Group implements AutoCloseable {
     LOG.info("Leading the group from revision {}", term);
   }
 
-  /** Ratis stops when its disk or the store fails, and may work again once there is room. */
+  /** A member fails with its disk or its store, and may work again once there is room. */
   private synchronized void repair() {
     Seat own = seat;
     RaftMember old = member;
@@ -325,11 +337,19 @@ public final class Group implements AutoCloseable {
       log.store().reload();
       log.use(startRaft(own, RaftMember.Start.RESUME));
     } catch (IOException | RuntimeException e) {
-      LOG.error(
-          "This daemon takes no part in its group: {} Repair that, or run 'daemon remove' and"
-              + " 'daemon add' for this node.",
-          Failures.rootMessage(e));
+      complain(
+          "This daemon takes no part in its group ("
+              + Failures.rootMessage(e)
+              + "). Repair that, or run 'daemon remove' and 'daemon add' for this node.");
     }
+  }
+
+  /** Once, however often the keeper tries again. */
+  private synchronized void complain(String trouble) {
+    if (!trouble.equals(lastComplaint)) {
+      LOG.error("{}", trouble);
+    }
+    lastComplaint = trouble;
   }
 
   /** For a member that was removed while it was away. */
@@ -353,7 +373,7 @@ public final class Group implements AutoCloseable {
 
   private RaftMember startRaft(Seat place, RaftMember.Start start) throws IOException {
     if (start != RaftMember.Start.RESUME) {
-      FileUtils.deleteFully(raftDirectory());
+      raft.delete();
     }
     log.store().belongTo(place.node());
     var started =
@@ -362,7 +382,8 @@ public final class Group implements AutoCloseable {
             start,
             log.store(),
             new GroupClient(loops, token),
-            RaftSettings.of(raftDirectory(), settings.entriesPerSnapshot()),
+            raft,
+            settings.entriesPerSnapshot(),
             () -> LockSupport.unpark(keeper));
     member = started;
     return started;
@@ -396,19 +417,6 @@ public final class Group implements AutoCloseable {
 
   private Path seatFile() {
     return files.root().resolve("member.json");
-  }
-
-  private Path raftDirectory() {
-    return files.root().resolve("raft");
-  }
-
-  private boolean hasRaftLog() throws IOException {
-    if (!Files.isDirectory(raftDirectory())) {
-      return false;
-    }
-    try (Stream<Path> all = Files.walk(raftDirectory())) {
-      return all.anyMatch(file -> file.endsWith("raft-meta"));
-    }
   }
 
   @Override

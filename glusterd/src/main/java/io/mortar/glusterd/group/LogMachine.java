@@ -35,12 +35,28 @@ final class LogMachine extends BaseStateMachine {
 
   private final SimpleStateMachineStorage snapshots = new SimpleStateMachineStorage();
   private final ClusterStore store;
+  private final RaftDirectory directory;
   private final Runnable onElected;
+  private volatile boolean logFailed;
   private volatile @Nullable Awaited awaited;
 
-  LogMachine(ClusterStore store, Runnable onElected) {
+  LogMachine(ClusterStore store, RaftDirectory directory, Runnable onElected) {
     this.store = store;
+    this.directory = directory;
     this.onElected = onElected;
+  }
+
+  static LogEntry entryOf(LogEntryProto logged) {
+    try {
+      return LogEntry.decode(
+          Bytes.wrap(logged.getStateMachineLogEntry().getLogData().toByteArray()));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  boolean logFailed() {
+    return logFailed;
   }
 
   /** Completes when it is known whether the entry counts, whoever leads by then. One at a time. */
@@ -58,8 +74,14 @@ final class LogMachine extends BaseStateMachine {
     reinitialize();
   }
 
+  /** Ratis calls it once a snapshot has arrived whole, and before that replaces the old ones. */
   @Override
   public void pause() {
+    try {
+      directory.syncSnapshots();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
     if (getLifeCycle().compareAndTransition(LifeCycle.State.RUNNING, LifeCycle.State.PAUSING)) {
       getLifeCycle().transition(LifeCycle.State.PAUSED);
     }
@@ -80,13 +102,7 @@ final class LogMachine extends BaseStateMachine {
   @Override
   public CompletableFuture<Message> applyTransaction(TransactionContext transaction) {
     LogEntryProto logged = transaction.getLogEntry();
-    LogEntry entry;
-    try {
-      entry =
-          LogEntry.decode(Bytes.wrap(logged.getStateMachineLogEntry().getLogData().toByteArray()));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    LogEntry entry = entryOf(logged);
     boolean counts = store.apply(entry.number(), entry.edit(), true);
     updateLastAppliedTermIndex(logged.getTerm(), logged.getIndex());
     Awaited proposal = awaited;
@@ -115,6 +131,12 @@ final class LogMachine extends BaseStateMachine {
   @Override
   public StateMachineStorage getStateMachineStorage() {
     return snapshots;
+  }
+
+  /** From then on Ratis fails every write to its log, but goes on as if it were a member. */
+  @Override
+  public void notifyLogFailed(Throwable cause, @Nullable LogEntryProto entry) {
+    logFailed = true;
   }
 
   @Override

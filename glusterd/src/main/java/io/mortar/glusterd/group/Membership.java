@@ -2,9 +2,7 @@ package io.mortar.glusterd.group;
 
 import static java.util.Objects.requireNonNull;
 
-import io.mortar.glusterd.backup.BackupService;
 import io.mortar.glusterd.cluster.Actor;
-import io.mortar.glusterd.cluster.Change;
 import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.cluster.Node;
@@ -19,7 +17,6 @@ import io.mortar.protocol.group.Relayed;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -31,7 +28,6 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -52,21 +48,16 @@ public final class Membership {
   private static final int FIRST_GREETING_TRIES = 4;
   private static final Duration LISTING_TIME = Duration.ofSeconds(1);
 
-  /** More than the lost members can have made unseen, so that agents refuse them if they return. */
-  private static final long RECOVERY_LEAP = 1_000_000;
-
   private final Group group;
   private final ClusterLog log;
   private final Agents agents;
   private final Pool pool;
-  private final BackupService backups;
 
-  public Membership(Group group, ClusterLog log, Agents agents, Pool pool, BackupService backups) {
+  public Membership(Group group, ClusterLog log, Agents agents, Pool pool) {
     this.group = group;
     this.log = log;
     this.agents = agents;
     this.pool = pool;
-    this.backups = backups;
   }
 
   public Daemons.All list() {
@@ -149,7 +140,7 @@ public final class Membership {
         }
         admit(node, new GroupAddress(node.host(), port));
       } catch (IOException e) {
-        throw failed("Cannot add the daemon on " + node.host(), e);
+        throw Failures.groupUnchanged("Cannot add the daemon on " + node.host(), e);
       }
     }
     return list();
@@ -185,7 +176,7 @@ public final class Membership {
       }
       group.leader().setMembers(staying);
     } catch (IOException e) {
-      throw failed("Cannot remove the daemon on " + node.host(), e);
+      throw Failures.groupUnchanged("Cannot remove the daemon on " + node.host(), e);
     }
     announce("removed the daemon on " + node.host());
     try {
@@ -211,7 +202,7 @@ public final class Membership {
     try {
       group.leader().handOverTo(node.id());
     } catch (IOException e) {
-      throw failed("The daemon on " + node.host() + " did not take over", e);
+      throw Failures.groupUnchanged("The daemon on " + node.host() + " did not take over", e);
     }
     long deadline = System.nanoTime() + HANDOVER_PATIENCE.toNanos();
     Daemons.All now = list();
@@ -220,57 +211,6 @@ public final class Membership {
       now = list();
     }
     return now;
-  }
-
-  public synchronized Daemons.Recovered recover() {
-    long own = log.current().revision();
-    checkRecoverable(own);
-    Function<Cluster, List<Change>> catchUp = backups.catchingUp();
-    List<String> notes = new ArrayList<>();
-    try {
-      group.secede(
-          cluster -> {
-            List<Change> command = new ArrayList<>(catchUp.apply(cluster));
-            if (!command.isEmpty()) {
-              notes.add(
-                  "This daemon had missed changes. Bricks and volumes are as the agents knew them;"
-                      + " check the options, and start any rebalance or drain again.");
-            }
-            command.add(new Change.Overtake(cluster.apply(command).revision() + RECOVERY_LEAP));
-            return command;
-          });
-    } catch (IOException e) {
-      throw failed("Cannot go on alone", e);
-    }
-    log.history().note(null, "recovered as a single daemon from revision " + own);
-    agents.converge();
-    return new Daemons.Recovered(log.current().revision(), notes);
-  }
-
-  private void checkRecoverable(long own) {
-    if (group.isSingle() || own == 0) {
-      throw Refusal.conflict(
-          "NOT_A_MEMBER",
-          "This daemon has no copy of a group's configuration.",
-          "Run it on a daemon that was in the group.");
-    }
-    Collection<GroupAddress> daemons = group.daemons();
-    Map<GroupAddress, Greeting> heard = group.client().greet(daemons, FIRST_GREETING_TIME);
-    if (heard.values().stream().anyMatch(Greeting::leads)) {
-      throw Refusal.conflict(
-          "GROUP_WORKS",
-          "The group has a leader, so there is nothing to recover from.",
-          "Use 'daemon remove' for a daemon that is lost.");
-    }
-    heard.forEach(
-        (address, other) -> {
-          if (other.revision() > own) {
-            throw Refusal.conflict(
-                "NOT_THE_NEWEST",
-                "The daemon on " + address.host() + " has a newer configuration.",
-                "Run it there.");
-          }
-        });
   }
 
   private void admit(Node node, GroupAddress address) throws IOException {
@@ -343,12 +283,5 @@ public final class Membership {
         "INVALID_REQUEST",
         "A group has 1 to " + MEMBERS_MAX + " daemons.",
         "Name other nodes, to make it three or five.");
-  }
-
-  private static Refusal failed(String what, IOException cause) {
-    return Refusal.unavailable(
-        "GROUP_UNCHANGED",
-        what + ": " + Failures.rootMessage(cause),
-        "'daemon list' shows the group as it is.");
   }
 }

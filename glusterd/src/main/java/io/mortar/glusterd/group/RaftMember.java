@@ -14,13 +14,14 @@ import io.mortar.protocol.group.GroupProcedure;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import org.apache.ratis.conf.RaftProperties;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftClientReply;
@@ -35,11 +36,15 @@ import org.apache.ratis.protocol.TransferLeadershipRequest;
 import org.apache.ratis.rpc.CallId;
 import org.apache.ratis.server.DivisionInfo;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** This daemon's Ratis server, from its start until it stops or fails. */
 final class RaftMember implements Consensus, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(RaftMember.class);
   private static final Duration COMMIT_PATIENCE = Duration.ofSeconds(30);
 
   /** A deposed leader learns from its successor what became of its entry. */
@@ -50,6 +55,8 @@ final class RaftMember implements Consensus, AutoCloseable {
 
   private final ClientId client = ClientId.randomId();
   private final ClusterStore store;
+  private final RaftDirectory directory;
+  private final RaftMetadata metadata;
   private final LogMachine machine;
   private final RaftServer server;
   private final RaftGroupId group;
@@ -72,13 +79,17 @@ final class RaftMember implements Consensus, AutoCloseable {
       Start start,
       ClusterStore store,
       GroupClient peers,
-      RaftProperties settings,
+      RaftDirectory directory,
+      int entriesPerSnapshot,
       Runnable onElected)
       throws IOException {
     this.store = store;
+    this.directory = directory;
+    directory.discardArrivals();
     RaftPeer self = peer(requireNonNull(seat.node()), seat.address());
     group = RaftGroupId.valueOf(requireNonNull(seat.group()));
-    machine = new LogMachine(store, onElected);
+    metadata = directory.metadataOf(group.getUuid());
+    machine = new LogMachine(store, directory, onElected);
     server =
         RaftServer.newBuilder()
             .setServerId(self.getId())
@@ -88,8 +99,8 @@ final class RaftMember implements Consensus, AutoCloseable {
                     ? RaftStorage.StartupOption.RECOVER
                     : RaftStorage.StartupOption.FORMAT)
             .setStateMachine(machine)
-            .setProperties(settings)
-            .setParameters(new RaftTransport(peers, seat.address()).asParameters())
+            .setProperties(RaftSettings.of(directory.path(), entriesPerSnapshot))
+            .setParameters(new RaftTransport(peers, seat.address(), metadata).asParameters())
             .build();
     try {
       server.start();
@@ -101,11 +112,16 @@ final class RaftMember implements Consensus, AutoCloseable {
   }
 
   Bytes receive(GroupProcedure procedure, Bytes call) throws IOException {
-    return RaftTransport.receive(server, procedure, call);
+    if (!isAlive()) {
+      throw new IOException("it cannot write its log or its store");
+    }
+    Bytes reply = RaftTransport.receive(server, directory, procedure, call);
+    metadata.keep();
+    return reply;
   }
 
   boolean isAlive() {
-    return division.getInfo().isAlive();
+    return division.getInfo().isAlive() && !machine.logFailed() && !metadata.failed();
   }
 
   boolean knowsLeader() {
@@ -116,9 +132,7 @@ final class RaftMember implements Consensus, AutoCloseable {
   OptionalLong electionWon() {
     DivisionInfo info = division.getInfo();
     long election = info.getCurrentTerm();
-    return info.isAlive() && info.isLeaderReady()
-        ? OptionalLong.of(election)
-        : OptionalLong.empty();
+    return isAlive() && info.isLeaderReady() ? OptionalLong.of(election) : OptionalLong.empty();
   }
 
   void enterOffice(long election) {
@@ -177,6 +191,23 @@ final class RaftMember implements Consensus, AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** What its log holds beyond the store, as far as that can be read. */
+  List<LogEntry> unapplied() {
+    List<LogEntry> entries = new ArrayList<>();
+    try {
+      RaftLog log = division.getRaftLog();
+      for (long at = division.getInfo().getLastAppliedIndex() + 1; at < log.getNextIndex(); at++) {
+        LogEntryProto logged = log.get(at);
+        if (logged != null && logged.hasStateMachineLogEntry()) {
+          entries.add(LogMachine.entryOf(logged));
+        }
+      }
+    } catch (IOException | RuntimeException e) {
+      LOG.warn("Cannot read the end of the group's log: {}", Failures.rootMessage(e));
+    }
+    return entries;
   }
 
   /** A new member starts from a snapshot, since the log lacks what the first daemon did alone. */

@@ -12,6 +12,7 @@ import java.util.Collection;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesReplyProto;
 import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
@@ -40,6 +41,7 @@ import org.slf4j.LoggerFactory;
 final class RaftTransport implements RaftServerRpc {
   private static final Logger LOG = LoggerFactory.getLogger(RaftTransport.class);
   private static final Duration PATIENCE = Duration.ofSeconds(5);
+  private static final Duration SNAPSHOT_PAUSE = Duration.ofMillis(500);
   private static final String PARAMETER = RaftTransport.class.getName();
 
   /** Ratis makes its transport from the name of a class. */
@@ -69,15 +71,18 @@ final class RaftTransport implements RaftServerRpc {
   private final Set<GroupAddress> failing = ConcurrentHashMap.newKeySet();
   private final GroupClient client;
   private final GroupAddress own;
+  private final RaftMetadata metadata;
 
   /** It closes the client. */
-  RaftTransport(GroupClient client, GroupAddress own) {
+  RaftTransport(GroupClient client, GroupAddress own, RaftMetadata metadata) {
+    this.metadata = metadata;
     this.client = client;
     this.own = own;
   }
 
   /** Hands a call from another member to the server. */
-  static Bytes receive(RaftServer server, GroupProcedure procedure, Bytes content)
+  static Bytes receive(
+      RaftServer server, RaftDirectory directory, GroupProcedure procedure, Bytes content)
       throws IOException {
     byte[] call = content.array();
     MessageLite reply =
@@ -85,12 +90,25 @@ final class RaftTransport implements RaftServerRpc {
           case REQUEST_VOTE -> server.requestVote(RequestVoteRequestProto.parseFrom(call));
           case APPEND_ENTRIES -> server.appendEntries(AppendEntriesRequestProto.parseFrom(call));
           case INSTALL_SNAPSHOT ->
-              server.installSnapshot(InstallSnapshotRequestProto.parseFrom(call));
+              install(server, directory, InstallSnapshotRequestProto.parseFrom(call));
           case START_ELECTION ->
               server.startLeaderElection(StartLeaderElectionRequestProto.parseFrom(call));
           default -> throw new IOException(procedure + " is no call of Raft's");
         };
     return Bytes.wrap(reply.toByteArray());
+  }
+
+  private static InstallSnapshotReplyProto install(
+      RaftServer server, RaftDirectory directory, InstallSnapshotRequestProto chunk)
+      throws IOException {
+    if (chunk.getSnapshotChunk().getRequestIndex() == 0) {
+      directory.discardArrivals();
+    }
+    InstallSnapshotReplyProto reply = server.installSnapshot(chunk);
+    if (chunk.getSnapshotChunk().getDone()) {
+      directory.syncSnapshots();
+    }
+    return reply;
   }
 
   Parameters asParameters() {
@@ -115,8 +133,14 @@ final class RaftTransport implements RaftServerRpc {
   @Override
   public InstallSnapshotReplyProto installSnapshot(InstallSnapshotRequestProto request)
       throws IOException {
-    return InstallSnapshotReplyProto.parseFrom(
-        send(GroupProcedure.INSTALL_SNAPSHOT, request.getServerRequest(), request));
+    try {
+      return InstallSnapshotReplyProto.parseFrom(
+          send(GroupProcedure.INSTALL_SNAPSHOT, request.getServerRequest(), request));
+    } catch (IOException e) {
+      // Ratis would start over at once.
+      LockSupport.parkNanos(SNAPSHOT_PAUSE.toNanos());
+      throw e;
+    }
   }
 
   @Override
@@ -132,6 +156,7 @@ final class RaftTransport implements RaftServerRpc {
     if (to == null) {
       throw new IOException("a member's address is not known yet");
     }
+    metadata.keep();
     try {
       Bytes reply = client.call(to, procedure, Bytes.wrap(request.toByteArray()), PATIENCE);
       if (failing.remove(to)) {

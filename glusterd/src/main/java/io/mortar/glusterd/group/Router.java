@@ -38,6 +38,9 @@ public final class Router {
   /** The caller has a timeout of its own. */
   private static final Duration ANSWER_PATIENCE = Duration.ofDays(1);
 
+  private static final Relayed.Answer ASK_ANOTHER =
+      new Relayed.Answer(Relayed.MISDIRECTED, Bytes.EMPTY, false);
+
   private final Group group;
   private final ClusterLog log;
   private final Function<Relayed.Request, Relayed.Answer> here;
@@ -64,21 +67,35 @@ public final class Router {
     if (!request.forLeader()) {
       return toLeader(request);
     }
-    return group.serves()
-        ? here.apply(request)
-        : new Relayed.Answer(Relayed.MISDIRECTED, Bytes.EMPTY, false);
+    return group.serves() ? asLeader(request) : ASK_ANOTHER;
+  }
+
+  /**
+   * A command that fails after the lead is lost may have done part of its work, whatever it says.
+   */
+  private Relayed.Answer asLeader(Relayed.Request request) {
+    long term = log.term();
+    Relayed.Answer answer = here.apply(request);
+    if (answer.status() == 200
+        || answer.status() == Relayed.MISDIRECTED
+        || (log.leads() && log.term() == term)) {
+      return answer;
+    }
+    return reads(request) ? ASK_ANOTHER : refusal(Failures.inDoubt());
+  }
+
+  private static boolean reads(Relayed.Request request) {
+    return request.route().startsWith(Route.Method.GET.name())
+        || request.route().equals(Routes.BACKUP.key());
   }
 
   private Relayed.Answer toLeader(Relayed.Request request) {
-    boolean reads =
-        request.route().startsWith(Route.Method.GET.name())
-            || request.route().equals(Routes.BACKUP.key());
     long deadline = System.nanoTime() + ELECTION_PATIENCE.toNanos();
     while (true) {
       Collection<GroupAddress> daemons = group.daemons();
       Map<GroupAddress, Greeting> heard =
           group.serves() ? Map.of() : group.client().findLeader(daemons, SEARCH_TIME);
-      Optional<Relayed.Answer> answer = attempt(request, reads, daemons, heard);
+      Optional<Relayed.Answer> answer = attempt(request, daemons, heard);
       if (answer.isPresent() && answer.get().status() != Relayed.MISDIRECTED) {
         tooFewSince.set(null);
         return answer.get();
@@ -86,7 +103,7 @@ public final class Router {
       if (daemons.isEmpty()
           || isMinority(heard.size(), daemons.size())
           || System.nanoTime() - deadline > 0) {
-        if (reads && log.current().revision() > 0) {
+        if (reads(request) && log.current().revision() > 0) {
           Relayed.Answer own = here.apply(request);
           return new Relayed.Answer(own.status(), own.json(), true);
         }
@@ -101,11 +118,10 @@ public final class Router {
 
   private Optional<Relayed.Answer> attempt(
       Relayed.Request request,
-      boolean reads,
       Collection<GroupAddress> daemons,
       Map<GroupAddress, Greeting> heard) {
     if (group.serves()) {
-      return Optional.of(here.apply(request));
+      return Optional.of(asLeader(request));
     }
     Optional<GroupAddress> leader =
         heard.keySet().stream().filter(at -> requireNonNull(heard.get(at)).leads()).findFirst();
@@ -122,7 +138,7 @@ public final class Router {
                   String.valueOf(e.getMessage()),
                   "Run the command on the leader's node.")));
     } catch (IOException _) {
-      return reads ? Optional.empty() : Optional.of(refusal(Failures.inDoubt()));
+      return reads(request) ? Optional.empty() : Optional.of(refusal(Failures.inDoubt()));
     }
   }
 

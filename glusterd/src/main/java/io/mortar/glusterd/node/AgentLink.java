@@ -223,11 +223,12 @@ public final class AgentLink implements AutoCloseable {
 
   private AgentStatus apply(RpcClient connection) {
     long term = log.term();
-    if (term == ControlWire.NO_TERM) {
-      throw ClusterLog.notLeading();
-    }
     DesiredState state =
         DesiredStates.of(log.current()).by(term, List.copyOf(log.members().values()));
+    // A successor's revision under this term would lower the agent's guard against it.
+    if (term == ControlWire.NO_TERM || log.term() != term) {
+      throw ClusterLog.notLeading();
+    }
     AgentStatus status =
         awaitLife(
             ControlWire.send(connection, token, term, new AgentRequest.Apply(state)),

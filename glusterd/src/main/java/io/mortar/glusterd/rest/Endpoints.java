@@ -6,6 +6,7 @@ import io.mortar.glusterd.backup.BackupService;
 import io.mortar.glusterd.cluster.Actor;
 import io.mortar.glusterd.cluster.HistoryTable;
 import io.mortar.glusterd.group.Membership;
+import io.mortar.glusterd.group.Recovery;
 import io.mortar.glusterd.group.Router;
 import io.mortar.glusterd.heal.HealService;
 import io.mortar.glusterd.holding.HoldingService;
@@ -64,6 +65,7 @@ public final class Endpoints {
       HistoryTable history,
       BackupService backups,
       Membership daemons,
+      Recovery recovery,
       ImportService imports,
       Monitor monitor) {}
 
@@ -73,6 +75,7 @@ public final class Endpoints {
     watches = services.watches();
     serveMonitoring(services.monitor());
     serveDaemons(services.daemons());
+    global(Routes.RECOVER_DAEMON, _ -> services.recovery().recover());
     global(Routes.NODES, _ -> agents.describe());
     global(Routes.PROBE_NODE, services.pool()::probe);
     global(Routes.DETACH_NODE, services.pool()::detach);
@@ -157,7 +160,6 @@ public final class Endpoints {
     global(Routes.ADD_DAEMONS, daemons::add);
     global(Routes.REMOVE_DAEMON, daemons::remove);
     global(Routes.PROMOTE_DAEMON, daemons::promote);
-    global(Routes.RECOVER_DAEMON, _ -> daemons.recover());
   }
 
   private void serveVolumes(VolumeService volumes) {

@@ -23,6 +23,8 @@ public final class Daemons {
     FOLLOWER,
     /** A member that knows of no leader. */
     LEADERLESS,
+    /** A member that cannot open or write its log or its store. It keeps trying. */
+    FAILED,
     /** It waits to be added to a group. */
     STANDBY,
     UNREACHABLE
