@@ -1,5 +1,6 @@
 package io.mortar.agent.catchup;
 
+import io.mortar.agent.lock.LocksLayer;
 import io.mortar.agent.move.MoveParts;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
@@ -11,6 +12,7 @@ import io.mortar.agent.stack.Handler;
 import io.mortar.agent.stack.Layer;
 import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.Session;
+import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
@@ -60,6 +62,7 @@ public final class CatchUpLayer extends Layer {
     healGuard = new HealGuard(below, parts, () -> members);
     standIn = new StandInBlame(below, () -> members);
     this.set = set;
+    parts.stack().layer(LocksLayer.class).consult(this::mayBeOpenOnReplica);
   }
 
   /**
@@ -198,6 +201,18 @@ public final class CatchUpLayer extends Layer {
     } else {
       standIn.handle(call, noting);
     }
+  }
+
+  private CompletableFuture<Boolean> mayBeOpenOnReplica(Client client, Gfid file) {
+    return siblings
+        .askAll(Questions.views(client.uuid(), List.of(file)))
+        .thenApply(
+            answers ->
+                answers.stream()
+                        .flatMap(answer -> answer.content().stream())
+                        .filter(View::isSurelyClosed)
+                        .count()
+                    < siblings.count());
   }
 
   private void note(Call call, Reply reply) {

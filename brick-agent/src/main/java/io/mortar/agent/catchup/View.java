@@ -33,6 +33,10 @@ record View(Trust trust, int descriptors, boolean inFlux, List<StateRecord> held
     out.utf8(trust.name()).int32(descriptors).bool(inFlux).list(held, StateRecord::write);
   }
 
+  boolean isSurelyClosed() {
+    return descriptors == 0 && (trust == Trust.SURE || trust == Trust.ABSENT);
+  }
+
   boolean isEmpty() {
     return held.isEmpty() && descriptors == 0 && !inFlux;
   }

@@ -34,8 +34,11 @@ final class DescriptorTags {
   private final PosixLocks locks;
   private final PosixCalls calls;
   private final Turns turns;
+  private final Strays strays;
 
-  DescriptorTags(BrickContext brick, PosixLocks locks, PosixCalls calls, Turns turns) {
+  DescriptorTags(
+      BrickContext brick, PosixLocks locks, PosixCalls calls, Turns turns, Strays strays) {
+    this.strays = strays;
     this.brick = brick;
     this.locks = locks;
     this.calls = calls;
@@ -50,8 +53,15 @@ final class DescriptorTags {
     }
     if (call.xdata().has(LocksLayer.MISTAKABLE)) {
       setAdrift(table, released);
-      return;
+    } else {
+      endOrPassOn(call, table, released);
     }
+    if (locks.mayHaveTagged(released.client(), table.file, ADRIFT)) {
+      strays.watch(released.client(), table.file);
+    }
+  }
+
+  private void endOrPassOn(Call call, LockTable table, Descriptor released) {
     Client client = released.client();
     if (locks.mayHaveTagged(client, table.file, ADRIFT)
         && !isLeftBehind(call, released, ADRIFT)

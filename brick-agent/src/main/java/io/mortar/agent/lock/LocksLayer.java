@@ -48,10 +48,16 @@ public final class LocksLayer extends Layer implements SharedState {
   private final Sweeper sweeper;
   private final PosixLocks posix;
   private final PosixCalls calls;
+  private final Strays strays;
   private final DescriptorTags tags;
   private final InternalLocks internal;
   private final LockCounts counts;
   private final SharedLocks shared;
+
+  /** The other bricks of the set, on which a client may have a descriptor that this one missed. */
+  public interface Replicas {
+    CompletableFuture<Boolean> mayHaveOpen(Client client, Gfid file);
+  }
 
   public LocksLayer(Handler below, BrickContext brick) {
     super(below);
@@ -60,7 +66,8 @@ public final class LocksLayer extends Layer implements SharedState {
     sweeper = new Sweeper(brick, turns::advance);
     posix = new PosixLocks(owner -> sweeper.sweep(List.of(owner).iterator()));
     calls = new PosixCalls(brick, posix, turns);
-    tags = new DescriptorTags(brick, posix, calls, turns);
+    strays = new Strays(brick, posix, calls, turns);
+    tags = new DescriptorTags(brick, posix, calls, turns, strays);
     shared = new SharedLocks(brick, posix, calls, turns);
     internal = new InternalLocks(brick, turns);
     counts = new LockCounts(internal);
@@ -69,6 +76,12 @@ public final class LocksLayer extends Layer implements SharedState {
   @Override
   public void configure(Translator options) {
     turns.limitLocks(options.number("locks-per-client", LOCKS_PER_CLIENT));
+    strays.expectLazyOpens(options.flag("lazy-open", false));
+  }
+
+  /** Has them asked before a lock is ended for lack of a descriptor. */
+  public void consult(Replicas replicas) {
+    strays.consult(replicas);
   }
 
   @Override
@@ -192,6 +205,9 @@ public final class LocksLayer extends Layer implements SharedState {
     LockTable table = posix.open(file);
     posix.apply(table, change);
     posix.prune(table);
+    if (change instanceof LockChange.SetRange set && set.type() != Flock.Type.UNLOCK) {
+      strays.watch(set.client(), file);
+    }
   }
 
   @Override
@@ -247,6 +263,7 @@ public final class LocksLayer extends Layer implements SharedState {
   @Override
   public void hold(Gfid file, Client client, List<Bytes> records) {
     shared.hold(file, client, records);
+    strays.watch(client, file);
   }
 
   @Override

@@ -189,7 +189,8 @@ public final class ClientOptions {
                   false,
                   "Send an open only when a request needs it. A graph switch can then lose or"
                       + " strand a lock that was waited for.")
-              .in(OPEN_BEHIND),
+              .in(OPEN_BEHIND)
+              .in(BrickOptions.LOCKS),
           flag("performance.read-after-open", true, "Send the open before the first read.")
               .in(OPEN_BEHIND),
           size(
