@@ -77,6 +77,9 @@ public final class Forwarding implements StateKeeper {
     unsettled.put(file, target);
     if (!holders.isEmpty() || !brick.descriptors().on(file).isEmpty()) {
       held.put(file, new Held(target, new LinkedHashSet<>(holders)));
+    } else {
+      // A journal that lost its end may still say where the file went at an earlier time.
+      letGo(file);
     }
   }
 
@@ -104,6 +107,10 @@ public final class Forwarding implements StateKeeper {
   /** The file's data is on this brick again. */
   public void cameBack(Gfid file) {
     recent.remove(file);
+    letGo(file);
+  }
+
+  private void letGo(Gfid file) {
     if (held.remove(file) != null) {
       brick.journal(tag(), file, out -> out.int32(LET_GO));
     }
@@ -122,9 +129,8 @@ public final class Forwarding implements StateKeeper {
     }
     entry.holders().removeIf(Client::isGone);
     if (entry.holders().isEmpty() && holderless(file)) {
-      held.remove(file);
       recent.put(file, entry.target());
-      brick.journal(tag(), file, out -> out.int32(LET_GO));
+      letGo(file);
     }
   }
 

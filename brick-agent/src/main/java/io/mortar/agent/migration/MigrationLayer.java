@@ -51,6 +51,7 @@ public final class MigrationLayer extends Layer {
   private final Picture picture;
   private final MovedNames movedNames;
   private final Map<Gfid, Integer> nameChanges = new HashMap<>();
+  private final Map<String, RelayedSessions> inboundLinks = new HashMap<>();
 
   private @Nullable Replicas set;
 
@@ -107,6 +108,11 @@ public final class MigrationLayer extends Layer {
     return relay;
   }
 
+  /** The latest of each brick that has greeted this one. */
+  Map<String, RelayedSessions> inboundLinks() {
+    return inboundLinks;
+  }
+
   /** Shut for a name or gfid that is about to arrive: a lookup must not miss it on both bricks. */
   public Gates arrivalGates() {
     return arrivalGates;
@@ -140,7 +146,7 @@ public final class MigrationLayer extends Layer {
 
   /** Sends on a call that waited here for a lock or lease when its file left. */
   public void handOver(Peer target, Parked parked) {
-    forward(target, parked.call(), parked.done());
+    forward(target, Relay.afterWait(parked.call()), parked.done());
   }
 
   @Override

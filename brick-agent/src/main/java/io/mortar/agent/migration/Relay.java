@@ -17,6 +17,7 @@ import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.afr.Replicas;
 import io.mortar.protocol.fop.Callback;
+import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
@@ -43,6 +44,12 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Relay {
   private static final Duration RESEND_AFTER = Duration.ofSeconds(1);
+
+  /** In the xdata: how often a call that was relayed has been sent further. */
+  private static final String HOPS = "mortar.hops";
+
+  /** A power loss can leave two bricks that each take the other for a file's home. */
+  private static final int HOPS_MAX = 255;
 
   private final BrickContext brick;
   private final Sessions sessions;
@@ -132,7 +139,20 @@ public final class Relay {
         .toList();
   }
 
+  /** A waiter may follow any number of moves, so its hops are counted anew. */
+  static Call afterWait(Call call) {
+    return call.with(call.fop(), call.xdata().without(HOPS));
+  }
+
+  private static long hops(Call call) {
+    return call.session().isRelayed() ? call.xdata().number(HOPS, 0) : 0;
+  }
+
   void forward(Peer peer, Call call, Consumer<Reply> done) {
+    if (hops(call) >= HOPS_MAX) {
+      done.accept(Reply.error(Errno.ESTALE));
+      return;
+    }
     Session session = call.session();
     if (!session.isOpen() || closed) {
       done.accept(Reply.error(Errno.ENOTCONN));
@@ -238,13 +258,15 @@ public final class Relay {
 
     CompletableFuture<Reply> forward(Call call) {
       long descriptor = call.descriptor() == null ? Fop.NO_FD : call.descriptor().number();
-      return link.send(
+      Dict xdata =
+          call.session().isRelayed() ? call.xdata().with(HOPS, hops(call) + 1) : call.xdata();
+      return link.sendFenced(
           rpc ->
               new RelayMessage.Forward(
                       call.session().uid(),
                       call.session().isOpen(),
                       descriptor,
-                      leaving.in(new Request(call.fop(), call.xdata())))
+                      leaving.in(new Request(call.fop(), xdata)))
                   .sendOn(rpc, call.credential()));
     }
 

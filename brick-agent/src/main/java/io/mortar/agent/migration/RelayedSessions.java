@@ -1,5 +1,6 @@
 package io.mortar.agent.migration;
 
+import io.mortar.agent.peer.Greeting;
 import io.mortar.agent.peer.RelayMessage;
 import io.mortar.agent.server.ServerLayer;
 import io.mortar.agent.server.Sessions;
@@ -32,6 +33,8 @@ public final class RelayedSessions {
   private final Session carrier;
   private final Relay relay;
   private final Map<ClientUid, RelayedSession> byUid = new HashMap<>();
+  private final Map<String, RelayedSessions> links;
+  private boolean superseded;
 
   public RelayedSessions(BrickContext brick, LayerStack stack, Sessions sessions, Session carrier) {
     this.brick = brick;
@@ -39,6 +42,21 @@ public final class RelayedSessions {
     this.sessions = sessions;
     this.carrier = carrier;
     relay = stack.layer(MigrationLayer.class).relay();
+    links = stack.layer(MigrationLayer.class).inboundLinks();
+  }
+
+  /** The other brick has given its earlier connection up, though its end may not have come yet. */
+  public void greeted(Greeting greeting) {
+    RelayedSessions earlier = links.put(greeting.brick(), this);
+    if (earlier != null && earlier != this) {
+      earlier.superseded = true;
+      earlier.carrier.disconnect();
+    }
+  }
+
+  /** Its remaining messages must not run: their callers have been told that they failed. */
+  public boolean isSuperseded() {
+    return superseded;
   }
 
   /** Completes with the answer's content. */
@@ -71,6 +89,7 @@ public final class RelayedSessions {
   }
 
   public void closed() {
+    links.values().remove(this);
     List.copyOf(byUid.keySet()).forEach(uid -> detach(uid, true));
   }
 
@@ -103,7 +122,6 @@ public final class RelayedSessions {
   private void detach(ClientUid uid, boolean lost) {
     RelayedSession session = byUid.remove(uid);
     if (session != null && lost) {
-
       sessions.lose(session);
     } else if (session != null) {
       sessions.end(session);

@@ -4,6 +4,7 @@ import io.mortar.agent.catchup.CatchUpLayer;
 import io.mortar.agent.catchup.Questions;
 import io.mortar.agent.migration.RelayedSessions;
 import io.mortar.agent.peer.DescriptorQuery;
+import io.mortar.agent.peer.Greeting;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.RelayMessage;
 import io.mortar.agent.server.PeerService;
@@ -41,7 +42,14 @@ public final class PeerEndpoint implements PeerService {
   @Override
   public @Nullable CompletableFuture<Consumer<XdrWriter>> serve(
       int procedure, XdrReader in, Credential credential) {
+    if (relayed.isSuperseded()) {
+      return null;
+    }
     return switch (procedure) {
+      case Greeting.PROCEDURE -> {
+        relayed.greeted(Greeting.read(in));
+        yield CompletableFuture.completedFuture(_ -> {});
+      }
       case MoveMessage.PROCEDURE ->
           arrivals
               .serve(MoveMessage.read(in), carrier)

@@ -62,24 +62,46 @@ public final class PeerLink {
     if (rpc != null) {
       return message.apply(rpc);
     }
+    return send(message, false);
+  }
+
+  /**
+   * As {@link #send}, for what must not run after it has failed, as an unlock would behind its
+   * caller's next lock. If the connection ends under it, it fails once the next one is greeted, or
+   * has been waited for in vain.
+   */
+  public <R> CompletableFuture<R> sendFenced(Function<RpcClient, CompletableFuture<R>> message) {
+    return send(message, true);
+  }
+
+  private <R> CompletableFuture<R> send(
+      Function<RpcClient, CompletableFuture<R>> message, boolean fenced) {
     var result = new CompletableFuture<R>();
-    unsent.add(
-        new Unsent(
-            brick.nowMillis(),
-            connection ->
-                message
-                    .apply(connection)
-                    .whenComplete(
-                        (value, failure) -> {
-                          if (failure == null) {
-                            result.complete(value);
-                          } else {
-                            result.completeExceptionally(failure);
-                          }
-                        }),
-            result));
-    dial();
+    Consumer<RpcClient> send =
+        connection ->
+            message
+                .apply(connection)
+                .whenComplete(
+                    (value, failure) -> {
+                      if (failure == null) {
+                        result.complete(value);
+                      } else if (fenced && !connection.isOpen()) {
+                        await(_ -> result.completeExceptionally(failure), result);
+                      } else {
+                        result.completeExceptionally(failure);
+                      }
+                    });
+    if (rpc != null) {
+      send.accept(rpc);
+    } else {
+      await(send, result);
+    }
     return result;
+  }
+
+  private void await(Consumer<RpcClient> send, CompletableFuture<?> result) {
+    unsent.add(new Unsent(brick.nowMillis(), send, result));
+    dial();
   }
 
   /** Starts connecting, if it is not connected. */
@@ -109,6 +131,7 @@ public final class PeerLink {
     dialing = true;
     dialer
         .dial(peer, user::called)
+        .thenCompose(this::greet)
         .whenComplete(
             (connection, failure) -> {
               if (failure != null) {
@@ -122,17 +145,30 @@ public final class PeerLink {
             });
   }
 
+  /** An older agent knows no greeting, and is used all the same. */
+  private CompletableFuture<RpcClient> greet(RpcClient connection) {
+    watch(connection);
+    return new Greeting(brick.name())
+        .sendOn(connection)
+        .handle((_, failure) -> failure)
+        .thenCompose(
+            failure ->
+                failure == null || connection.isOpen()
+                    ? CompletableFuture.completedFuture(connection)
+                    : CompletableFuture.failedFuture(failure));
+  }
+
   private void use(RpcClient connection) {
     dialing = false;
     rpc = connection;
     connection.takeLargeRecords();
     user.connected(connection);
-    for (Unsent next = unsent.poll(); next != null; next = unsent.poll()) {
+    while (connection.isOpen() && !unsent.isEmpty()) {
+      Unsent next = unsent.removeFirst();
       if (!next.result().isDone()) {
         next.send().accept(connection);
       }
     }
-    watch(connection);
     connection
         .whenClosed()
         .thenRun(
