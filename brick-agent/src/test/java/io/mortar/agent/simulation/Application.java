@@ -1,6 +1,8 @@
 package io.mortar.agent.simulation;
 
 import io.mortar.protocol.fop.Callback;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +24,9 @@ final class Application {
 
   final Ledger ledger;
   final CompletableFuture<Void> finished;
+
+  /** The lock owners of the descriptors that it has closed. */
+  final Set<String> formerOwners = new HashSet<>();
 
   private final World world;
   private final Scheduler scheduler;
@@ -67,6 +72,12 @@ final class Application {
         && recall.file().equals(ledger.file)
         && open != null) {
       open.leasing.recalled();
+    }
+  }
+
+  void interrupt() {
+    if (open != null) {
+      open.locking.interrupt();
     }
   }
 
@@ -125,6 +136,7 @@ final class Application {
 
   private void close(OpenFile file) {
     file.close();
+    formerOwners.add(file.claim.owner.hex());
     open = null;
   }
 }

@@ -53,6 +53,15 @@ record Audit(World world) {
     return Optional.empty();
   }
 
+  /** Whether a lock has outlasted a descriptor of the application. */
+  boolean hasStrandedLock(Application application) {
+    Ledger ledger = application.ledger;
+    return ledger.homes().stream()
+        .map(machine -> requireNonNull(machine.running()).layer(LocksLayer.class))
+        .flatMap(locks -> locks.list(ledger.file, 0, ROWS_MAX).rows().stream())
+        .anyMatch(lock -> lock.granted() && application.formerOwners.contains(lock.owner()));
+  }
+
   /** What is held though every file has been closed. */
   Optional<String> lingering() {
     return onAnyBrick(brick -> brick.layer(LocksLayer.class).list(null, 0, ROWS_MAX).rows());

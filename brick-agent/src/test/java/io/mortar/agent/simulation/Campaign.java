@@ -9,6 +9,7 @@ import java.util.stream.Collectors;
 /** Runs a range of seeds, and sums them up. */
 final class Campaign {
   private static final int FAILURES_MAX = Integer.getInteger("failures", 1);
+  private static final int SEEDS_PER_NOTE = 5000;
 
   final List<String> failures = new ArrayList<>();
   final Map<String, Long> counts = new TreeMap<>();
@@ -27,6 +28,9 @@ final class Campaign {
         seed <= last && campaign.failures.size() < FAILURES_MAX;
         seed++) {
       campaign.add(Simulation.run(seed, ends.length == 1 ? System.out::println : null));
+      if (campaign.seeds % SEEDS_PER_NOTE == 0) {
+        System.out.println(campaign.seeds + " seeds so far");
+      }
     }
     return campaign;
   }

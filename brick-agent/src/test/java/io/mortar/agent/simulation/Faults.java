@@ -60,13 +60,13 @@ final class Faults {
   }
 
   void atStepOfMove(Machine machine) {
-    if (dice.oneIn(25)) {
+    if (left > 0 && dice.oneIn(25)) {
       strike(machine);
     }
   }
 
   void atRoutineStep(Machine machine) {
-    if (dice.oneIn(300)) {
+    if (left > 0 && dice.oneIn(300)) {
       strike(machine);
     }
   }
@@ -194,13 +194,13 @@ final class Faults {
    */
   private void reset(SimClient client, long notice) {
     excuses.trouble(client, notice);
-    if (world.setting.holdSeconds() == 0 && notice == 0) {
-      excuses.loss(client, 3 * SECOND);
-    }
     network.endsOf(client.name).stream()
         .filter(_ -> dice.percent(60))
         .forEach(
             end -> {
+              if (world.setting.holdSeconds() == 0) {
+                end.other().whenEndArrives(() -> excuses.loss(client, 0));
+              }
               network.reset(end, notice);
               // No brick could tell these requests from new ones, if they came after the client had
               // given up.

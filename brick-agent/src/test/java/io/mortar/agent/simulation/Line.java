@@ -88,7 +88,8 @@ final class Line {
                           + machine
                           + ": "
                           + (reply.ok() ? "done" : Errno.describe(reply.errno())));
-              client.process.after(0, client::closeUnusedGraphs);
+              // After the caller has run, which may have got a descriptor.
+              client.process.after(1, client::closeUnusedGraphs);
               return reply;
             });
   }
@@ -141,6 +142,7 @@ final class Line {
     }
     fresh.rpc().whenClosed().join();
     connection = null;
+    client.hasLostConnection |= !closed;
     client.dropCaches();
   }
 

@@ -20,6 +20,8 @@ final class Locking {
   /** It may hold a lock. Then it does not wait for another, so applications never deadlock. */
   private boolean mayHold;
 
+  private Runnable interruptWait = () -> {};
+
   Locking(Scheduler scheduler, OpenFile open) {
     this.scheduler = scheduler;
     this.open = open;
@@ -44,6 +46,11 @@ final class Locking {
     }
   }
 
+  /** Sends a signal, and does not block. */
+  void interrupt() {
+    claim.client.process.after(0, interruptWait);
+  }
+
   private void unlockAll() {
     mayHold &= !set(0, Claim.BYTES, Hold.NONE, false);
   }
@@ -65,10 +72,10 @@ final class Locking {
           case EXCLUSIVE -> Flock.Type.WRITE;
         };
     int length = flocks ? 0 : to - from;
+    interruptWait = () -> cancelWait(from, length);
     Scheduler.Event signal =
         wait && dice.oneIn(5)
-            ? claim.client.process.after(
-                dice.delay(Dice.SECOND / 10), () -> interrupt(from, length))
+            ? claim.client.process.after(dice.delay(Dice.SECOND / 10), interruptWait)
             : null;
     Reply reply =
         open.call(
@@ -88,7 +95,7 @@ final class Locking {
     return reply.ok();
   }
 
-  private void interrupt(int from, int length) {
+  private void cancelWait(int from, int length) {
     open.send(
         new Fop.Getxattr(
             open.file, open.fd(), Keys.CANCEL_LOCK_WAIT_PREFIX + "0," + from + "-" + length));

@@ -27,6 +27,7 @@ final class Machine implements Membership {
   private final World world;
   private final Scheduler scheduler;
   private @Nullable RunningBrick brick;
+  private @Nullable String fatalStep;
 
   Machine(World world, int set, int place, Map<Gfid, Ledger> files) {
     this.world = world;
@@ -62,6 +63,11 @@ final class Machine implements Membership {
     scheduler.world.after(downtime, this::boot);
   }
 
+  /** Once, at the next step of a move that has this name. */
+  void killBefore(String step) {
+    fatalStep = step;
+  }
+
   /** After a {@link #kill}. */
   void losePower() {
     journal.losePower(scheduler.dice);
@@ -77,6 +83,10 @@ final class Machine implements Membership {
    * the process is dead: its task runs on to its end, but must leave no trace.
    */
   boolean survives(String step, Object subject) {
+    if (step.equals(fatalStep)) {
+      fatalStep = null;
+      kill(0, Dice.SECOND);
+    }
     if (scheduler.current().isAlive()) {
       world.faults.atStepOfMove(this);
     }

@@ -131,6 +131,10 @@ final class OpenFile {
     if (!locking.flocks) {
       send(new Fop.Flush(file, fd())).join();
     }
+    release();
+  }
+
+  void release() {
     handle.release();
   }
 

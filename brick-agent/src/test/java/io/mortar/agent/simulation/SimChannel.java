@@ -1,11 +1,12 @@
 package io.mortar.agent.simulation;
 
 import io.mortar.protocol.Bytes;
+import io.netty.buffer.AbstractByteBufAllocator;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
-import io.netty.buffer.UnpooledByteBufAllocator;
+import io.netty.buffer.UnpooledHeapByteBuf;
 import io.netty.channel.AbstractChannel;
 import io.netty.channel.ChannelConfig;
 import io.netty.channel.ChannelMetadata;
@@ -22,7 +23,25 @@ import java.util.Deque;
 /** One end of a TCP connection: what is sent arrives in order, sooner or later, until it ends. */
 final class SimChannel extends AbstractChannel {
   private static final ChannelMetadata METADATA = new ChannelMetadata(false);
-  private static final ByteBufAllocator HEAP = new UnpooledByteBufAllocator(false, true);
+
+  /** Also for I/O, where Netty's own allocators would call malloc for each record. */
+  private static final ByteBufAllocator HEAP =
+      new AbstractByteBufAllocator() {
+        @Override
+        protected ByteBuf newHeapBuffer(int capacity, int capacityMax) {
+          return new UnpooledHeapByteBuf(this, capacity, capacityMax);
+        }
+
+        @Override
+        protected ByteBuf newDirectBuffer(int capacity, int capacityMax) {
+          return newHeapBuffer(capacity, capacityMax);
+        }
+
+        @Override
+        public boolean isDirectBufferPooled() {
+          return false;
+        }
+      };
 
   /** Nothing is sent to it: it tells a brick that the cluster token needs no TLS. */
   private static final SocketAddress ADDRESS =
@@ -38,6 +57,7 @@ final class SimChannel extends AbstractChannel {
   private final Deque<Bytes> inbound = new ArrayDeque<>();
 
   private SimChannel other = this;
+  private Runnable endArrived = () -> {};
   private long stalledUntil;
   private boolean open = true;
 
@@ -66,6 +86,11 @@ final class SimChannel extends AbstractChannel {
   /** What is on its way here never arrives. */
   void loseInbound() {
     inbound.removeIf(bytes -> !bytes.isEmpty());
+  }
+
+  /** Does not run if this side closes first. */
+  void whenEndArrives(Runnable action) {
+    endArrived = action;
   }
 
   /** The end arrives here, after what is on its way. */
@@ -167,6 +192,7 @@ final class SimChannel extends AbstractChannel {
     Bytes bytes = inbound.remove();
     if (bytes.isEmpty()) {
       scheduler.note(() -> "sees a connection with " + other.process + " end");
+      endArrived.run();
       close();
     } else {
       scheduler.trace.mix(bytes.checksum());

@@ -22,6 +22,8 @@ final class SimClient {
   final SimProcess process;
   final List<Application> applications = new ArrayList<>();
 
+  boolean hasLostConnection;
+
   private final World world;
   private final List<List<Line>> oldGraphs = new ArrayList<>();
   private List<Line> graph;

@@ -32,7 +32,7 @@ final class Simulation {
 
   private Simulation(Scheduler scheduler) {
     this.scheduler = scheduler;
-    world = new World(scheduler);
+    world = new World(scheduler, Setting.draw(scheduler.dice));
     audit = new Audit(world);
   }
 
@@ -67,12 +67,33 @@ final class Simulation {
       List.copyOf(world.clients).forEach(client -> client.die(0));
     }
     world.enter(World.Phase.CLOSING);
-    expect(
-        Invariant.EVERY_REQUEST_ANSWERED,
-        () -> ofAnyApplication(application -> !application.finished.isDone(), " still waits for "));
+    Supplier<Optional<String>> waiting =
+        () -> ofAnyApplication(application -> !application.finished.isDone(), " still waits for ");
+    if (lasting(waiting).isPresent()) {
+      interruptWaitsBehindOwnLocks();
+      expect(Invariant.EVERY_REQUEST_ANSWERED, waiting);
+    }
     expect(Invariant.NOTHING_LEFT_BEHIND, audit::lingering);
     List.copyOf(world.clients).forEach(client -> client.die(0));
     expect(Invariant.NOTHING_LEFT_BEHIND, audit::leftBehind);
+  }
+
+  /**
+   * A limit of the protocol, which {@code docs/locks.md} states: after a reconnect or graph switch
+   * a brick cannot tell a reopen from a new open. If it missed a close, the lock lasts until that
+   * client closes the file again, which an application that waits for the lock never does.
+   */
+  private void interruptWaitsBehindOwnLocks() {
+    for (SimClient client : world.clients) {
+      for (Application application : client.applications) {
+        if ((client.hasLostConnection || client.graph() > 0)
+            && !application.finished.isDone()
+            && audit.hasStrandedLock(application)) {
+          scheduler.trace.count("wait behind its own client's stranded lock, interrupted");
+          application.interrupt();
+        }
+      }
+    }
   }
 
   /** Returns the moves, some of which may still be under way. */
@@ -135,16 +156,21 @@ final class Simulation {
         .findFirst();
   }
 
-  /** Waits until there is no complaint, but not for ever. */
   private void expect(Invariant invariant, Supplier<Optional<String>> complaint) {
+    lasting(complaint).ifPresent(detail -> scheduler.violated(invariant, detail));
+  }
+
+  /** Waits until there is no complaint, but not for ever. */
+  private Optional<String> lasting(Supplier<Optional<String>> complaint) {
     long deadline = scheduler.now() + PATIENCE;
     for (long pause = SECOND / 20;
         complaint.get().isPresent();
         pause = Math.min(2 * pause, 5 * SECOND)) {
       if (scheduler.now() > deadline) {
-        scheduler.violated(invariant, complaint.get().orElseThrow());
+        return complaint.get();
       }
       scheduler.sleep(pause);
     }
+    return Optional.empty();
   }
 }

@@ -3,6 +3,7 @@ package io.mortar.agent.simulation;
 import static java.util.Objects.requireNonNull;
 
 import io.mortar.agent.peer.DescriptorQuery;
+import io.mortar.agent.peer.Greeting;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.RelayMessage;
 import io.mortar.protocol.Bytes;
@@ -41,6 +42,7 @@ final class Wire {
             case MoveMessage.PROCEDURE -> MoveMessage.read(in);
             case RelayMessage.PROCEDURE -> RelayMessage.read(in);
             case DescriptorQuery.PROCEDURE -> DescriptorQuery.read(in);
+            case Greeting.PROCEDURE -> Greeting.read(in);
             default -> call;
           };
       case CALLBACK -> Callback.read(call.procedure(), in).orElseThrow();

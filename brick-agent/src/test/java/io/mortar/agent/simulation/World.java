@@ -35,9 +35,9 @@ final class World {
 
   private int clientsStarted;
 
-  World(Scheduler scheduler) {
+  World(Scheduler scheduler, Setting setting) {
     this.scheduler = scheduler;
-    setting = Setting.draw(scheduler.dice);
+    this.setting = setting;
     network = new Network(scheduler, setting.latency());
     excuses = new Excuses(scheduler);
     faults = new Faults(this);
