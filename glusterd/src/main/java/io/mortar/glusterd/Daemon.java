@@ -24,6 +24,8 @@ import io.mortar.glusterd.rest.Endpoints;
 import io.mortar.glusterd.rest.HostedCommands;
 import io.mortar.glusterd.rest.RestServer;
 import io.mortar.glusterd.store.Database;
+import io.mortar.glusterd.volume.OptionService;
+import io.mortar.glusterd.volume.StatusService;
 import io.mortar.glusterd.volume.VolumeService;
 import io.mortar.protocol.Json;
 import io.mortar.protocol.StateFiles;
@@ -87,6 +89,8 @@ final class Daemon implements AutoCloseable {
                 agents,
                 pool,
                 new VolumeService(log, agents),
+                new OptionService(log, agents),
+                new StatusService(log, agents),
                 new HoldingService(log, agents),
                 new HealService(log, agents),
                 new Watches(log, agents),

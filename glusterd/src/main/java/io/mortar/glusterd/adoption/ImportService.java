@@ -9,7 +9,7 @@ import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.volume.BrickAddress;
-import io.mortar.glusterd.volume.BrickClaims;
+import io.mortar.glusterd.volume.BrickRules;
 import io.mortar.glusterd.volume.Hosts;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.api.Import;
@@ -107,7 +107,7 @@ public final class ImportService {
             "Delete that one first.");
       }
     }
-    BrickClaims.checkApart(cluster, volume.bricks());
+    BrickRules.checkApart(cluster, volume.bricks());
     for (Brick brick : volume.bricks()) {
       if (cluster
           .bricksOn(cluster.node(brick.nodeId()).id())

@@ -12,17 +12,16 @@ import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.AgentStatus;
 import io.mortar.protocol.agent.ClientInfo;
 import io.mortar.protocol.agent.LeaseInfo;
+import io.mortar.protocol.agent.LockInfo;
 import io.mortar.protocol.api.Holdings;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.UUID;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -53,18 +52,23 @@ public final class HoldingService {
             limit,
             (after, most) -> new AgentRequest.ListLocks(name, query.path(), after, most),
             AgentRequest.Locks::total);
-    Holdings.Locks page = merged(answers.fromReachable(), limit, offline(name, answers));
+    Collection<AgentRequest.Locks> parts = answers.fromReachable();
+    List<LockInfo> rows = rows(parts, AgentRequest.Locks::rows).limit(limit).toList();
+    long total = sum(parts, AgentRequest.Locks::total);
     return new Holdings.Locks(
-        page.rows(),
-        page.total(),
-        page.offline(),
-        Pages.next(query.after(), page.rows().size(), page.total()));
+        rows, total, offline(name, answers), Pages.next(query.after(), rows.size(), total));
   }
 
   public Holdings.Locks clearLocks(String name, Holdings.ClearLocks request) {
     Answers<AgentRequest.Locks> answers =
         ask(name, new AgentRequest.ClearLocks(name, request.path(), request.filter()));
-    Holdings.Locks cleared = merged(answers.fromReachable(), ROWS_MAX, offline(name, answers));
+    Collection<AgentRequest.Locks> parts = answers.fromReachable();
+    var cleared =
+        new Holdings.Locks(
+            rows(parts, AgentRequest.Locks::rows).limit(ROWS_MAX).toList(),
+            sum(parts, AgentRequest.Locks::total),
+            offline(name, answers),
+            null);
     log.history().note(name, "cleared " + cleared.total() + " locks" + on(request.path()));
     return cleared;
   }
@@ -80,7 +84,7 @@ public final class HoldingService {
             AgentRequest.Leases::total);
     Collection<AgentRequest.Leases> parts = answers.fromReachable();
     List<LeaseInfo> rows = rows(parts, AgentRequest.Leases::rows).limit(limit).toList();
-    long total = parts.stream().mapToLong(AgentRequest.Leases::total).sum();
+    long total = sum(parts, AgentRequest.Leases::total);
     return new Holdings.Leases(
         rows, total, offline(name, answers), Pages.next(query.after(), rows.size(), total));
   }
@@ -88,7 +92,7 @@ public final class HoldingService {
   public Holdings.Ended endLeases(String name, Holdings.EndLeases request, boolean revoke) {
     Answers<AgentRequest.Count> answers =
         ask(name, new AgentRequest.EndLeases(name, request.path(), request.client(), revoke));
-    long count = sum(answers.fromReachable());
+    long count = sum(answers.fromReachable(), AgentRequest.Count::count);
     log.history()
         .note(name, (revoke ? "revoked " : "recalled ") + count + " leases" + on(request.path()));
     return new Holdings.Ended(count, offline(name, answers));
@@ -119,7 +123,7 @@ public final class HoldingService {
     }
     log.update(name, volume -> volume.withFencedClients(fence(volume.fencedClients(), client)));
     Answers<AgentRequest.Count> answers = ask(name, new AgentRequest.Evict(name, client));
-    long bricks = sum(answers.fromAny());
+    long bricks = sum(answers.fromAny(), AgentRequest.Count::count);
     LOG.info("Evicted client {} from volume {}", client, name);
     return new Holdings.Evicted(client, bricks, offline(name, answers));
   }
@@ -166,34 +170,21 @@ public final class HoldingService {
 
   private List<String> offline(String name, Answers<?> answers) {
     Volume volume = log.current().volume(name);
-    Set<String> online =
-        rows(
-                agents.onEach(answers.byNode().keySet(), AgentLink::status).byNode().values(),
-                AgentStatus::bricks)
-            .filter(AgentStatus.Brick::online)
-            .map(AgentStatus.Brick::subvolume)
-            .collect(Collectors.toSet());
+    Collection<AgentStatus> statuses =
+        agents.onEach(answers.byNode().keySet(), AgentLink::status).byNode().values();
     return volume.bricks().stream()
-        .filter(brick -> !online.contains(volume.subvolume(brick)))
+        .filter(
+            brick -> statuses.stream().noneMatch(agent -> agent.serves(volume.subvolume(brick))))
         .map(Brick::name)
         .toList();
-  }
-
-  private static Holdings.Locks merged(
-      Collection<AgentRequest.Locks> parts, int limit, List<String> offline) {
-    return new Holdings.Locks(
-        rows(parts, AgentRequest.Locks::rows).limit(limit).toList(),
-        parts.stream().mapToLong(AgentRequest.Locks::total).sum(),
-        offline,
-        null);
   }
 
   private static <P, R> Stream<R> rows(Collection<P> parts, Function<P, List<R>> rows) {
     return parts.stream().map(rows).flatMap(List::stream);
   }
 
-  private static long sum(Collection<AgentRequest.Count> counts) {
-    return counts.stream().mapToLong(AgentRequest.Count::count).sum();
+  private static <P> long sum(Collection<P> parts, ToLongFunction<P> count) {
+    return parts.stream().mapToLong(count).sum();
   }
 
   private static String on(@Nullable String path) {

@@ -30,8 +30,7 @@ public final class Balance {
     if (shares.areMetBy(old)) {
       return old;
     }
-    List<String> placed =
-        Ranges.owners(old).stream().filter(shares.weights()::containsKey).toList();
+    List<String> placed = Ranges.owners(old).stream().filter(shares::includes).toList();
     List<String> fresh = new ArrayList<>(shares.weights().keySet());
     fresh.removeAll(placed);
     Collections.rotate(fresh, directory.hashCode());

@@ -69,7 +69,7 @@ public final class Drain {
     String below = null;
     long size = 0;
     for (String owner : Ranges.owners(old)) {
-      if (shares.weights().containsKey(owner)) {
+      if (shares.includes(owner)) {
         gaps.add(new Gap(below, size, new ArrayList<>(), owner));
         below = owner;
         size = 0;

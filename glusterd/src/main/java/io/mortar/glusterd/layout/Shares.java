@@ -10,6 +10,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.SplittableRandom;
 import java.util.TreeMap;
 
 /**
@@ -49,9 +50,13 @@ public record Shares(Map<String, Long> weights) {
                   file.high()
                       ^ Long.rotateLeft(file.low(), 32)
                       ^ (NameHash.of(Bytes.utf8(subvolume)) * 0x9e3779b97f4a7c15L);
-              return weightOf(subvolume)
-                  / -Math.log(new java.util.SplittableRandom(seed).nextDouble());
+              return weightOf(subvolume) / -Math.log(new SplittableRandom(seed).nextDouble());
             }));
+  }
+
+  /** Whether the subvolume stays. */
+  public boolean includes(String subvolume) {
+    return weights.containsKey(subvolume);
   }
 
   long weightOf(String subvolume) {

@@ -1,6 +1,5 @@
 package io.mortar.glusterd.namespace;
 
-import static java.util.Objects.requireNonNull;
 
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.layout.LayoutRule;
@@ -11,17 +10,12 @@ import io.mortar.protocol.dht.HashRange;
 import io.mortar.protocol.dht.Layout;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
-import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.FopException;
-import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Value;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -31,8 +25,6 @@ import org.jspecify.annotations.Nullable;
  * a rule.
  */
 public final class Directories {
-  /** Set as an xattr, it moves each of a file's times forward, and none back. */
-  private static final String MERGE_TIMES = "set-ctime-mdata";
 
   private static final int EVERY_ATTRIBUTE =
       Fop.Setattr.MODE
@@ -59,11 +51,13 @@ public final class Directories {
   private final Bricks bricks;
   private final Shares shares;
   private final LayoutRule rule;
+  private final DirectoryMetadata metadata;
 
   public Directories(Bricks bricks, Shares shares, LayoutRule rule) {
     this.bricks = bricks;
     this.shares = shares;
     this.rule = rule;
+    metadata = new DirectoryMetadata(bricks, shares);
   }
 
   /** The layout that {@link #prepare} would write; empty if the directory is gone. */
@@ -87,8 +81,8 @@ public final class Directories {
     if (complete
         && copies.byBrick().values().stream().allMatch(copy -> copy.range().isPresent())
         && rule.plan(layout, shares, directory.file()).equals(layout)) {
-      rehomeXattrs(directory, copies);
-      carryTimes(directory, copies);
+      metadata.rehomeXattrs(directory, copies);
+      metadata.carryTimes(directory, copies);
       return new Prepared(layout, false, null);
     }
     Creation creation = complete ? Creation.NEEDLESS : createOn(missing(copies), directory);
@@ -119,9 +113,9 @@ public final class Directories {
     if (obstacle != null) {
       return new Prepared(layout.isWhole() ? layout : null, false, obstacle);
     }
-    completeNewCopies(copies);
-    rehomeXattrs(directory, copies);
-    carryTimes(directory, copies);
+    metadata.completeNewCopies(copies);
+    metadata.rehomeXattrs(directory, copies);
+    metadata.carryTimes(directory, copies);
     writeLayout(directory, copies, planned);
     // A mkdir writes its layout last, so one with holes may only be very new.
     return new Prepared(
@@ -146,7 +140,7 @@ public final class Directories {
   }
 
   private boolean stays(Brick brick) {
-    return shares.weights().containsKey(bricks.volume().subvolume(brick));
+    return shares.includes(bricks.volume().subvolume(brick));
   }
 
   private List<Brick> missing(Copies copies) {
@@ -187,7 +181,7 @@ public final class Directories {
           }
         }
         // A new copy inherits its parent's default ACL, which the others may not have.
-        completeNewCopies(Copies.read(bricks, directory.file()));
+        metadata.completeNewCopies(Copies.read(bricks, directory.file()));
       }
       return new Creation(true, problem);
     }
@@ -223,105 +217,6 @@ public final class Directories {
     }
   }
 
-  /** A copy that has taken no names yet may be a new brick's root, or half made before a crash. */
-  private void completeNewCopies(Copies copies) {
-    for (Copy copy : copies.byBrick().values()) {
-      Copy model = copies.model();
-      if (model.takesNames() && stays(copy.brick()) && !copy.takesNames()) {
-        resemble(copy, model);
-      }
-    }
-  }
-
-  private void resemble(Copy copy, Copy model) {
-    Brick brick = copy.brick();
-    Gfid directory = model.attributes().gfid();
-    Map<String, Value> wanted = model.usersXattrs();
-    for (String name : copy.usersXattrs().keySet()) {
-      if (!wanted.containsKey(name)) {
-        change(brick, "remove an xattr", new Fop.Removexattr(directory, Fop.NO_FD, name));
-      }
-    }
-    if (!wanted.isEmpty() && !wanted.equals(copy.usersXattrs())) {
-      change(
-          brick, "copy the xattrs", new Fop.Setxattr(directory, Fop.NO_FD, Dict.wrap(wanted), 0));
-    }
-    Iatt is = copy.attributes();
-    Iatt ought = model.attributes();
-    if (is.mode() != ought.mode() || is.uid() != ought.uid() || is.gid() != ought.gid()) {
-      change(
-          brick,
-          "set the owner and mode",
-          new Fop.Setattr(
-              directory, Fop.NO_FD, ought, Fop.Setattr.MODE | Fop.Setattr.UID | Fop.Setattr.GID));
-    }
-    // Clients show the latest times of all copies, so one that takes names must keep its own.
-    if (!copy.takesNames() && !is.mtime().equals(ought.mtime())) {
-      change(
-          brick,
-          "set the times",
-          new Fop.Setattr(
-              directory,
-              Fop.NO_FD,
-              ought,
-              Fop.Setattr.ATIME | Fop.Setattr.MTIME | Fop.Setattr.CTIME));
-    }
-  }
-
-  /** The new owner is marked before the old one lets go, so that a crash leaves at least one. */
-  private void rehomeXattrs(Entry directory, Copies copies) {
-    for (Copy old : copies.byBrick().values()) {
-      if (old.ownsXattrs() && !stays(old.brick())) {
-        List<Copy> staying =
-            copies.byBrick().values().stream().filter(copy -> stays(copy.brick())).toList();
-        Brick drawn = bricks.named(shares.among(copies.subvolumes()).homeOf(directory.file()));
-        Copy heir =
-            Collections.max(
-                staying,
-                Comparator.comparing(Copy::ownsXattrs)
-                    .thenComparing(copy -> copy.brick().equals(drawn)));
-        if (!heir.ownsXattrs()) {
-          resemble(heir, old);
-          change(
-              heir.brick(),
-              "take over the xattrs",
-              new Fop.Setxattr(
-                  directory.file(),
-                  Fop.NO_FD,
-                  Dict.EMPTY.with(Keys.MDS, requireNonNull(old.xattrs().bytes(Keys.MDS))),
-                  0));
-        }
-        change(
-            old.brick(),
-            "give up the xattrs",
-            new Fop.Removexattr(directory.file(), Fop.NO_FD, Keys.MDS));
-      }
-    }
-  }
-
-  /** Clients show the latest times of all copies, which must not go back when a brick leaves. */
-  private void carryTimes(Entry directory, Copies copies) {
-    Copy heir =
-        copies.byBrick().values().stream()
-            .filter(copy -> stays(copy.brick()))
-            .findFirst()
-            .orElseThrow();
-    for (Copy copy : copies.byBrick().values()) {
-      Iatt its = copy.attributes();
-      if (!stays(copy.brick())
-          && (its.mtime().isAfter(heir.attributes().mtime())
-              || its.ctime().isAfter(heir.attributes().ctime()))) {
-        Dict times =
-            Dict.EMPTY.with(
-                MERGE_TIMES, new Value.FileTimes(its.atime(), its.mtime(), its.ctime()));
-        change(
-            heir.brick(),
-            "keep the times",
-            new Fop.Setxattr(directory.file(), Fop.NO_FD, times, 0));
-      }
-    }
-  }
-
   /** Uncommitted, so that a client looks on every brick for a name that has not moved yet. */
   private void writeLayout(Entry directory, Copies copies, Layout layout) {
     Function<Brick, Fop.OnFile> write =
@@ -343,22 +238,11 @@ public final class Directories {
       copies
           .byBrick()
           .keySet()
-          .forEach(brick -> change(brick, "write the layout", write.apply(brick)));
+          .forEach(brick -> SetFops.require(bricks, brick, "write the layout", write.apply(brick)));
     } else {
       bricks
           .callEach(copies.byBrick().keySet(), write::apply, Dict.EMPTY)
-          .forEach((brick, reply) -> check(brick, "write the layout", reply));
-    }
-  }
-
-  private void change(Brick brick, String action, Fop.OnFile fop) {
-    check(brick, action, SetFops.change(bricks, brick, fop));
-  }
-
-  /** What a client has removed meanwhile needs no change. */
-  private static void check(Brick brick, String action, Reply reply) {
-    if (!Bricks.isGone(reply) && !reply.failedWith(Errno.ENODATA)) {
-      Bricks.checked(brick, action, reply);
+          .forEach((brick, reply) -> SetFops.check(brick, "write the layout", reply));
     }
   }
 }

@@ -76,6 +76,18 @@ final class SetFops {
     }
   }
 
+  /** As {@link #change}, but throws what {@link #check} does. */
+  static void require(Bricks bricks, Brick first, String action, Fop.OnFile fop) {
+    check(first, action, change(bricks, first, fop));
+  }
+
+  /** What a client has removed meanwhile needs no change. */
+  static void check(Brick brick, String action, Reply reply) {
+    if (!Bricks.isGone(reply) && !reply.failedWith(Errno.ENODATA)) {
+      Bricks.checked(brick, action, reply);
+    }
+  }
+
   private static void markDirty(Bricks bricks, List<Brick> replicas, Gfid file, int step) {
     Dict mark = Dict.EMPTY.with(Changelog.DIRTY, Counters.of(Aspect.METADATA, step).encode());
     bricks.callEach(

@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Every option and group, and the names that they go by. */
+/** Every option, and the names that it goes by. */
 public final class Catalogue {
   static final List<Option> OPTIONS =
       Stream.of(
@@ -24,44 +24,6 @@ public final class Catalogue {
           .toList();
 
   private static final Map<String, List<Option>> BY_NAME = byName();
-
-  private static final List<Options.Group> GROUPS =
-      List.of(
-          group(
-              "metadata-cache",
-              """
-              features.cache-invalidation=on
-              features.cache-invalidation-timeout=600
-              performance.stat-prefetch=on
-              performance.cache-invalidation=on
-              performance.md-cache-timeout=600
-              network.inode-lru-limit=200000
-              """),
-          group(
-              "nl-cache",
-              """
-              features.cache-invalidation=on
-              features.cache-invalidation-timeout=600
-              performance.nl-cache=on
-              performance.nl-cache-timeout=600
-              network.inode-lru-limit=200000
-              """),
-          group(
-              "samba",
-              """
-              features.cache-invalidation=on
-              features.cache-invalidation-timeout=600
-              performance.cache-samba-metadata=on
-              performance.stat-prefetch=on
-              performance.cache-invalidation=on
-              performance.md-cache-timeout=600
-              network.inode-lru-limit=200000
-              performance.nl-cache=on
-              performance.nl-cache-timeout=600
-              performance.readdir-ahead=on
-              performance.parallel-readdir=on
-              performance.write-behind=off
-              """));
 
   private static final Map<String, String> ALIASES =
       Map.of(
@@ -100,7 +62,7 @@ public final class Catalogue {
                         o.byDefault(),
                         o.help()))
             .toList(),
-        GROUPS);
+        OptionGroups.ALL);
   }
 
   /**
@@ -134,21 +96,6 @@ public final class Catalogue {
           "AMBIGUOUS_OPTION", "Option " + name + " is ambiguous.", didYouMean(matches));
     }
     return matches.getFirst();
-  }
-
-  static List<Options.Setting> settingsOf(String group) {
-    List<String> names = GROUPS.stream().map(Options.Group::name).toList();
-    return GROUPS.stream()
-        .filter(g -> g.name().equals(group))
-        .findFirst()
-        .orElseThrow(
-            () ->
-                Refusal.invalid(
-                    "NO_SUCH_GROUP",
-                    "Group " + Refusal.excerpt(group) + " does not exist.",
-                    Spelling.didYouMean(group, names)
-                        .orElse("Use one of " + String.join(", ", names) + ".")))
-        .settings();
   }
 
   private static Refusal unknown(String name) {
@@ -192,15 +139,5 @@ public final class Catalogue {
       names.computeIfAbsent(option.shortName(), _ -> new ArrayList<>()).add(option);
     }
     return names;
-  }
-
-  private static Options.Group group(String name, String lines) {
-    return new Options.Group(
-        name,
-        lines
-            .lines()
-            .map(line -> line.split("=", 2))
-            .map(pair -> new Options.Setting(pair[0], pair[1]))
-            .toList());
   }
 }

@@ -30,7 +30,7 @@ public final class OptionRules {
     Map<String, String> after = new LinkedHashMap<>(before);
     for (Options.Setting given : settings) {
       for (Options.Setting setting :
-          given.key().equals("group") ? Catalogue.settingsOf(given.value()) : List.of(given)) {
+          given.key().equals("group") ? OptionGroups.settingsOf(given.value()) : List.of(given)) {
         after.put(checkedKey(setting), setting.value());
       }
     }

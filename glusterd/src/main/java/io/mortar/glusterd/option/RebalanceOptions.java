@@ -34,8 +34,8 @@ public final class RebalanceOptions {
   private static final Option THROTTLE =
       Option.of(
           "cluster.rebal-throttle",
-          new ValueType.Choice(
-              List.of("lazy", "normal", "aggressive"),
+          new ValueType.WordOrNumber(
+              new ValueType.Word(List.of("lazy", "normal", "aggressive")),
               new ValueType.Quantity(Unit.COUNT, 1, ORDERS_MAX)),
           "normal",
           "How many batches of files move at once: 1, 4, 8 or the number given.");

@@ -110,23 +110,25 @@ public sealed interface ValueType {
   }
 
   /** One of some words, or a number. */
-  record Choice(List<String> choices, Quantity otherwise) implements ValueType {
+  record WordOrNumber(Word words, Quantity otherwise) implements ValueType {
     @Override
     public String name() {
-      return "choice";
+      return words.name();
+    }
+
+    @Override
+    public List<String> choices() {
+      return words.choices();
     }
 
     @Override
     public String range() {
-      return String.join(", ", choices) + ", or " + otherwise.range();
+      return words.range() + ", or " + otherwise.range();
     }
 
     @Override
     public Optional<String> normalise(String typed) {
-      return choices.stream()
-          .filter(typed::equalsIgnoreCase)
-          .findFirst()
-          .or(() -> otherwise.normalise(typed));
+      return words.normalise(typed).or(() -> otherwise.normalise(typed));
     }
   }
 

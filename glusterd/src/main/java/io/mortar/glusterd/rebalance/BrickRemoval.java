@@ -9,7 +9,6 @@ import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.namespace.Bricks;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.refusal.Refusal;
-import io.mortar.glusterd.volume.VolumeRules;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.Tasks;
@@ -58,8 +57,8 @@ public final class BrickRemoval {
             0, 0, List.of(), 0, List.of(), bricks.stream().map(Brick::name).toList());
   }
 
+  /** For whole sets: the request leaves the replica count as it is. */
   public VolumeInfo commit(String name, Tasks.Commit request) {
-    VolumeRules.checkShape(request.shape());
     Volume after =
         request.force()
             ? log.update(name, volume -> TaskRules.commit(volume, request.bricks(), true))

@@ -6,6 +6,7 @@ import io.mortar.glusterd.namespace.Bricks;
 import io.mortar.glusterd.namespace.HeldLocks;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.protocol.Futures;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.MoveOutcome;
@@ -18,7 +19,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -134,9 +134,7 @@ final class SetMove {
     List<CompletableFuture<SetStep>> answers = askAll(phase, files);
     CompletableFuture<Void> all =
         CompletableFuture.allOf(answers.toArray(CompletableFuture<?>[]::new));
-    while (!all.handle((_, _) -> true)
-        .completeOnTimeout(false, WAIT_INTERVAL.toMillis(), TimeUnit.MILLISECONDS)
-        .join()) {
+    while (!Futures.endsWithin(all, WAIT_INTERVAL)) {
       IntStream.range(0, sources.size())
           .filter(place -> answers.get(place).isDone())
           .forEach(place -> askLater(place, SetStep.Phase.WAIT, List.of()));

@@ -13,7 +13,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Which command a volume's task allows, and what it then becomes. */
@@ -171,7 +170,7 @@ final class TaskRules {
             "PARTIAL_SET",
             "Bricks of a replica set leave together.",
             "Name all of "
-                + set.bricks().stream().map(Brick::name).collect(Collectors.joining(" "))
+                + BrickAddress.list(set.bricks())
                 + "; or lower the replica count, with force.");
       }
     }
@@ -179,8 +178,6 @@ final class TaskRules {
   }
 
   private static String names(Volume volume, Task task) {
-    return task.leaving().stream()
-        .map(number -> volume.brick(number).name())
-        .collect(Collectors.joining(" "));
+    return BrickAddress.list(task.leaving().stream().map(volume::brick).toList());
   }
 }

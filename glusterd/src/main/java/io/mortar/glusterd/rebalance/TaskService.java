@@ -4,29 +4,19 @@ import static java.util.Objects.requireNonNull;
 
 import io.mortar.glusterd.checkpoint.Checkpoint;
 import io.mortar.glusterd.checkpoint.Failure;
-import io.mortar.glusterd.checkpoint.Progress;
-import io.mortar.glusterd.cluster.Actor;
-import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.ClusterLog;
-import io.mortar.glusterd.cluster.Node;
 import io.mortar.glusterd.cluster.Task;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.namespace.Bricks;
-import io.mortar.glusterd.namespace.Entry;
 import io.mortar.glusterd.node.Agents;
-import io.mortar.glusterd.refusal.Refusal;
-import io.mortar.protocol.Bytes;
+import io.mortar.glusterd.refusal.Pages;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.TaskStatus.State;
 import io.mortar.protocol.api.Tasks;
 import java.time.Duration;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.UUID;
 import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -36,7 +26,6 @@ public final class TaskService {
   private static final Duration SETTLE_PATIENCE = Duration.ofSeconds(10);
   private static final int FAILURES_DEFAULT = 1000;
   private static final int FAILURES_MAX = 10_000;
-  private static final int PAUSED_STATUS = 9;
 
   private final ClusterLog log;
   private final Agents agents;
@@ -82,19 +71,12 @@ public final class TaskService {
   }
 
   public TaskStatus pause(String name, boolean drain, Tasks.Target target) {
-    return announce(
-        log.update(
-            name,
-            volume ->
-                volume.withTask(TaskRules.pause(TaskRules.find(volume, drain, target.bricks())))));
+    return announce(log.update(name, volume -> steered(volume, drain, target, TaskRules::pause)));
   }
 
   public synchronized TaskStatus resume(String name, boolean drain, Tasks.Target target) {
     UnaryOperator<Volume> decide =
-        volume ->
-            volume
-                .started()
-                .withTask(TaskRules.resume(TaskRules.find(volume, drain, target.bricks())));
+        volume -> steered(volume.started(), drain, target, TaskRules::resume);
     Volume before = log.current().volume(name);
     Task task = requireNonNull(decide.apply(before).task());
     if (!requireNonNull(before.task()).isUnderWay()) {
@@ -104,19 +86,12 @@ public final class TaskService {
   }
 
   public TaskStatus stop(String name, boolean drain, Tasks.Target target) {
-    return announce(
-        log.update(
-            name,
-            volume ->
-                volume.withTask(TaskRules.stop(TaskRules.find(volume, drain, target.bricks())))));
+    return announce(log.update(name, volume -> steered(volume, drain, target, TaskRules::stop)));
   }
 
   public synchronized TaskStatus retry(String name, boolean drain, Tasks.Target target) {
     UnaryOperator<Volume> decide =
-        volume ->
-            volume
-                .started()
-                .withTask(TaskRules.retry(TaskRules.find(volume, drain, target.bricks())));
+        volume -> steered(volume.started(), drain, target, TaskRules::retry);
     Task task = requireNonNull(decide.apply(log.current().volume(name)).task());
     Checkpoint checkpoint = runs.of(name, task.id()).checkpoint();
     TaskStatus.Counts total = checkpoint.progress().total();
@@ -128,32 +103,16 @@ public final class TaskService {
   }
 
   public Tasks.Failures failures(String name, boolean drain, Tasks.FailureQuery query) {
-    if (query.limit() < 0 || query.limit() > FAILURES_MAX) {
-      throw Refusal.invalid(
-          "INVALID_REQUEST",
-          "A page cannot have " + query.limit() + " failures.",
-          "Ask for at most " + FAILURES_MAX + ".");
-    }
-    int limit = query.limit() == 0 ? FAILURES_DEFAULT : query.limit();
+    int limit = Pages.limit(query.limit(), FAILURES_DEFAULT, FAILURES_MAX);
     Volume volume = log.current().volume(name);
     Checkpoint checkpoint =
         runs.of(name, TaskRules.find(volume, drain, query.bricks()).id()).checkpoint();
     List<Checkpoint.Numbered<Failure>> rows = checkpoint.failuresAfter(query.after(), limit + 1);
     TaskStatus.Counts total = checkpoint.progress().total();
     return new Tasks.Failures(
-        rows.stream().limit(limit).map(row -> describe(volume, row.value())).toList(),
+        rows.stream().limit(limit).map(row -> TaskReports.failure(volume, row.value())).toList(),
         total.failures() + total.skipped(),
         rows.size() > limit ? Long.valueOf(rows.get(limit - 1).id()) : null);
-  }
-
-  private static Tasks.Failure describe(Volume volume, Failure failure) {
-    Entry file = failure.move().file();
-    return new Tasks.Failure(
-        file.printablePath(),
-        file.file(),
-        volume.brick(failure.move().source()).name(),
-        failure.skipped(),
-        Bytes.utf8(failure.reason()).toString());
   }
 
   /**
@@ -172,54 +131,12 @@ public final class TaskService {
   }
 
   private TaskStatus status(Volume volume, Task task) {
-    Run run = runs.of(volume.name(), task.id());
-    Progress progress = run.checkpoint().progress();
-    long now = System.nanoTime();
-    boolean layoutOnly = task.kind() == TaskStatus.Kind.FIX_LAYOUT && task.state() != State.PAUSED;
-    int number =
-        switch (task.state()) {
-          case RUNNING -> 1;
-          case STOPPED -> 2;
-          case COMPLETED -> 3;
-          case FAILED -> 4;
-          case PAUSED -> PAUSED_STATUS;
-        };
-    String text =
-        task.state() == State.RUNNING
-            ? "in progress"
-            : task.state().name().toLowerCase(Locale.ROOT);
-    return new TaskStatus(
-        task.id(),
-        volume.name(),
-        task.kind(),
-        task.leaving().stream().map(brick -> volume.brick(brick).name()).toList(),
-        Bytes.utf8(task.path()).toString(),
-        task.state(),
-        layoutOnly ? number + 4 : number,
-        layoutOnly ? "fix-layout " + text : text,
-        task.state() == State.RUNNING ? run.obstacle() : task.problem(),
-        run.meter().runtimeMillis(now),
-        progress.total(),
-        nodes(volume, task, progress),
-        run.meter().estimate(progress, task.isUnderWay(), now));
+    return TaskReports.status(log.current(), volume, task, runs.of(volume.name(), task.id()));
   }
 
-  private List<TaskStatus.Node> nodes(Volume volume, Task task, Progress progress) {
-    Map<UUID, List<Integer>> bricksByNode =
-        volume.bricks().stream()
-            .filter(brick -> !task.isDrain() || task.leaving().contains(brick.number()))
-            .collect(
-                Collectors.groupingBy(
-                    Brick::nodeId,
-                    LinkedHashMap::new,
-                    Collectors.mapping(Brick::number, Collectors.toList())));
-    return bricksByNode.entrySet().stream()
-        .map(
-            its -> {
-              Node node = log.current().node(its.getKey());
-              return new TaskStatus.Node(
-                  node.id(), Actor.nameOf(node), progress.totalOf(its.getValue()));
-            })
-        .toList();
+  /** Applies a rule to the task that the command names. */
+  private static Volume steered(
+      Volume volume, boolean drain, Tasks.Target target, UnaryOperator<Task> rule) {
+    return volume.withTask(rule.apply(TaskRules.find(volume, drain, target.bricks())));
   }
 }

@@ -21,6 +21,8 @@ import io.mortar.glusterd.rebalance.BrickRemoval;
 import io.mortar.glusterd.rebalance.Migration;
 import io.mortar.glusterd.rebalance.TaskService;
 import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.glusterd.volume.OptionService;
+import io.mortar.glusterd.volume.StatusService;
 import io.mortar.glusterd.volume.VolumeService;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Json;
@@ -56,6 +58,8 @@ public final class Endpoints {
       Agents agents,
       Pool pool,
       VolumeService volumes,
+      OptionService options,
+      StatusService statuses,
       HoldingService holdings,
       HealService heals,
       Watches watches,
@@ -79,12 +83,12 @@ public final class Endpoints {
     global(Routes.NODES, _ -> agents.describe());
     global(Routes.PROBE_NODE, services.pool()::probe);
     global(Routes.DETACH_NODE, services.pool()::detach);
-    global(Routes.OPTION_CATALOGUE, _ -> Catalogue.describe());
     global(Routes.HISTORY, services.history()::page);
     global(Routes.BACKUP, _ -> services.backups().take());
     global(Routes.RESTORE, services.backups()::restore);
     global(Routes.IMPORT, services.imports()::adopt);
     serveVolumes(services.volumes());
+    serveOptions(services.options());
     serveHoldings(services.holdings());
     on(Routes.HEAL_INFO, (name, _) -> services.heals().info(name));
     on(Routes.LAUNCH_HEAL, services.heals()::launch);
@@ -93,7 +97,7 @@ public final class Endpoints {
     serveTasks(Routes.REMOVE_BRICK, true, services.tasks());
     on(
         Routes.VOLUME_STATUS,
-        (name, _) -> services.volumes().status(name, services.tasks().statuses(name)));
+        (name, _) -> services.statuses().status(name, services.tasks().statuses(name)));
     on(Routes.REMAINING_FILES, services.removal()::remaining);
     on(
         Routes.COMMIT_REMOVE_BRICK,
@@ -169,15 +173,19 @@ public final class Endpoints {
     on(Routes.DELETE_VOLUME, (name, _) -> volumes.delete(name));
     on(Routes.START_VOLUME, (name, request) -> volumes.start(name, request.force()));
     on(Routes.STOP_VOLUME, (name, _) -> volumes.stop(name));
-    on(Routes.VOLFILE, (name, query) -> volumes.volfile(name, query.brick()));
     on(Routes.ADD_BRICKS, volumes::addBricks);
     on(Routes.START_RESET_BRICK, volumes::startReset);
     on(Routes.COMMIT_RESET_BRICK, volumes::commitReset);
     on(Routes.REPLACE_BRICK, volumes::replaceBrick);
-    on(Routes.GET_OPTIONS, (name, query) -> volumes.options(name, query.key()));
-    on(Routes.SET_OPTIONS, (name, change) -> volumes.setOptions(name, change.settings()));
-    on(Routes.PLAN_OPTIONS, (name, change) -> volumes.planOptions(name, change.settings()));
-    on(Routes.RESET_OPTIONS, (name, query) -> volumes.resetOptions(name, query.key()));
+  }
+
+  private void serveOptions(OptionService options) {
+    global(Routes.OPTION_CATALOGUE, _ -> Catalogue.describe());
+    on(Routes.VOLFILE, (name, query) -> options.volfile(name, query.brick()));
+    on(Routes.GET_OPTIONS, (name, query) -> options.get(name, query.key()));
+    on(Routes.SET_OPTIONS, (name, change) -> options.set(name, change.settings()));
+    on(Routes.PLAN_OPTIONS, (name, change) -> options.plan(name, change.settings()));
+    on(Routes.RESET_OPTIONS, (name, query) -> options.reset(name, query.key()));
   }
 
   private void serveHoldings(HoldingService holdings) {

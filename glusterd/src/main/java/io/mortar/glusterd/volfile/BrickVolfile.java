@@ -1,7 +1,6 @@
 package io.mortar.glusterd.volfile;
 
 import io.mortar.glusterd.cluster.Brick;
-import io.mortar.glusterd.cluster.ReplicaSet;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.option.AccessOptions;
 import io.mortar.glusterd.option.BrickOptions;
@@ -71,11 +70,7 @@ public final class BrickVolfile {
 
   /** What a brick must translate in the fops that it relays to another set. */
   private static Map<String, String> setNames(Volume volume, Brick brick) {
-    ReplicaSet set = volume.setOf(brick);
     return Map.of(
-        "replicate",
-        set.name(),
-        "replicas",
-        set.bricks().stream().map(volume::subvolume).collect(Collectors.joining(",")));
+        "replicate", volume.setOf(brick).name(), "replicas", Graph.replicas(volume, brick));
   }
 }

@@ -15,7 +15,6 @@ import io.mortar.protocol.volfile.Translator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 
 /** The graph that a client builds: caches over distribute over replicate over the bricks. */
 public final class ClientVolfile {
@@ -133,11 +132,7 @@ public final class ClientVolfile {
                 "on",
                 "strict-locks",
                 "off"));
-    options.put(
-        Handshake.REPLICAS,
-        volume.setOf(brick).bricks().stream()
-            .map(volume::subvolume)
-            .collect(Collectors.joining(",")));
+    options.put(Handshake.REPLICAS, Graph.replicas(volume, brick));
     return options;
   }
 

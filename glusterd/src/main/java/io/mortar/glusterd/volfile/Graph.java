@@ -1,5 +1,6 @@
 package io.mortar.glusterd.volfile;
 
+import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.option.Catalogue;
 import io.mortar.protocol.volfile.Translator;
@@ -8,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 
 /** A volfile under construction, from the bottom up. */
 final class Graph {
@@ -32,6 +34,13 @@ final class Graph {
 
   void stack(String name, String type, Map<String, String> own) {
     add(name, type, own, translators.isEmpty() ? List.of() : List.of(translators.getLast().name()));
+  }
+
+  /** The subvolumes of a brick's set, as an option's value. */
+  static String replicas(Volume volume, Brick brick) {
+    return volume.setOf(brick).bricks().stream()
+        .map(volume::subvolume)
+        .collect(Collectors.joining(","));
   }
 
   String text() {

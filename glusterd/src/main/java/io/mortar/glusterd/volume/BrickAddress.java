@@ -8,6 +8,7 @@ import io.mortar.protocol.Bytes;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -89,6 +90,11 @@ public record BrickAddress(String host, String path) {
                     "NO_SUCH_BRICK",
                     "Incorrect brick " + address + " for volume " + volume.name() + ".",
                     "Name it as 'volume info " + volume.name() + "' does."));
+  }
+
+  /** As they are typed in a command. */
+  public static String list(List<Brick> bricks) {
+    return bricks.stream().map(Brick::name).collect(Collectors.joining(" "));
   }
 
   static Refusal noneGiven() {

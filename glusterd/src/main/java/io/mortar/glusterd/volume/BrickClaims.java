@@ -1,7 +1,6 @@
 package io.mortar.glusterd.volume;
 
 import io.mortar.glusterd.cluster.Brick;
-import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.cluster.Node;
 import io.mortar.glusterd.cluster.Volume;
@@ -23,7 +22,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Turns directories into bricks: all of them or none. */
-public final class BrickClaims {
+final class BrickClaims {
   private static final Logger LOG = LoggerFactory.getLogger(BrickClaims.class);
 
   private final ClusterLog log;
@@ -38,7 +37,7 @@ public final class BrickClaims {
   Volume claim(
       Volume volume, List<String> texts, boolean force, Function<List<Brick>, Volume> commit) {
     List<Brick> wanted = wanted(volume, texts);
-    checkApart(log.current(), wanted);
+    BrickRules.checkApart(log.current(), wanted);
     Hosts.checkReachableAlike(Stream.concat(volume.bricks().stream(), wanted.stream()).toList());
     List<Brick> claimed = new ArrayList<>();
     try {
@@ -47,7 +46,7 @@ public final class BrickClaims {
       claimed.sort(Comparator.comparingInt(Brick::number));
       // A symlink can hide what the typed paths were checked for.
       claimed.forEach(brick -> BrickAddress.checkPath(brick.realPath()));
-      checkApart(log.current(), claimed);
+      BrickRules.checkApart(log.current(), claimed);
       return commit.apply(claimed);
     } catch (RuntimeException e) {
       if (!mayBeOnRecord(volume, claimed)) {
@@ -141,43 +140,5 @@ public final class BrickClaims {
   private static Map<UUID, List<Brick>> byNode(List<Brick> bricks) {
     return bricks.stream()
         .collect(Collectors.groupingBy(Brick::nodeId, LinkedHashMap::new, Collectors.toList()));
-  }
-
-  public static void checkApart(Cluster cluster, List<Brick> bricks) {
-    for (int i = 0; i < bricks.size(); i++) {
-      Brick brick = bricks.get(i);
-      for (Brick earlier : bricks.subList(0, i)) {
-        checkApart(brick, earlier, "the same command");
-      }
-      for (Volume volume : cluster.volumes().values()) {
-        volume.bricks().forEach(other -> checkApart(brick, other, "volume " + volume.name()));
-      }
-    }
-  }
-
-  private static void checkApart(Brick brick, Brick other, String owner) {
-    if (!brick.nodeId().equals(other.nodeId())) {
-      return;
-    }
-    if (brick.realPath().equals(other.realPath()) || brick.path().equals(other.path())) {
-      throw Refusal.conflict(
-          "BRICK_IN_USE",
-          "Brick " + brick.name() + " is already in use by " + owner + ".",
-          "Choose another directory.");
-    }
-    boolean inside = brick.realPath().startsWith(other.realPath() + "/");
-    if (inside || other.realPath().startsWith(brick.realPath() + "/")) {
-      throw Refusal.conflict(
-          "BRICK_NESTED",
-          "Brick "
-              + brick.name()
-              + (inside ? " is inside" : " contains")
-              + " brick "
-              + other.name()
-              + " of "
-              + owner
-              + ".",
-          "Choose a directory that is not nested with a brick.");
-    }
   }
 }

@@ -197,8 +197,7 @@ record ReplicaChanges(ClusterLog log, Agents agents, BrickClaims claims) {
 
   private boolean isOnline(Volume volume, Brick brick) {
     try {
-      return agents.link(brick.nodeId()).status().bricks().stream()
-          .anyMatch(its -> its.subvolume().equals(volume.subvolume(brick)) && its.online());
+      return agents.link(brick.nodeId()).status().serves(volume.subvolume(brick));
     } catch (Refusal _) {
       return false;
     }

@@ -87,11 +87,7 @@ final class Reshaping {
         throw Refusal.invalid(
             "INVALID_BRICK_COUNT",
             "Going to " + wanted + " takes " + each + " from each set.",
-            "Name "
-                + each
-                + " of "
-                + set.bricks().stream().map(Brick::name).collect(Collectors.joining(" "))
-                + ".");
+            "Name " + each + " of " + BrickAddress.list(set.bricks()) + ".");
       }
     }
     List<Brick> staying =

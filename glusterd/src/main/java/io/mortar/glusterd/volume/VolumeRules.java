@@ -45,7 +45,7 @@ public final class VolumeRules {
     }
   }
 
-  public static void checkShape(Volumes.@Nullable Shape shape) {
+  static void checkShape(Volumes.@Nullable Shape shape) {
     if (shape != null) {
 
       checkCount("disperse", shape.disperse(), 1);

@@ -1,50 +1,31 @@
 package io.mortar.glusterd.volume;
 
-import static java.util.Objects.requireNonNull;
 
-import io.mortar.glusterd.cluster.Actor;
-import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Change;
-import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.ClusterLog;
-import io.mortar.glusterd.cluster.Node;
 import io.mortar.glusterd.cluster.Replication;
 import io.mortar.glusterd.cluster.Task;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.node.AgentLink;
 import io.mortar.glusterd.node.Agents;
-import io.mortar.glusterd.node.Answers;
-import io.mortar.glusterd.option.BrickOptions;
-import io.mortar.glusterd.option.OptionRules;
 import io.mortar.glusterd.refusal.Refusal;
-import io.mortar.glusterd.volfile.BrickVolfile;
-import io.mortar.glusterd.volfile.ClientVolfile;
-import io.mortar.glusterd.volfile.VolfileDiffs;
-import io.mortar.protocol.agent.AgentStatus;
-import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.Tasks;
-import io.mortar.protocol.api.VolfileChanges;
 import io.mortar.protocol.api.VolumeInfo;
 import io.mortar.protocol.api.VolumeInfo.State;
 import io.mortar.protocol.api.VolumeStatus;
 import io.mortar.protocol.api.Volumes;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.locks.ReentrantLock;
-import java.util.function.Function;
 import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The commands on volumes. Each change returns once the agents that can be reached have applied it.
+ * The commands that make, start, reshape and end volumes. Each change returns once the agents that
+ * can be reached have applied it.
  */
 public final class VolumeService {
   private static final Logger LOG = LoggerFactory.getLogger(VolumeService.class);
@@ -173,9 +154,8 @@ public final class VolumeService {
           }
           Volume started = log.update(name, volume -> volume.in(State.STARTED));
           Optional<VolumeStatus.Brick> offline =
-              bricks(started, AgentLink::reapply).stream()
-                  .filter(brick -> !brick.online())
-                  .findFirst();
+              StatusService.firstOffline(
+                  started, agents.onEach(started.nodeIds(), AgentLink::reapply));
           if (offline.isEmpty()) {
             return started;
           }
@@ -186,12 +166,7 @@ public final class VolumeService {
           String outcome = force ? "Volume " + name + " is started, but brick " : "Brick ";
           throw Refusal.conflict(
               "BRICK_OFFLINE",
-              outcome
-                  + brick.host()
-                  + ":"
-                  + brick.path()
-                  + " cannot come online: "
-                  + brick.problem(),
+              outcome + brick.name() + " cannot come online: " + brick.problem(),
               "");
         });
   }
@@ -230,120 +205,6 @@ public final class VolumeService {
           log.commit(_ -> List.of(new Change.DeleteVolume(name)));
           return volume;
         });
-  }
-
-  public Options.Values options(String name, @Nullable String key) {
-    return new Options.Values(OptionRules.get(log.current().volume(name).effectiveOptions(), key));
-  }
-
-  public VolumeInfo setOptions(String name, List<Options.Setting> settings) {
-    return changeOptions(name, options -> OptionRules.set(options, settings))
-        .warningOf(OptionRules.keysOf(settings));
-  }
-
-  /** Refuses what {@link #setOptions} would, and changes nothing. */
-  public VolfileChanges planOptions(String name, List<Options.Setting> settings) {
-    Cluster cluster = log.current();
-    Volume volume = cluster.volume(name);
-    return VolfileDiffs.of(
-        cluster, volume, volume.withOptions(OptionRules.set(volume.options(), settings)));
-  }
-
-  public VolumeInfo resetOptions(String name, @Nullable String key) {
-    return changeOptions(name, options -> OptionRules.reset(options, key))
-        .warningOf(OptionRules.keysOf(key));
-  }
-
-  public Volumes.VolfileText volfile(String name, @Nullable String brick) {
-    Cluster cluster = log.current();
-    Volume volume = cluster.volume(name);
-    return new Volumes.VolfileText(
-        brick == null
-            ? ClientVolfile.of(cluster, volume)
-            : BrickVolfile.of(volume, BrickAddress.find(volume, brick)));
-  }
-
-  public VolumeStatus status(String name, List<TaskStatus> tasks) {
-    Cluster cluster = log.current();
-    Volume volume = cluster.volume(name).started();
-    Answers<AgentStatus> answers = agents.onEach(cluster.nodes().keySet(), AgentLink::status);
-    Set<String> members =
-        volume.bricks().stream().map(volume::subvolume).collect(Collectors.toSet());
-    List<String> relaying =
-        answers.byNode().entrySet().stream()
-            .flatMap(
-                agent ->
-                    agent.getValue().bricks().stream()
-                        .filter(
-                            brick ->
-                                brick.volume().equals(name) && !members.contains(brick.subvolume()))
-                        .map(brick -> cluster.node(agent.getKey()).host() + ":" + brick.path()))
-            .toList();
-    return new VolumeStatus(
-        name,
-        volume.bricks().stream().map(brick -> status(volume, brick, answers)).toList(),
-        tasks,
-        relaying,
-        healers(cluster, volume, answers));
-  }
-
-  private static List<VolumeStatus.Healer> healers(
-      Cluster cluster, Volume volume, Answers<AgentStatus> answers) {
-    return volume.nodeIds().stream()
-        .filter(_ -> volume.isReplicated() && BrickOptions.SELF_HEAL.isOn(volume.options()))
-        .map(
-            id -> {
-              AgentStatus agent = answers.byNode().get(id);
-              Node node = cluster.node(id);
-              return new VolumeStatus.Healer(
-                  Actor.nameOf(node), id, agent != null, agent == null ? 0 : agent.pid());
-            })
-        .toList();
-  }
-
-  private List<VolumeStatus.Brick> bricks(Volume volume, Function<AgentLink, AgentStatus> ask) {
-    Answers<AgentStatus> answers = agents.onEach(volume.nodeIds(), ask);
-    return volume.bricks().stream()
-        .filter(brick -> !brick.switchedOff())
-        .map(brick -> status(volume, brick, answers))
-        .toList();
-  }
-
-  private static VolumeStatus.Brick status(
-      Volume volume, Brick brick, Answers<AgentStatus> answers) {
-    if (brick.switchedOff()) {
-      return offline(brick, "It is being reset. Finish with reset-brick and commit.");
-    }
-    AgentStatus agent = answers.byNode().get(brick.nodeId());
-    if (agent == null) {
-      return offline(brick, requireNonNull(answers.refusals().get(brick.nodeId())).getMessage());
-    }
-    return agent.bricks().stream()
-        .filter(its -> its.subvolume().equals(volume.subvolume(brick)))
-        .findFirst()
-        .map(
-            its ->
-                new VolumeStatus.Brick(
-                    brick.host(),
-                    brick.path(),
-                    brick.nodeId(),
-                    its.online(),
-                    brick.port(),
-                    its.online() ? agent.pid() : 0,
-                    its.problem(),
-                    its.warnings()))
-        .orElseGet(() -> offline(brick, "Its agent is still catching up. Ask again in a moment."));
-  }
-
-  private static VolumeStatus.Brick offline(Brick brick, String problem) {
-    return new VolumeStatus.Brick(
-        brick.host(), brick.path(), brick.nodeId(), false, brick.port(), 0, problem, List.of());
-  }
-
-  private VolumeInfo changeOptions(String name, UnaryOperator<Map<String, String>> change) {
-    Volume changed = log.update(name, volume -> volume.withOptions(change.apply(volume.options())));
-    agents.converge();
-    return changed.info();
   }
 
   private VolumeInfo inTurn(String verb, Supplier<Volume> command) {

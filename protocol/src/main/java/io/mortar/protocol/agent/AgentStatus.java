@@ -26,4 +26,8 @@ public record AgentStatus(UUID nodeId, long pid, long revision, List<Brick> bric
       return problem == null;
     }
   }
+
+  public boolean serves(String subvolume) {
+    return bricks.stream().anyMatch(brick -> brick.online() && brick.subvolume().equals(subvolume));
+  }
 }

@@ -41,7 +41,11 @@ public record TaskStatus(
     PAUSED,
     STOPPED,
     COMPLETED,
-    FAILED
+    FAILED;
+
+    public boolean isUnderWay() {
+      return this == RUNNING || this == PAUSED;
+    }
   }
 
   /** {@code files} and {@code bytes} were moved; {@code scanned} files were looked at. */

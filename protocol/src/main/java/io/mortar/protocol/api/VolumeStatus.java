@@ -39,5 +39,9 @@ public record VolumeStatus(
       int port,
       long pid,
       @Nullable String problem,
-      List<String> warnings) {}
+      List<String> warnings) {
+    public String name() {
+      return host + ":" + path;
+    }
+  }
 }
