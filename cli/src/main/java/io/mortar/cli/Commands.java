@@ -1,5 +1,6 @@
 package io.mortar.cli;
 
+import io.mortar.cli.adoption.ImportCommand;
 import io.mortar.cli.command.Catalog;
 import io.mortar.cli.command.Catalog.Group;
 import io.mortar.cli.command.Help;
@@ -16,15 +17,15 @@ import io.mortar.cli.monitor.ProfileCommands;
 import io.mortar.cli.monitor.TopCommand;
 import io.mortar.cli.node.DaemonCommands;
 import io.mortar.cli.node.NodeCommands;
-import io.mortar.cli.script.Script;
+import io.mortar.cli.pool.PoolCommands;
+import io.mortar.cli.script.Builtins;
 import io.mortar.cli.store.BackupCommands;
 import io.mortar.cli.store.HistoryCommand;
-import io.mortar.cli.store.ImportCommand;
+import io.mortar.cli.task.MigrateCommand;
 import io.mortar.cli.task.TaskCommands;
 import io.mortar.cli.volume.ExchangeCommands;
 import io.mortar.cli.volume.MissingFeatures;
 import io.mortar.cli.volume.OptionCommands;
-import io.mortar.cli.volume.PoolCommands;
 import io.mortar.cli.volume.StatusCommands;
 import io.mortar.cli.volume.VolumeCommands;
 import java.util.List;
@@ -42,6 +43,7 @@ public final class Commands {
               Group.of("volume", () -> StatusCommands.all()),
               Group.of("volume", () -> OptionCommands.all()),
               Group.of("volume", () -> TaskCommands.rebalance()),
+              Group.of("volume", () -> MigrateCommand.all()),
               Group.of("volume", () -> TaskCommands.removeBrick()),
               Group.of("volume", () -> LeaseCommands.all()),
               Group.of("volume", () -> LockCommands.all()),
@@ -58,7 +60,7 @@ public final class Commands {
               Group.of("fs", () -> FsCommands.all()),
               Group.of("doctor", () -> List.of(Doctor.command())),
               Group.of("demo", () -> List.of(Demo.command())),
-              Group.of("set echo exit", () -> Script.commands()),
+              Group.of("set echo exit", () -> Builtins.all()),
               Group.of("complete-line", () -> List.of(Completion.command())),
               Group.of("help", () -> List.of(Help.command()))));
 

@@ -10,7 +10,6 @@ import java.io.BufferedReader;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
@@ -38,16 +37,11 @@ public final class Main {
     int status;
     try (var context =
         new Context(Commands.CATALOG, state, output, confirmation, System.getenv())) {
-      status = run(context, List.of(arguments), System.in, typed);
+      status = Modes.run(context, List.of(arguments), System.in, typed);
     } catch (UncheckedIOException _) {
       status = 1; // The output is closed, so not even a failure can be reported.
     }
     System.exit(status);
-  }
-
-  /** {@code typed} tells whether {@code input} is a terminal. Returns the exit status. */
-  static int run(Context base, List<String> arguments, InputStream input, boolean typed) {
-    return Modes.run(base, arguments, input, typed);
   }
 
   private static @Nullable String ask(Output output, String question) throws IOException {

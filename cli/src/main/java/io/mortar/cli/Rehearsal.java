@@ -67,7 +67,7 @@ public final class Rehearsal {
           Model.toJson(new Endpoint(loopback.getHostAddress(), server.getAddress().getPort(), 0)));
       byte[] script = String.join("\n", COMMANDS).getBytes(StandardCharsets.UTF_8);
       for (String flag : List.of("--mode=script", "--xml", "--json")) {
-        if (Main.run(context, List.of(flag), new ByteArrayInputStream(script), false) != 0) {
+        if (Modes.run(context, List.of(flag), new ByteArrayInputStream(script), false) != 0) {
           throw new IllegalStateException("The rehearsal failed with " + flag);
         }
       }

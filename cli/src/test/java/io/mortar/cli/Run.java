@@ -31,7 +31,7 @@ record Run(int status, String out, String err) {
             output,
             confirmation,
             Map.of("USER", "ada", "DIR", "/srv"))) {
-      int status = Main.run(context, List.of(words), new ByteArrayInputStream(input), false);
+      int status = Modes.run(context, List.of(words), new ByteArrayInputStream(input), false);
       return new Run(
           status, out.toString(StandardCharsets.UTF_8), err.toString(StandardCharsets.UTF_8));
     }

@@ -3,20 +3,18 @@ package io.mortar.cli.demo;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
-import io.mortar.cli.command.Failure;
 import io.mortar.cli.node.LocalNode;
 import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.script.Script;
+import io.mortar.cli.script.ScriptFile;
 import java.io.IOException;
-import java.io.InputStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** The {@code demo} command. */
 public final class Demo {
   private static final String EXAMPLE = "examples/live-rebalance.mortar";
-  private static final int SCRIPT_BYTES_MAX = 1 << 20;
+  private static final int SCRIPT_MEGABYTES_MAX = 1;
 
   private Demo() {}
 
@@ -30,8 +28,9 @@ public final class Demo {
 
   private static void run(Context context, Arguments arguments)
       throws IOException, InterruptedException {
+    Path file = arguments.find("FILE").map(Path::of).orElse(LocalNode.home().resolve(EXAMPLE));
     String script =
-        read(arguments.find("FILE").map(Path::of).orElse(LocalNode.home().resolve(EXAMPLE)));
+        ScriptFile.decode(ScriptFile.read(file, SCRIPT_MEGABYTES_MAX, "run it with 'mortar -f'"));
     var narrator = new Narrator(context);
     try (var cluster = new ScratchCluster(context.output());
         Context inside = context.inStateDirectory(cluster.state())) {
@@ -44,18 +43,5 @@ public final class Demo {
     }
     narrator.show("");
     context.print(Report.message("demo: success: every step was true, and the cluster is gone"));
-  }
-
-  private static String read(Path file) throws IOException {
-    if (Files.isDirectory(file)) {
-      throw new Failure(file + " is a directory, not a script.");
-    }
-    try (InputStream in = Files.newInputStream(file)) {
-      byte[] text = in.readNBytes(SCRIPT_BYTES_MAX + 1);
-      if (text.length > SCRIPT_BYTES_MAX) {
-        throw new Failure(file + " is larger than 1 MB; run it with 'mortar -f'.");
-      }
-      return Script.decode(text);
-    }
   }
 }

@@ -67,7 +67,7 @@ final class ClusterChecks {
     List<VolumeStatus.Brick> bricks = daemon.call(Routes.VOLUME_STATUS, volume).bricks();
     int before = findings.size();
     for (VolumeStatus.Brick brick : bricks) {
-      String name = brick.host() + ":" + brick.path() + " of " + volume;
+      String name = brick.name() + " of " + volume;
       if (!brick.online()) {
         findings.add(
             Finding.failed(

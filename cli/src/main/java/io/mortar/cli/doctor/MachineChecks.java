@@ -10,9 +10,11 @@ import io.mortar.cli.output.Units;
 import io.mortar.protocol.StateFiles;
 import io.mortar.protocol.agent.DesiredState;
 import java.io.IOException;
+import java.lang.module.ModuleFinder;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.ByteBuffer;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.UserDefinedFileAttributeView;
@@ -67,7 +69,7 @@ final class MachineChecks {
     String jdk = "Java " + Runtime.version() + " in " + System.getProperty("java.home");
     List<String> missing =
         Stream.of("java.sql", "java.naming", "java.management", "jdk.unsupported")
-            .filter(module -> java.lang.module.ModuleFinder.ofSystem().find(module).isEmpty())
+            .filter(module -> ModuleFinder.ofSystem().find(module).isEmpty())
             .toList();
     return missing.isEmpty()
         ? Finding.ok("jdk", jdk)
@@ -172,7 +174,7 @@ final class MachineChecks {
       return Finding.ok("xattrs", shown + " keeps extended attributes");
     } catch (IOException e) {
       String reason =
-          e instanceof java.nio.file.FileSystemException named && named.getReason() != null
+          e instanceof FileSystemException named && named.getReason() != null
               ? named.getReason()
               : Failure.of(e).line();
       return Finding.failed(

@@ -72,10 +72,6 @@ record Activity(
               brick.counters().totals()));
     }
     TaskStatus task = now.task();
-    boolean underWay =
-        task != null
-            && (task.state() == TaskStatus.State.RUNNING
-                || task.state() == TaskStatus.State.PAUSED);
     return new Activity(
         now.volume(),
         bricks,
@@ -83,7 +79,7 @@ record Activity(
             .sorted(Comparator.comparingDouble(Fop::callsPerSecond).reversed())
             .toList(),
         now.offline(),
-        underWay ? task : null);
+        task != null && task.state().isUnderWay() ? task : null);
   }
 
   private static boolean hasRestarted(Traffic from, Traffic to) {

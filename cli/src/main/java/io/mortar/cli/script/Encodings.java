@@ -7,8 +7,12 @@ import java.nio.charset.StandardCharsets;
 public final class Encodings {
   private Encodings() {}
 
+  public static Charset of(byte[] saved) {
+    return saved.length < 2 ? StandardCharsets.UTF_8 : of(saved[0] & 0xff, saved[1] & 0xff);
+  }
+
   /** Without a byte-order mark, UTF-16 shows in the zero half of the first, ASCII, character. */
-  public static Charset of(int first, int second) {
+  static Charset of(int first, int second) {
     if ((first == 0xff && second == 0xfe) || (first > 0 && second == 0)) {
       return StandardCharsets.UTF_16LE;
     }

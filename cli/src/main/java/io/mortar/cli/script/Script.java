@@ -1,11 +1,9 @@
 package io.mortar.cli.script;
 
-import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Dispatcher;
 import io.mortar.cli.command.Failure;
-import io.mortar.cli.command.GlobalFlags;
 import io.mortar.cli.command.Invocation;
 import io.mortar.cli.command.ScriptFlags;
 import io.mortar.cli.node.Remote;
@@ -14,9 +12,7 @@ import io.mortar.cli.output.Units;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
@@ -24,7 +20,7 @@ import java.util.Map;
 
 /** Runs commands one after another, up to the first that fails unless told to keep going. */
 public final class Script {
-  private static final int FILE_BYTES_MAX = 16 << 20;
+  private static final int FILE_MEGABYTES_MAX = 16;
   private static final ScriptFlags PLAIN = new ScriptFlags(null, false, false);
 
   private final Context context;
@@ -49,9 +45,10 @@ public final class Script {
       script.run("stdin", input);
       return;
     }
-    byte[] text = read(Path.of(file));
+    byte[] text =
+        ScriptFile.read(Path.of(file), FILE_MEGABYTES_MAX, "give it on standard input instead");
     if (!flags.dryRun()) {
-      checkLegible(file, text);
+      ScriptFile.checkLegible(file, text);
     }
     script.run(file, new ByteArrayInputStream(text));
   }
@@ -98,9 +95,9 @@ public final class Script {
         throw Failure.of(new InterruptedException());
       }
       List<String> words = Words.split(line, context.variables()::get);
-      last = isExit(words);
+      last = Builtins.isExit(words);
       if (last) {
-        checkExit(words);
+        Builtins.checkExit(words);
         return false;
       }
       if (words.isEmpty()) {
@@ -155,84 +152,5 @@ public final class Script {
       Failure.of(e).report(context.output());
     }
     return true;
-  }
-
-  /** The commands that only make sense in a script or the shell. */
-  public static List<Command> commands() {
-    return List.of(
-        Command.of(
-                "set NAME VALUE",
-                "Gives ${NAME} a value for the rest of the script or shell.",
-                Script::set)
-            .example("set VOL media"),
-        Command.of(
-                "echo [TEXT...]",
-                "Prints a line.",
-                (context, arguments) ->
-                    context.print(Report.message(String.join(" ", arguments.all("TEXT")))))
-            .example("echo \"media is ready\""),
-        Command.of("exit", "Ends the script or shell; so does quit.", (_, _) -> {})
-            .example("exit"));
-  }
-
-  private static void set(Context context, Arguments arguments) {
-    String name = arguments.get("NAME");
-    if (!Words.isVariableName(name)) {
-      throw Failure.usage(
-          "'" + name + "' is no variable name; use letters, digits and underscores.");
-    }
-    context.variables().put(name, arguments.get("VALUE"));
-  }
-
-  /** The text of a script, whichever encoding it was saved in. */
-  public static String decode(byte[] saved) {
-    Charset encoding =
-        saved.length < 2 ? StandardCharsets.UTF_8 : Encodings.of(saved[0] & 0xff, saved[1] & 0xff);
-    String text = new String(saved, encoding);
-    return text.startsWith("\uFEFF") ? text.substring(1) : text;
-  }
-
-  private static boolean isExit(List<String> words) {
-    return words.stream()
-        .filter(word -> !word.startsWith("--"))
-        .findFirst()
-        .filter(List.of("exit", "quit")::contains)
-        .isPresent();
-  }
-
-  private static void checkExit(List<String> words) {
-    if (GlobalFlags.of(words).rest().size() > 1) {
-      throw Failure.usage(
-          "exit takes nothing after it; a script's status is that of its commands.");
-    }
-  }
-
-  private static byte[] read(Path file) throws IOException {
-    if (Files.isDirectory(file)) {
-      throw new Failure(file + " is a directory, not a script.");
-    }
-    try (InputStream in = Files.newInputStream(file)) {
-      byte[] text = in.readNBytes(FILE_BYTES_MAX + 1);
-      if (text.length > FILE_BYTES_MAX) {
-        throw new Failure(file + " is larger than 16 MB; give it on standard input instead.");
-      }
-      return text;
-    }
-  }
-
-  /** A file with a wrong encoding or a broken quote runs not at all, rather than by half. */
-  private static void checkLegible(String name, byte[] text) throws IOException {
-    var lines = new Lines(new ByteArrayInputStream(text));
-    try {
-      for (String line = lines.next(); line != null; line = lines.next()) {
-        List<String> words = Words.split(line, _ -> "");
-        if (isExit(words)) {
-          checkExit(words);
-          return;
-        }
-      }
-    } catch (Failure failure) {
-      throw failure.at(name + ":" + lines.number());
-    }
   }
 }

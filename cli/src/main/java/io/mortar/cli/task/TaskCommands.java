@@ -7,15 +7,13 @@ import io.mortar.cli.command.Option;
 import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Report;
-import io.mortar.cli.output.Table;
-import io.mortar.cli.output.Units;
 import io.mortar.protocol.api.Route;
-import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.Tasks;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The commands that a rebalance and a drain share, and how each starts. */
 public final class TaskCommands {
@@ -31,55 +29,42 @@ public final class TaskCommands {
   }
 
   public static List<Command> rebalance() {
-    var shared = new TaskCommands(Job.REBALANCE);
-    List<Command> commands =
-        new ArrayList<>(
-            List.of(
-                shared
-                    .job
-                    .command(
-                        "start [force]",
-                        "Spreads the files over the bricks; with force, onto nearly full ones too.",
-                        shared::start)
-                    .with(SUBTREE, WAIT),
-                shared
-                    .job
-                    .command(
-                        "fix-layout start",
-                        "Spreads new files over the bricks, and moves none.",
-                        shared::start)
-                    .with(SUBTREE, WAIT),
-                shared
-                    .job
-                    .command(
-                        "plan [force]",
-                        "Shows what a rebalance would move, and whether it fits.",
-                        shared::plan)
-                    .with(SUBTREE)));
-    commands.addAll(shared.controls());
-    commands.add(
-        Command.of(
-                "volume migrate VOL PATH BRICK",
-                "Moves one file to a brick, with its locks and leases.",
-                TaskCommands::migrate)
-            .example("volume migrate media /ledger.db node2:/srv/b2"));
-    return commands;
+    var commands = new TaskCommands(Job.REBALANCE);
+    return Stream.of(commands.rebalanceStarts(), commands.controls())
+        .flatMap(List::stream)
+        .toList();
   }
 
   public static List<Command> removeBrick() {
-    var shared = new TaskCommands(Job.DRAIN);
-    List<Command> commands =
-        new ArrayList<>(
-            List.of(
-                shared
-                    .job
-                    .command("start", "Moves all files off the bricks.", shared::start)
-                    .with(WAIT),
-                shared.job.command(
-                    "plan", "Shows what a drain would move, and whether it fits.", shared::plan)));
-    commands.addAll(shared.controls());
-    commands.addAll(CommitCommands.all());
-    return commands;
+    var commands = new TaskCommands(Job.DRAIN);
+    return Stream.of(commands.drainStarts(), commands.controls(), CommitCommands.all())
+        .flatMap(List::stream)
+        .toList();
+  }
+
+  private List<Command> rebalanceStarts() {
+    return List.of(
+        job.command(
+                "start [force]",
+                "Spreads the files over the bricks; with force, onto nearly full ones too.",
+                this::start)
+            .with(SUBTREE, WAIT),
+        job.command(
+                "fix-layout start",
+                "Spreads new files over the bricks, and moves none.",
+                this::start)
+            .with(SUBTREE, WAIT),
+        job.command(
+                "plan [force]",
+                "Shows what a rebalance would move, and whether it fits.",
+                this::plan)
+            .with(SUBTREE));
+  }
+
+  private List<Command> drainStarts() {
+    return List.of(
+        job.command("start", "Moves all files off the bricks.", this::start).with(WAIT),
+        job.command("plan", "Shows what a drain would move, and whether it fits.", this::plan));
   }
 
   private List<Command> controls() {
@@ -154,30 +139,7 @@ public final class TaskCommands {
         Daemon.of(context)
             .patiently()
             .call(job.routes().plan(), arguments.get("VOL"), request(arguments));
-    var table = new Table("BRICK", "FILES-OUT", "SIZE-OUT", "FILES-IN", "SIZE-IN", "FREE", "FITS");
-    for (Tasks.BrickPlan it : plan.bricks()) {
-      table.row(
-          it.brick(),
-          it.filesOut(),
-          Units.size(it.bytesOut()),
-          it.filesIn(),
-          Units.size(it.bytesIn()),
-          Units.size(it.bytesFree()),
-          it.fits() ? "yes" : "no");
-    }
-    List<String> lines = new ArrayList<>(table.lines(context.output().columns()));
-    lines.add(
-        "Would move "
-            + plan.files()
-            + " of "
-            + Units.count(plan.scanned(), "file")
-            + " ("
-            + Units.size(plan.bytes())
-            + "). "
-            + (plan.fits()
-                ? "Everything fits."
-                : "Not everything fits; add a brick or free some space first."));
-    context.print(Report.of("plan", plan, lines));
+    context.print(TaskReports.plan(plan, context.output().columns()));
   }
 
   private void failures(Context context, Arguments arguments) throws IOException {
@@ -195,40 +157,14 @@ public final class TaskCommands {
       total = page.total();
       next = page.next();
     }
-    var table = new Table("PATH", "BRICK", "OUTCOME", "REASON");
-    rows.forEach(
-        row ->
-            table.row(row.path(), row.brick(), row.skipped() ? "skipped" : "failed", row.reason()));
     context.print(
-        Report.of(
-            "failures",
-            new Tasks.Failures(rows, total, null),
-            table.linesOr("No failures.", context.output().columns())));
+        TaskReports.failures(new Tasks.Failures(rows, total, null), context.output().columns()));
     if (total > rows.size()) {
       context
           .output()
           .remark(
               "Showing " + rows.size() + " of " + total + "; 'failures retry' covers them all.");
     }
-  }
-
-  private static void migrate(Context context, Arguments arguments) throws IOException {
-    var request = new Tasks.Migrate(arguments.get("PATH"), arguments.get("BRICK"));
-    Tasks.Migrated file =
-        Daemon.of(context).patiently().call(Routes.MIGRATE, arguments.get("VOL"), request);
-    String outcome =
-        file.moved()
-            ? " moved from "
-                + file.source()
-                + " to "
-                + file.target()
-                + " ("
-                + Units.size(file.bytes())
-                + ")"
-            : " is on " + file.target() + " already";
-    context.print(
-        Report.of(
-            "volMigrate", file, List.of("volume migrate: success: " + file.path() + outcome)));
   }
 
   private static TaskStatus call(

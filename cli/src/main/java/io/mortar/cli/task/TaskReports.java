@@ -7,11 +7,12 @@ import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Table;
 import io.mortar.cli.output.Units;
 import io.mortar.protocol.api.TaskStatus;
+import io.mortar.protocol.api.Tasks;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 
-/** A task's state, in gluster's columns and elements. */
+/** A task's plan, state and failures. Its state is in gluster's columns and elements. */
 final class TaskReports {
   private static final int OP_START = 1;
   private static final int OP_STOP = 2;
@@ -81,6 +82,41 @@ final class TaskReports {
         task,
         () -> List.of(job.success(verb, task.volume()) + ": " + task.statusText()),
         status(job, task, output).xml());
+  }
+
+  static Report plan(Tasks.Plan plan, int columns) {
+    var table = new Table("BRICK", "FILES-OUT", "SIZE-OUT", "FILES-IN", "SIZE-IN", "FREE", "FITS");
+    for (Tasks.BrickPlan it : plan.bricks()) {
+      table.row(
+          it.brick(),
+          it.filesOut(),
+          Units.size(it.bytesOut()),
+          it.filesIn(),
+          Units.size(it.bytesIn()),
+          Units.size(it.bytesFree()),
+          it.fits() ? "yes" : "no");
+    }
+    List<String> lines = new ArrayList<>(table.lines(columns));
+    lines.add(
+        "Would move "
+            + plan.files()
+            + " of "
+            + Units.count(plan.scanned(), "file")
+            + " ("
+            + Units.size(plan.bytes())
+            + "). "
+            + (plan.fits()
+                ? "Everything fits."
+                : "Not everything fits; add a brick or free some space first."));
+    return Report.of("plan", plan, lines);
+  }
+
+  static Report failures(Tasks.Failures failures, int columns) {
+    var table = new Table("PATH", "BRICK", "OUTCOME", "REASON");
+    for (Tasks.Failure row : failures.rows()) {
+      table.row(row.path(), row.brick(), row.skipped() ? "skipped" : "failed", row.reason());
+    }
+    return Report.of("failures", failures, table.linesOr("No failures.", columns));
   }
 
   private static Report table(

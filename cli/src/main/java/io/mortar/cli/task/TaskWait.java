@@ -35,7 +35,7 @@ final class TaskWait {
   void untilEnd(TaskStatus first) throws IOException, InterruptedException {
     TaskStatus task = first;
     try {
-      while (task.state() == TaskStatus.State.RUNNING || task.state() == TaskStatus.State.PAUSED) {
+      while (task.state().isUnderWay()) {
         show(task);
         task = next(task);
       }

@@ -6,7 +6,6 @@ import io.mortar.protocol.agent.ClientInfo;
 import io.mortar.protocol.api.VolumeStatus;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 
 /** Each brick's connections, as gluster's {@code volume status VOL clients} shows them. */
 final class ConnectionReport {
@@ -18,7 +17,7 @@ final class ConnectionReport {
     static Volume of(VolumeStatus status, List<ClientInfo> clients) {
       List<Brick> bricks = new ArrayList<>();
       for (VolumeStatus.Brick brick : status.bricks()) {
-        String name = StatusReports.name(brick);
+        String name = brick.name();
         bricks.add(
             new Brick(
                 brick,
@@ -34,20 +33,14 @@ final class ConnectionReport {
   private ConnectionReport() {}
 
   static Report of(List<Volume> volumes) {
-    return new Report(
-        Map.of("volumes", volumes),
-        () -> volumes.stream().flatMap(volume -> text(volume).stream()).toList(),
-        xml -> {
-          Element all = xml.open("volStatus").open("volumes");
-          volumes.forEach(volume -> describe(all.open("volume"), volume));
-        });
+    return StatusReports.byVolume(volumes, ConnectionReport::text, ConnectionReport::describe);
   }
 
   private static List<String> text(Volume volume) {
     List<String> lines =
         new ArrayList<>(List.of("Client connections for volume " + volume.name(), RULE));
     for (Brick brick : volume.bricks()) {
-      lines.add("Brick : " + StatusReports.name(brick.status()));
+      lines.add("Brick : " + brick.status().name());
       lines.add(
           brick.status().online()
               ? "Clients connected : " + brick.connections().size()

@@ -26,7 +26,7 @@ final class DetailReport {
       return new Volume(
           status.name(),
           status.bricks().stream()
-              .map(brick -> new Brick(brick, found.get(StatusReports.name(brick))))
+              .map(brick -> new Brick(brick, found.get(brick.name())))
               .toList());
     }
   }
@@ -34,19 +34,7 @@ final class DetailReport {
   private DetailReport() {}
 
   static Report of(List<Volume> volumes) {
-    return new Report(
-        Map.of("volumes", volumes),
-        () -> volumes.stream().flatMap(volume -> text(volume).stream()).toList(),
-        xml -> {
-          Element all = xml.open("volStatus").open("volumes");
-          for (Volume volume : volumes) {
-            Element element =
-                all.open("volume")
-                    .add("volName", volume.name())
-                    .add("nodeCount", volume.bricks().size());
-            volume.bricks().forEach(brick -> element.add(node(brick)));
-          }
-        });
+    return StatusReports.byVolume(volumes, DetailReport::text, DetailReport::describe);
   }
 
   private static List<String> text(Volume volume) {
@@ -59,7 +47,7 @@ final class DetailReport {
       Collections.addAll(
           lines,
           StatusReports.RULE,
-          StatusReports.field("Brick", "Brick " + StatusReports.name(brick.status())),
+          StatusReports.field("Brick", "Brick " + brick.status().name()),
           field("TCP Port", online.map(VolumeStatus.Brick::port)),
           field("RDMA Port", online.map(_ -> 0)),
           StatusReports.field("Online", online.isPresent() ? "Y" : "N"),
@@ -82,6 +70,11 @@ final class DetailReport {
 
   private static String field(String name, Optional<?> value) {
     return StatusReports.field(name, value.map(String::valueOf).orElse(StatusReports.NONE));
+  }
+
+  private static void describe(Element xml, Volume volume) {
+    xml.add("volName", volume.name()).add("nodeCount", volume.bricks().size());
+    volume.bricks().forEach(brick -> xml.add(node(brick)));
   }
 
   private static Element node(Brick brick) {

@@ -72,21 +72,15 @@ public final class OptionCommands {
   }
 
   private static void set(Context context, Arguments arguments) throws IOException {
+    var change = new Options.Change(settings(arguments));
     if (arguments.has("--dry-run")) {
       VolfileChanges plan =
-          Daemon.of(context)
-              .call(
-                  Routes.PLAN_OPTIONS,
-                  arguments.get("VOL"),
-                  new Options.Change(settings(arguments)));
+          Daemon.of(context).call(Routes.PLAN_OPTIONS, arguments.get("VOL"), change);
       context.print(OptionReports.plan(plan));
       warn(context, arguments.get("VOL"), plan.warnings());
       return;
     }
-    VolumeInfo volume =
-        Daemon.of(context)
-            .call(
-                Routes.SET_OPTIONS, arguments.get("VOL"), new Options.Change(settings(arguments)));
+    VolumeInfo volume = Daemon.of(context).call(Routes.SET_OPTIONS, arguments.get("VOL"), change);
     context.print(
         Report.operation(
             volume, List.of("volume set: success"), "volSet", "Set volume successful"));

@@ -107,7 +107,7 @@ public final class StatusCommands {
 
   private static VolumeStatus only(String name, VolumeStatus status) {
     List<VolumeStatus.Brick> bricks =
-        status.bricks().stream().filter(brick -> StatusReports.name(brick).equals(name)).toList();
+        status.bricks().stream().filter(brick -> brick.name().equals(name)).toList();
     if (bricks.isEmpty()) {
       throw new Failure("NO_SUCH_BRICK", "No brick " + name + " in volume " + status.name());
     }

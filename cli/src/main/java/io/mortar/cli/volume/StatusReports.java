@@ -34,10 +34,6 @@ final class StatusReports {
     return report(volumes, true, _ -> List.of(), (_, _) -> {});
   }
 
-  static String name(VolumeStatus.Brick brick) {
-    return brick.host() + ":" + brick.path();
-  }
-
   static Element node(VolumeStatus.Brick brick) {
     Object port = brick.online() ? brick.port() : NONE;
     var node =
@@ -65,31 +61,36 @@ final class StatusReports {
     return node.add("pid", healer.online() ? healer.pid() : -1);
   }
 
+  /** The frame that every form of status shares. */
+  static <V> Report byVolume(
+      List<V> volumes, Function<V, List<String>> text, BiConsumer<Element, V> xml) {
+    return new Report(
+        Map.of("volumes", volumes),
+        () -> volumes.stream().flatMap(volume -> text.apply(volume).stream()).toList(),
+        root -> {
+          Element all = root.open("volStatus").open("volumes");
+          volumes.forEach(volume -> xml.accept(all.open("volume"), volume));
+        });
+  }
+
   private static Report report(
       List<VolumeStatus> volumes,
       boolean withTasks,
       Function<VolumeStatus, List<String>> textBeforeTasks,
       BiConsumer<Element, VolumeStatus> xmlBeforeTasks) {
-    return new Report(
-        Map.of("volumes", volumes),
-        () -> {
-          List<String> lines = new ArrayList<>();
-          for (VolumeStatus volume : volumes) {
-            lines.addAll(textBeforeTasks.apply(volume));
-            lines.addAll(withTasks ? taskLines(volume) : List.of());
-          }
+    return byVolume(
+        volumes,
+        volume -> {
+          List<String> lines = new ArrayList<>(textBeforeTasks.apply(volume));
+          lines.addAll(withTasks ? taskLines(volume) : List.of());
           return lines;
         },
-        xml -> {
-          Element all = xml.open("volStatus").open("volumes");
-          for (VolumeStatus volume : volumes) {
-            Element element = all.open("volume").add("volName", volume.name());
-            xmlBeforeTasks.accept(element, volume);
-            if (withTasks) {
-              element.add(tasks(volume));
-            }
-            element.add("relaying", volume.relaying());
+        (xml, volume) -> {
+          xmlBeforeTasks.accept(xml.add("volName", volume.name()), volume);
+          if (withTasks) {
+            xml.add(tasks(volume));
           }
+          xml.add("relaying", volume.relaying());
         });
   }
 
@@ -102,7 +103,7 @@ final class StatusReports {
                 RULE));
     List<String> warnings = new ArrayList<>();
     for (VolumeStatus.Brick brick : volume.bricks()) {
-      String rest = "Brick " + name(brick);
+      String rest = "Brick " + brick.name();
       while (rest.codePointCount(0, rest.length()) > NAME_WIDTH) {
         int cut = rest.offsetByCodePoints(0, NAME_WIDTH);
         lines.add(rest.substring(0, cut));
@@ -113,9 +114,11 @@ final class StatusReports {
               ? row(rest, brick.port(), 0, "Y", brick.pid())
               : row(rest, NONE, NONE, "N", NONE));
       if (brick.problem() != null) {
-        warnings.add("Offline: " + name(brick) + ": " + brick.problem());
+        warnings.add("Offline: " + brick.name() + ": " + brick.problem());
       }
-      brick.warnings().forEach(warning -> warnings.add("Warning: " + name(brick) + ": " + warning));
+      brick
+          .warnings()
+          .forEach(warning -> warnings.add("Warning: " + brick.name() + ": " + warning));
     }
     for (VolumeStatus.Healer healer : volume.healers()) {
       lines.add(

@@ -1,4 +1,4 @@
-/** Commands that make, configure and show volumes and the pool, in gluster's words. */
+/** Commands that make, configure and show volumes, in gluster's words. */
 @NullMarked
 package io.mortar.cli.volume;
 

@@ -8,7 +8,7 @@ import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Output;
-import io.mortar.cli.script.Script;
+import io.mortar.cli.script.Builtins;
 import io.mortar.protocol.StateFiles;
 import java.io.ByteArrayOutputStream;
 import java.io.OutputStream;
@@ -62,7 +62,7 @@ class ShellTest {
         new Catalog(
             List.of(
                 Catalog.Group.of("hang", () -> List.of(hang)),
-                Catalog.Group.of("echo", Script::commands)));
+                Catalog.Group.of("echo", Builtins::all)));
     try (var keys = new PipedOutputStream();
         Terminal terminal =
             new ExternalTerminal(

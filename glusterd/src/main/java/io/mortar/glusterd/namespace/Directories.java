@@ -1,6 +1,5 @@
 package io.mortar.glusterd.namespace;
 
-
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.layout.LayoutRule;
 import io.mortar.glusterd.layout.Shares;
@@ -25,7 +24,6 @@ import org.jspecify.annotations.Nullable;
  * a rule.
  */
 public final class Directories {
-
   private static final int EVERY_ATTRIBUTE =
       Fop.Setattr.MODE
           | Fop.Setattr.UID

@@ -1,4 +1,4 @@
-package io.mortar.cli.volume;
+package io.mortar.cli.pool;
 
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;

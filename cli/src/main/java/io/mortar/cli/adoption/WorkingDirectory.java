@@ -1,10 +1,11 @@
-package io.mortar.cli.store;
+package io.mortar.cli.adoption;
 
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.script.Encodings;
 import io.mortar.protocol.api.Import;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -89,11 +90,8 @@ record WorkingDirectory(Path root) {
     try {
       return bytes.length < 2
           ? ""
-          : Encodings.of(bytes[0] & 0xff, bytes[1] & 0xff)
-              .newDecoder()
-              .decode(ByteBuffer.wrap(bytes))
-              .toString();
-    } catch (java.nio.charset.CharacterCodingException e) {
+          : Encodings.of(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+    } catch (CharacterCodingException e) {
       throw new IOException(file + " is not UTF-8 text; save it as that", e);
     }
   }

@@ -1,4 +1,4 @@
-package io.mortar.cli.store;
+package io.mortar.cli.adoption;
 
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
