@@ -7,12 +7,15 @@ import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.TaskStatus.State;
 import io.mortar.protocol.api.Tasks;
+import io.mortar.protocol.api.VolumeInfo;
 import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class TaskCommandsTest extends AgainstDaemon {
   private static TaskStatus task(State state, long failures, long skipped) {
@@ -136,6 +139,43 @@ class TaskCommandsTest extends AgainstDaemon {
             "h:/b2, which is offline");
     assertThat(run.status()).isEqualTo(1);
     assertThat(daemon.requests()).singleElement().asString().startsWith("GET");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"start", "status", "stop", "failures"})
+  void aDrainMayRepeatTheReplicaCountAsInGluster(String verb) {
+    daemon.on(Routes.VOLUME_INFO, replicated(0));
+    daemon.on(Routes.REMOVE_BRICK.start(), task(State.RUNNING, 0, 0));
+    daemon.on(Routes.REMOVE_BRICK.status(), task(State.RUNNING, 0, 0));
+    daemon.on(Routes.REMOVE_BRICK.stop(), task(State.STOPPED, 0, 0));
+    daemon.on(Routes.REMOVE_BRICK.failures(), new Tasks.Failures(List.of(), 0, null));
+
+    assertThat(mortar("volume remove-brick v replica 3 a:/b b:/b c:/b " + verb).status()).isZero();
+    assertThat(daemon.requests().getLast()).contains("a:/b", "c:/b").doesNotContain("replica");
+  }
+
+  @Test
+  void aDrainWithAnotherReplicaCountDoesNotStart() {
+    daemon.on(Routes.VOLUME_INFO, replicated(0));
+
+    assertThat(mortar("volume remove-brick v replica 2 a:/b start").err()).contains("use force");
+    assertThat(daemon.requests()).singleElement().asString().startsWith("GET");
+  }
+
+  @Test
+  void forceOnAnArbiterSetInEitherSpellingListsWhatWouldBeLost() {
+    daemon.on(Routes.VOLUME_INFO, replicated(1));
+    daemon.on(
+        Routes.REMAINING_FILES, new Tasks.Remaining(3, 2048, List.of(), 0, List.of(), List.of()));
+
+    for (String shape : List.of("replica 2 arbiter 1", "replica 3 arbiter 1")) {
+      assertThat(answering("n", "volume remove-brick v " + shape + " a:/b b:/b c:/b force").out())
+          .contains("lose 3 files");
+    }
+  }
+
+  private static VolumeInfo replicated(int arbiters) {
+    return new VolumeInfo("v", ID, VOLUME.state(), 3, arbiters, List.of(), Map.of(), List.of());
   }
 
   @Test

@@ -65,14 +65,12 @@ final class CommitCommands {
   }
 
   private static void force(Context context, Arguments arguments) throws IOException {
-    int replicas = BrickList.of(arguments).shape().replica();
-    if (replicas > 0
-        && replicas
-            != Daemon.of(context).call(Routes.VOLUME_INFO, arguments.get("VOL")).replicaCount()) {
-      lowerCount(context, arguments, replicas);
+    BrickList list = BrickList.of(arguments);
+    if (list.changesReplicas(context, arguments.get("VOL"))) {
+      lowerCount(context, arguments, list.replicas());
       return;
     }
-    var target = new Tasks.Target(BrickList.of(arguments).bricks());
+    var target = new Tasks.Target(list.bricks());
     Tasks.Remaining lost =
         Daemon.of(context).patiently().call(Routes.REMAINING_FILES, arguments.get("VOL"), target);
     List<String> losses = describe(lost, context.output().columns());

@@ -3,10 +3,12 @@ package io.mortar.cli.task;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
+import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Report;
+import io.mortar.cli.volume.BrickList;
 import io.mortar.protocol.api.Route;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.Tasks;
@@ -96,7 +98,8 @@ public final class TaskCommands {
   private void start(Context context, Arguments arguments)
       throws IOException, InterruptedException {
     TaskStatus task =
-        Daemon.of(context).call(job.routes().start(), arguments.get("VOL"), request(arguments));
+        Daemon.of(context)
+            .call(job.routes().start(), arguments.get("VOL"), request(context, arguments));
     conclude(context, arguments, task, TaskReports.started(job, task));
   }
 
@@ -138,7 +141,7 @@ public final class TaskCommands {
     Tasks.Plan plan =
         Daemon.of(context)
             .patiently()
-            .call(job.routes().plan(), arguments.get("VOL"), request(arguments));
+            .call(job.routes().plan(), arguments.get("VOL"), request(context, arguments));
     context.print(TaskReports.plan(plan, context.output().columns()));
   }
 
@@ -152,7 +155,7 @@ public final class TaskCommands {
               .call(
                   job.routes().failures(),
                   arguments.get("VOL"),
-                  new Tasks.FailureQuery(arguments.all("BRICK"), next, 0));
+                  new Tasks.FailureQuery(BrickList.of(arguments).bricks(), next, 0));
       rows.addAll(page.rows());
       total = page.total();
       next = page.next();
@@ -171,12 +174,18 @@ public final class TaskCommands {
       Context context, Arguments arguments, Route<Tasks.Target, TaskStatus> route)
       throws IOException {
     return Daemon.of(context)
-        .call(route, arguments.get("VOL"), new Tasks.Target(arguments.all("BRICK")));
+        .call(route, arguments.get("VOL"), new Tasks.Target(BrickList.of(arguments).bricks()));
   }
 
-  private static Tasks.Start request(Arguments arguments) {
+  private static Tasks.Start request(Context context, Arguments arguments) throws IOException {
+    BrickList list = BrickList.of(arguments);
+    if (list.changesReplicas(context, arguments.get("VOL"))) {
+      throw new Failure(
+          "INVALID_REPLICA_COUNT",
+          "A drain keeps the replica count. To lower it, which moves no file, use force.");
+    }
     return new Tasks.Start(
-        arguments.all("BRICK"),
+        list.bricks(),
         arguments.find(SUBTREE.name()).orElse(null),
         arguments.has("fix-layout"),
         arguments.has("force"));

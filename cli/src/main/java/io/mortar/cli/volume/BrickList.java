@@ -3,6 +3,8 @@ package io.mortar.cli.volume;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
+import io.mortar.cli.node.Daemon;
+import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.Volumes;
 import java.io.IOException;
 import java.util.HashMap;
@@ -33,6 +35,17 @@ public record BrickList(Volumes.Shape shape, @Nullable String transport, List<St
             count(given, "redundancy"),
             count(given, "stripe"));
     return new BrickList(shape, given.get("transport"), words.subList(at, words.size()));
+  }
+
+  /** The bricks in a set, its arbiter included; 0 if no count was given. */
+  public int replicas() {
+    return shape.replica() == 2 && shape.arbiter() == 1 ? 3 : shape.replica();
+  }
+
+  /** Whether it gives a replica count that the volume does not have. */
+  public boolean changesReplicas(Context context, String volume) throws IOException {
+    return replicas() > 0
+        && replicas() != Daemon.of(context).call(Routes.VOLUME_INFO, volume).replicaCount();
   }
 
   /** As gluster does, asks before it makes sets that cannot both survive a failure and agree. */
