@@ -57,6 +57,7 @@ class CompletionTest extends AgainstDaemon {
     "'help volume wa', watch",
     "'--keep', --keep-going",
     "'-f src/manual/mortar.f', src/manual/mortar.fish.in",
+    "'import --from src/manu', src/manual/",
     "'nonsense ', ''"
   })
   void offersWhatMayComeNext(String line, String expected) {

@@ -71,6 +71,18 @@ class HelpTest extends AgainstDaemon {
   }
 
   @Test
+  void everyFirstWordOfSeveralCommandsTakesHelpAfterIt() {
+    assertThat(
+            Commands.CATALOG.advertised().stream()
+                .map(command -> command.syntax().name())
+                .filter(name -> name.size() > 1)
+                .map(List::getFirst)
+                .distinct())
+        .contains("daemon")
+        .allSatisfy(word -> assertThat(mortar(word + " help").out()).contains("$ mortar " + word));
+  }
+
+  @Test
   void theOverviewFitsEightyColumns() {
     assertThat(mortar("help").out().lines())
         .anyMatch(line -> line.startsWith("  doctor "))

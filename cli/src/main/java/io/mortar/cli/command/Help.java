@@ -21,6 +21,7 @@ public final class Help {
           Map.entry("volume", "Makes, tunes and inspects volumes."),
           Map.entry("peer", "Adds, shows and removes nodes."),
           Map.entry("pool", "Lists all nodes."),
+          Map.entry("daemon", "Shows and changes the group of daemons."),
           Map.entry("fs", "Reads, writes, locks and leases files as a client."),
           Map.entry("volume set", "Sets options; 'set help' describes them."),
           Map.entry("volume status", "Shows bricks, clients and tasks."),
@@ -31,6 +32,8 @@ public final class Help {
           Map.entry("volume clear-locks", "Clears one kind of lock, as gluster does."),
           Map.entry("volume client", "Lists and evicts clients."),
           Map.entry("volume profile", "Counts and times the bricks' requests."),
+          Map.entry("volume heal", "Shows and steers self-heal; ends split brains."),
+          Map.entry("volume reset-brick", "Gives a replica a new disk in its old place."),
           Map.entry("fs await", "Waits for a recall, a loss, or a write in the background."),
           Map.entry("fs xattr", "Lists, shows, sets or removes extended attributes."),
           Map.entry("fs expect", "Fails unless something is true."));

@@ -78,7 +78,7 @@ final class Values {
           endsInKey(trail.typedFor(reading, "PAIR"))
               ? settings(trail.words().getLast())
               : keys(verb, volume);
-      case "FILE", "DIRECTORY" -> files();
+      case "FILE", "DIR", "DIRECTORY" -> files();
       default -> List.of();
     };
   }
