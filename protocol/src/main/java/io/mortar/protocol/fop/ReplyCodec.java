@@ -47,7 +47,7 @@ public final class ReplyCodec {
     out.int32(reply.result()).int32(reply.errno());
     switch (body) {
       case Body.Data _ -> {}
-      case Body.Found _ -> DictCodec.writeEvenIfEmpty(reply.xdata(), out);
+      case Body.Found _, Body.Locked _ -> DictCodec.writeEvenIfEmpty(reply.xdata(), out);
       default -> DictCodec.write(reply.xdata(), out);
     }
     switch (body) {

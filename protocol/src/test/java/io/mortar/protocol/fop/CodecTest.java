@@ -70,6 +70,15 @@ class CodecTest {
     }
   }
 
+  /** Replicate opens a file on a returning brick only if it could note so in this dict. */
+  @Example
+  void aLockReplyHasADictEvenIfEmpty() {
+    var reply = Reply.of(new Body.Locked(Flock.NONE));
+    var in = new XdrReader(XdrWriter.encode(out -> ReplyCodec.write(Procedure.LK, reply, out)));
+    in.skip(3 * Integer.BYTES);
+    assertThat(in.int32()).as("the count, which is -1 for no dict").isZero();
+  }
+
   @Example
   void aFailureCarriesItsWholeStruct() {
     var found = Reply.of(new Body.Found(Iatt.NONE, Iatt.NONE));
