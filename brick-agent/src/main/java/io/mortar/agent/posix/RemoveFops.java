@@ -26,6 +26,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Unlink, rmdir and rename. */
 final class RemoveFops {
+  /** Without the answer, nl-cache goes on believing in the name. */
+  private static final String LINKS_BEFORE = "get-link-count";
+
   private final Store store;
   private final Inodes inodes;
   private final Entries entries;
@@ -113,9 +116,11 @@ final class RemoveFops {
                 && !entry.file().isLinkFile())) {
           throw new FopException(Errno.EBUSY);
         }
+        int links = call.xdata().has(LINKS_BEFORE) ? entry.inode().attributes().nlink() : 0;
         removals.dropName(entry.inode(), name, () -> parent.fd().at(name.name()).remove(directory));
+        Dict xdata = directory ? Dict.EMPTY : attributesAfter(call, entry);
         return Reply.of(new Body.Changed(before, parent.touch(Stamp.modified(call))))
-            .withXdata(directory ? Dict.EMPTY : attributesAfter(call, entry));
+            .withXdata(links == 0 ? xdata : xdata.with(LINKS_BEFORE, new Value.Unsigned(links)));
       }
     }
   }

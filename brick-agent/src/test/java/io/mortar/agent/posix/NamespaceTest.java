@@ -416,6 +416,18 @@ class NamespaceTest extends OnBothKindsOfBrick {
     return errnos;
   }
 
+  @Test
+  void unlinkSaysHowManyNamesThereWere() {
+    String key = "get-link-count";
+    brick.ok(new Fop.Link(brick.file(name("one"), ""), name("two")));
+    Dict asking = Dict.EMPTY.with(key, 0);
+
+    assertThat(brick.ok(new Fop.Unlink(name("one"), 0), asking).xdata().get(key))
+        .isEqualTo(new Value.Unsigned(2));
+    assertThat(brick.ok(new Fop.Unlink(name("two"), 0), asking).xdata().get(key))
+        .isEqualTo(new Value.Unsigned(1));
+  }
+
   private static Iatt after(Reply reply) {
     return ((Value.Attributes) reply.xdata().get(Keys.POST_STAT)).iatt();
   }
