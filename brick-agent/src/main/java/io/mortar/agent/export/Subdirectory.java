@@ -6,8 +6,10 @@ import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.DirectoryEntry;
+import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Request;
@@ -37,6 +39,10 @@ public record Subdirectory(Gfid root) {
   public Reply toClient(Fop fop, Reply reply) {
     if (equals(WHOLE_VOLUME)) {
       return reply;
+    }
+    if (fop instanceof Fop.Getxattr get && get.name().equals(Keys.ANCESTRY_PATH)) {
+      // The client would follow the brick's path from its own root, to some other directory.
+      return Reply.error(Errno.ENODATA);
     }
     Map<String, Value> xdata = new LinkedHashMap<>(reply.xdata().entries());
     xdata.replaceAll(

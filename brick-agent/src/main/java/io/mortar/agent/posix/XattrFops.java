@@ -168,7 +168,7 @@ final class XattrFops {
         String path = inodes.path(inode);
         yield text(Bytes.latin1(Bytes.utf8(brick).latin1() + (path.isEmpty() ? "/" : path) + ">"));
       }
-      case "glusterfs.gfid2path" -> {
+      case "glusterfs.gfid2path", Keys.ANCESTRY_PATH -> {
         String path = inodes.path(inode);
         yield text(Bytes.latin1(path.isEmpty() ? "/" : path));
       }

@@ -193,6 +193,13 @@ class ExportLayersTest {
   }
 
   @Test
+  void aSubdirectoryGivesNoPathToHealBy() {
+    var ancestry = new Fop.Getxattr(Gfid.ROOT, Fop.NO_FD, Keys.ANCESTRY_PATH);
+
+    assertThat(sendFromHome(ancestry, Dict.EMPTY).failedWith(Errno.ENODATA)).isTrue();
+  }
+
+  @Test
   void nothingLeadsOutOfASubdirectory() {
     Gfid other = brick.directory(name("other"));
     Dict forged = TestBrick.newGfid().with(Subdirectory.KEY, Gfid.ROOT.bytes());

@@ -36,6 +36,13 @@ class XattrTest extends OnBothKindsOfBrick {
     assertThat(brick.xattrs(Gfid.ROOT, key).text(key)).isEqualTo("/");
   }
 
+  @Test
+  void aDirectoryTellsItsAncestry() {
+    Gfid inner = brick.directory(name(brick.directory(name("a")), "b"));
+
+    assertThat(brick.xattrs(inner, Keys.ANCESTRY_PATH).text(Keys.ANCESTRY_PATH)).isEqualTo("/a/b");
+  }
+
   private Gfid file;
 
   @BeforeEach

@@ -19,6 +19,9 @@ public final class Keys {
   /** A getxattr of this, then {@code whence,start-length}, ends its owner's wait for that lock. */
   public static final String CANCEL_LOCK_WAIT_PREFIX = "glusterfs.intrlk.tposix.kblocked.";
 
+  /** A getxattr: the path by which distribute heals a directory that it knows only by gfid. */
+  public static final String ANCESTRY_PATH = "glusterfs.ancestry.path";
+
   /** On a lookup: return every xattr. */
   public static final String LIST_XATTR = "list-xattr";
 
