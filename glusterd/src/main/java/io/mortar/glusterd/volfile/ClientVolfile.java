@@ -148,6 +148,9 @@ public final class ClientVolfile {
 
   private static Map<String, String> distribution(Volume volume) {
     Map<String, String> options = new HashMap<>();
+    // Release 11 would not look first: it would fail on a stale link file, and take a directory
+    // that is not empty off the bricks where it is.
+    options.put("rmdir-optimize", "off");
     if (!volume.leaving().isEmpty()) {
       options.put("decommissioned-bricks", String.join(",", linkNames(volume, volume.leaving())));
     }

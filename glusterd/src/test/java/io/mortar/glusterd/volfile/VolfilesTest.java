@@ -133,6 +133,11 @@ class VolfilesTest {
   }
 
   @Test
+  void clientsOfRelease11LookIntoADirectoryBeforeTheyRemoveIt() {
+    assertThat(client(VOLUME).named("v-dht").options()).containsEntry("rmdir-optimize", "off");
+  }
+
+  @Test
   void aCachesOwnSizeWinsOverTheSharedOne() {
     Volfile volfile =
         client(
