@@ -67,7 +67,7 @@ public final class BrickThreads {
             try {
               T value = work.get();
               loop.execute(() -> result.complete(value));
-            } catch (RuntimeException e) {
+            } catch (RuntimeException | OutOfMemoryError e) {
               loop.execute(() -> result.completeExceptionally(e));
             }
           });

@@ -107,6 +107,10 @@ public final class IoThreadsLayer extends Layer {
       throw e;
     } catch (RuntimeException e) {
       LOG.error("{} on {} failed", Procedure.of(call.fop()), call.file(), e);
+    } catch (OutOfMemoryError e) {
+      // A full heap ends the process. Buffers run out by themselves, and the call needs its answer.
+      LOG.warn("{} on {} failed: {}", Procedure.of(call.fop()), call.file(), e.getMessage());
+      return Reply.error(Errno.ENOMEM);
     }
     return reply[0];
   }

@@ -10,6 +10,7 @@ public final class Errno {
   public static final int E2BIG = 7;
   public static final int EBADF = 9;
   public static final int EAGAIN = 11;
+  public static final int ENOMEM = 12;
   public static final int EACCES = 13;
   public static final int EBUSY = 16;
   public static final int EEXIST = 17;
@@ -49,6 +50,7 @@ public final class Errno {
       case EBADF -> "Bad file descriptor";
       case EBADFD -> "The client has lost its lock, lease or descriptor";
       case EAGAIN -> "Resource temporarily unavailable";
+      case ENOMEM -> "Cannot allocate memory";
       case EACCES -> "Permission denied";
       case EBUSY -> "Device or resource busy";
       case EEXIST -> "File exists";
