@@ -143,7 +143,9 @@ final class Daemon implements AutoCloseable {
       throw new IOException(
           "Cannot use "
               + directory
-              + " as the state directory. Name a directory that is this user's alone.",
+              + " as the state directory ("
+              + e.getMessage()
+              + "). Name one that is writable, has room and is this user's alone.",
           e);
     }
     own(

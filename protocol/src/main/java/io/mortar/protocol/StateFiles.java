@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -106,10 +107,15 @@ public record StateFiles(Path root) {
       channel.close();
       return Optional.empty();
     }
-    channel
-        .truncate(0)
-        .write(ByteBuffer.wrap(Bytes.utf8(ProcessHandle.current().pid() + "\n").array()));
-    return Optional.of(lock);
+    try {
+      // In place, which needs no room on the disk.
+      channel.truncate(
+          channel.write(ByteBuffer.wrap(Bytes.utf8(ProcessHandle.current().pid() + "\n").array())));
+      return Optional.of(lock);
+    } catch (IOException e) {
+      channel.close();
+      throw failureOf(pidFile, e);
+    }
   }
 
   public static void syncParent(Path file) throws IOException {
@@ -119,13 +125,23 @@ public record StateFiles(Path root) {
   }
 
   private static Path draft(Path file, byte[] content) throws IOException {
-    Path draft = Files.createTempFile(parent(file), ".draft", "");
+    Path draft = null;
     try {
+      draft = Files.createTempFile(parent(file), ".draft", "");
       return Files.write(draft, content, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
     } catch (IOException e) {
-      Files.deleteIfExists(draft);
-      throw e;
+      if (draft != null) {
+        Files.deleteIfExists(draft);
+      }
+      throw failureOf(file, e);
     }
+  }
+
+  /** A failed write names no file, or only the draft. Some causes are told by their class alone. */
+  private static IOException failureOf(Path file, IOException cause) {
+    String reason =
+        cause instanceof FileSystemException named ? named.getReason() : cause.getMessage();
+    return reason == null ? cause : new FileSystemException(file.toString(), null, reason);
   }
 
   private static Path parent(Path file) {

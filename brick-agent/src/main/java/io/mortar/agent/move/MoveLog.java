@@ -64,7 +64,7 @@ final class MoveLog {
     try {
       files.write(nameOf(stage, move), content, stage != Stage.COPYING);
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      throw new UncheckedIOException(e.getMessage(), e);
     }
   }
 
@@ -72,7 +72,7 @@ final class MoveLog {
     try {
       files.delete(nameOf(stage, move), stage != Stage.COPYING);
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      throw new UncheckedIOException(e.getMessage(), e);
     }
   }
 
@@ -80,7 +80,7 @@ final class MoveLog {
     try {
       return files.read(nameOf(stage, move)).map(content -> parse(content, entry));
     } catch (IOException e) {
-      throw new UncheckedIOException(e);
+      throw new UncheckedIOException(e.getMessage(), e);
     }
   }
 

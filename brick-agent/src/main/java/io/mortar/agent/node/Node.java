@@ -79,11 +79,19 @@ public final class Node implements AutoCloseable {
   }
 
   /** A state of the same revision is applied again, which retries the bricks that are offline. */
-  public synchronized void apply(DesiredState desired) throws IOException {
+  public synchronized void apply(DesiredState desired) {
     if (closed || desired.revision() < store.current().desired().revision()) {
       return;
     }
-    store.update(stored -> stored.withBricks(desired, retiredUnder(desired, stored)));
+    try {
+      store.update(stored -> stored.withBricks(desired, retiredUnder(desired, stored)));
+    } catch (IOException e) {
+      throw new AgentRefusal(
+          "The agent cannot store the configuration ("
+              + e.getMessage()
+              + "), so its bricks run on as they were. Make its state directory writable, with room"
+              + " to spare.");
+    }
     converge();
     dismiss(Brick::hasNoClients);
   }

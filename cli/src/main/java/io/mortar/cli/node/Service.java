@@ -13,6 +13,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -108,13 +109,33 @@ record Service(String name, String hostFlag, StateFiles state, Path pidFile, Pat
     return log().toFile().length();
   }
 
-  /** The last line logged after {@code offset}, stack frames aside. */
-  Optional<String> lastWords(long offset) throws IOException {
+  /** Why it ended, if it logged from {@code offset} on. */
+  String causeOfEnd(long offset, int status) throws IOException {
+    return lastWords(offset)
+        .or(this::logProblem)
+        .orElse(name + " ended with status " + status + "; see " + log());
+  }
+
+  /** A process on a full disk cannot log that it is full. */
+  private Optional<String> logProblem() {
+    try {
+      Files.writeString(log(), "\n" + name + " did not start.\n", StandardOpenOption.APPEND);
+      return Optional.empty();
+    } catch (IOException e) {
+      return Optional.of(
+          "%s did not start, and %s cannot be written (%s). Make its disk writable, with room to spare."
+              .formatted(name, log(), e.getMessage()));
+    }
+  }
+
+  /** Stack frames aside; empty if the line was cut short. */
+  private Optional<String> lastWords(long offset) throws IOException {
     try (InputStream in = Files.newInputStream(log())) {
       long length = logLength();
       // It is shorter than it was if it has been rotated since.
       in.skipNBytes(Math.max(offset > length ? 0 : offset, length - LOG_TAIL_BYTES));
-      return new String(in.readNBytes(LOG_TAIL_BYTES), StandardCharsets.UTF_8)
+      String tail = new String(in.readNBytes(LOG_TAIL_BYTES), StandardCharsets.UTF_8);
+      return (tail.endsWith("\n") ? tail : "")
           .lines()
           .filter(line -> !line.isBlank() && !line.startsWith("\t"))
           .reduce((_, last) -> last);

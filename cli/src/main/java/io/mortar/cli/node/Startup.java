@@ -32,15 +32,7 @@ final class Startup {
       started = service.start(programs, listen, flags);
     }
     if (started != null && !started.isAlive()) {
-      throw new Failure(
-          service
-              .lastWords(logOffset)
-              .orElse(
-                  service.name()
-                      + " ended with status "
-                      + started.exitValue()
-                      + "; see "
-                      + service.log()));
+      throw new Failure(service.causeOfEnd(logOffset, started.exitValue()));
     }
     return service
         .serving()

@@ -98,6 +98,16 @@ class LocalNodeTest {
   }
 
   @Test
+  void badStartOnAFullDiskSaysSoThoughNothingCouldBeLogged() throws Exception {
+    Files.writeString(directory.resolve("mortard"), "#!/bin/sh\necho 'mortard: lost'\nexit 1\n");
+    Files.createDirectories(state.logs());
+    Files.createSymbolicLink(Service.daemon(state).log(), Path.of("/dev/full"));
+
+    assertThatThrownBy(() -> node.up(ANY_PORT, ANY_PORT))
+        .hasMessageContaining("mortard.log cannot be written (No space left on device)");
+  }
+
+  @Test
   void recycledPidIsLeftAlone() throws Exception {
     Process stranger = new ProcessBuilder("cat").start();
     try {
