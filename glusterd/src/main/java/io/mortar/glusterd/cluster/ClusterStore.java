@@ -38,6 +38,10 @@ public final class ClusterStore {
     return state.grouped();
   }
 
+  public long diskFailures() {
+    return database.diskFailures();
+  }
+
   public <R> R read(Function<Handle, R> query) {
     return database.read(query);
   }

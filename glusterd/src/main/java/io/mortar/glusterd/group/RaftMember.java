@@ -55,6 +55,7 @@ final class RaftMember implements Consensus, AutoCloseable {
 
   private final ClientId client = ClientId.randomId();
   private final ClusterStore store;
+  private final long storeFailuresAtStart;
   private final RaftDirectory directory;
   private final RaftMetadata metadata;
   private final LogMachine machine;
@@ -84,6 +85,7 @@ final class RaftMember implements Consensus, AutoCloseable {
       Runnable onElected)
       throws IOException {
     this.store = store;
+    storeFailuresAtStart = store.diskFailures();
     this.directory = directory;
     directory.discardArrivals();
     RaftPeer self = peer(requireNonNull(seat.node()), seat.address());
@@ -121,7 +123,10 @@ final class RaftMember implements Consensus, AutoCloseable {
   }
 
   boolean isAlive() {
-    return division.getInfo().isAlive() && !machine.logFailed() && !metadata.failed();
+    return division.getInfo().isAlive()
+        && !machine.logFailed()
+        && !metadata.failed()
+        && store.diskFailures() == storeFailuresAtStart;
   }
 
   boolean knowsLeader() {

@@ -16,6 +16,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.flywaydb.core.Flyway;
@@ -52,6 +53,7 @@ public final class Database implements AutoCloseable {
   private final Jdbi jdbi;
   private @Nullable Handle handle;
   private long compactedBytes;
+  private final AtomicLong diskFailures = new AtomicLong();
 
   private Database(Path file, Jdbi jdbi) {
     this.file = file;
@@ -95,7 +97,9 @@ public final class Database implements AutoCloseable {
               + database.file
               + ": "
               + rootCause(e)
-              + " Restore it from a backup, or run the release that wrote it.",
+              + (root(e) instanceof IOException || database.diskFailures() > 0
+                  ? " Check that its disk works and has room, or restore it from a backup."
+                  : " Restore it from a backup, or run the release that wrote it."),
           e);
     }
   }
@@ -125,6 +129,11 @@ public final class Database implements AutoCloseable {
     } catch (ExecutionException | InterruptedException | RejectedExecutionException e) {
       throw new IOException("Cannot replace " + file + ": " + rootCause(e), e);
     }
+  }
+
+  /** How often its disk has failed it. */
+  public long diskFailures() {
+    return diskFailures.get();
   }
 
   public <R> R read(Function<Handle, R> query) {
@@ -178,6 +187,9 @@ public final class Database implements AutoCloseable {
     } catch (JdbiException e) {
       // H2 shuts down after a failed write; the next use opens it again.
       closeHandle();
+      if (root(e) instanceof IOException) {
+        diskFailures.incrementAndGet();
+      }
       throw Refusal.unavailable(
           "STORE_FAILED",
           "The store " + file + " failed: " + rootCause(e),
@@ -185,11 +197,14 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  private static String rootCause(Throwable failure) {
+  private static Throwable root(Throwable failure) {
     Throwable cause = failure.getCause();
-    return cause != null
-        ? rootCause(cause)
-        : String.valueOf(failure.getMessage()).lines().findFirst().orElse("");
+    return cause == null ? failure : root(cause);
+  }
+
+  private static String rootCause(Throwable failure) {
+    String line = String.valueOf(root(failure).getMessage()).lines().findFirst().orElse("");
+    return line.endsWith(".") ? line : line + ".";
   }
 
   private void closeHandle() {
