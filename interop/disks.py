@@ -29,7 +29,7 @@ def _fill_up(folder):
     with open(folder / "ballast", "ab", buffering=0) as ballast, contextlib.suppress(OSError):
         while ballast.write(bytes(4096)):
             pass
-    for log in folder.glob("logs/*.log"):
+    for log in (log for log in folder.glob("logs/*.log") if log.stat().st_dev == folder.stat().st_dev):
         with open(log, "ab", buffering=0) as last_page, contextlib.suppress(OSError):
             while last_page.write(b"\n"):
                 pass
@@ -200,7 +200,7 @@ def drain_from_full_state_disk(server):
     with _full(node.state):
         server.await_task(*drain)
         expect("No space left" in server.cli("volume", *drain, "failures"), "the drain does not say why files stayed")
-        _refused(server, "failures", "volume", *drain, "commit")
+        _refused(server, "No space left", "volume", *drain, "commit")
         server.cli("volume", "reset", "v", "cluster.rebal-files-per-second")
         expect("cannot store the configuration" in server.cli("volume", "status", "v"), "the status does not say what is wrong")
         expect(_digest(root) == files, "the files changed")
@@ -214,8 +214,8 @@ def drain_from_full_state_disk(server):
 
 def group_leader_disk_full(server):
     """The others take over, and it catches up by itself once it has room."""
-    group = _Group(server, lambda node: _own_disk(node.state, "32m"))
-    leader = group.nodes[0]
+    group = _Group(server, small_disk=True)
+    leader = group.nodes[-1]
     group.promote(leader)
     with _full(leader.state):
         for _ in range(3):

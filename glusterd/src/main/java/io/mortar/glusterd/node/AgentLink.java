@@ -14,6 +14,7 @@ import io.mortar.protocol.rpc.RpcClient;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -129,11 +130,16 @@ public final class AgentLink implements AutoCloseable {
 
   /** Brings the agent to the current revision; false if it cannot be reached. */
   public boolean converge() {
+    return obstacle().isEmpty();
+  }
+
+  /** Brings the agent to the current revision, or says what prevents that. */
+  public Optional<Refusal> obstacle() {
     try {
       current();
-      return true;
-    } catch (Refusal _) {
-      return false;
+      return Optional.empty();
+    } catch (Refusal refusal) {
+      return Optional.of(refusal);
     }
   }
 

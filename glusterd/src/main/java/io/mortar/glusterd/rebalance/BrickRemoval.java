@@ -111,11 +111,12 @@ public final class BrickRemoval {
               return TaskRules.sealed(volume, true);
             });
     for (Brick brick : sealed.leaving()) {
-      if (!agents.link(brick.nodeId()).converge()) {
+      Refusal obstacle = agents.link(brick.nodeId()).obstacle().orElse(null);
+      if (obstacle != null) {
         throw Refusal.unavailable(
             "BRICK_OFFLINE",
-            "Brick " + brick.name() + " is offline, so it cannot be closed to new files.",
-            "Start its agent with 'mortar up', or remove it by force.");
+            "Brick " + brick.name() + " cannot be closed to new files. " + obstacle.getMessage(),
+            "If it is lost for good, remove it by force.");
       }
     }
     return sealed;
