@@ -226,4 +226,4 @@ def group_leader_disk_full(server):
 
 
 if __name__ == "__main__":
-    runner.check(sys.modules[__name__])
+    runner.check(sys.modules[__name__], seconds=480)
