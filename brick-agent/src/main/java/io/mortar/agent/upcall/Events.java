@@ -67,6 +67,22 @@ final class Events {
     };
   }
 
+  /**
+   * The file that lost its name to a rename, whether by the rename itself or by the unlink that
+   * distribute sends to another brick for it; otherwise {@link Gfid#NONE}.
+   */
+  static Gfid replacedByRename(Call call) {
+    Iatt replaced =
+        switch (call.fop()) {
+          case Fop.Rename _ when !call.replaced().gfid().equals(call.file()) -> call.replaced();
+          case Fop.Unlink _
+              when call.xdata().has(Keys.INTERNAL_FOP) && !call.xdata().has(RENAME_STEP) ->
+              call.named();
+          default -> Iatt.NONE;
+        };
+    return isMaintenance(call) || isLinkFile(replaced) ? Gfid.NONE : replaced.gfid();
+  }
+
   /** Asks for the attributes that a reply lacks, except where the xdata names xattrs to remove. */
   static Call prepare(Call call) {
     return call.fop() instanceof Fop.Setxattr
@@ -152,11 +168,8 @@ final class Events {
       if (!isLinkFile(call.named())) {
         notices.add(about(call.file(), RENAMED, body.file()).withParents(parent, oldParent));
       }
-      Iatt replaced = call.replaced();
-      if (!replaced.gfid().isNone()
-          && !replaced.gfid().equals(call.file())
-          && !isLinkFile(replaced)) {
-        notices.add(lostName(replaced, reply, parent));
+      if (!replacedByRename(call).isNone()) {
+        notices.add(lostName(call.replaced(), reply, parent));
       }
     }
     notices.add(entries(rename.newName(), parent));

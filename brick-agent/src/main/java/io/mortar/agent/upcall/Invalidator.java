@@ -62,6 +62,7 @@ final class Invalidator {
         Gfid given = call.transaction();
         Gfid transaction = given.isNone() ? brick.newTransaction() : given;
         notices.forEach(notice -> publish(notice.in(transaction), call.client(), started));
+        tellAuthor(call);
       }
     }
     if (!call.session().isTrusted() && !call.client().isGone()) {
@@ -135,6 +136,14 @@ final class Invalidator {
           post(interest, fitToParent(own, interest.outbox));
         }
       }
+    }
+  }
+
+  /** Md-cache keeps the link count and ctime of a file that its own client's rename replaced. */
+  private void tellAuthor(Call call) {
+    Gfid replaced = Events.replacedByRename(call);
+    if (!replaced.isNone() && !call.client().isGone()) {
+      post(interest(replaced, call.client()), Notice.dropEverything(replaced));
     }
   }
 

@@ -9,6 +9,7 @@ import static io.mortar.agent.upcall.UpcallRig.iatt;
 import static io.mortar.agent.upcall.UpcallRig.withPostStat;
 import static io.mortar.protocol.fop.Callback.Invalidation.DROP_ATTRIBUTES;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 
 import io.mortar.agent.stack.Call;
 import io.mortar.protocol.Bytes;
@@ -130,6 +131,7 @@ class EventsTest {
 
     assertThat(told())
         .containsExactly(new Told(0x211, DELETED, DIRECTORY, Iatt.NONE), new Told(0x10, DIRECTORY));
+    assertTheAuthorDrops(FILE);
   }
 
   @Test
@@ -172,6 +174,7 @@ class EventsTest {
         withPostStat(changed(DIRECTORY), FILE));
     assertThat(told())
         .containsExactly(new Told(0x280, FILE, DIRECTORY, DIRECTORY), new Told(0x10, DIRECTORY));
+    assertThat(rig.told(rig.actor)).isEmpty();
   }
 
   @Test
@@ -181,6 +184,7 @@ class EventsTest {
         withPostStat(changed(DIRECTORY), DELETED));
 
     assertThat(told()).contains(new Told(0x211, DELETED, DIRECTORY, Iatt.NONE));
+    assertTheAuthorDrops(FILE);
   }
 
   @Test
@@ -266,6 +270,12 @@ class EventsTest {
           .doesNotContain(Gfid.NONE)
           .containsOnly(xdata.isEmpty() ? ids.getFirst() : given);
     }
+  }
+
+  private void assertTheAuthorDrops(Iatt file) {
+    assertThat(rig.told(rig.actor))
+        .extracting(Invalidation::file, Invalidation::flags)
+        .containsExactly(tuple(file.gfid(), Notice.EVERYTHING));
   }
 
   private List<Told> told() {
