@@ -212,7 +212,7 @@ final class DataFops {
       } finally {
         store.openFiles.written(inode.gfid());
       }
-      return new Body.Changed(before, inode.touch(Stamp.modified(call)));
+      return new Body.Changed(before, store.touch(inode, before, Stamp.modified(call)));
     }
   }
 

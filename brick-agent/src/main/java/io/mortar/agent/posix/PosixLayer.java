@@ -51,7 +51,7 @@ public final class PosixLayer extends Layer {
     creates = new CreateFops(store, inodes, entries, removals);
     removes = new RemoveFops(store, inodes, entries, removals);
     data = new DataFops(store, inodes, removals);
-    xattrs = new XattrFops(inodes, location);
+    xattrs = new XattrFops(store, inodes, location);
     inspector = new Inspector(store, inodes, entries);
     indexFiles = new IndexFiles(store);
     disk = new PosixDisk(store, inodes, entries, removals, staging, departures);
@@ -101,6 +101,11 @@ public final class PosixLayer extends Layer {
 
   public Inspector inspector() {
     return inspector;
+  }
+
+  @Override
+  public void configure(Translator options) {
+    store.replica = options.flag("replica", false);
   }
 
   @Override

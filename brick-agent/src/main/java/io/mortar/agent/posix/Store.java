@@ -4,6 +4,7 @@ import io.mortar.agent.sys.NoWait;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Iatt;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -23,6 +24,8 @@ final class Store {
   /** The files in {@code .glusterfs/unlink}; an entry changes under its file's lock. */
   final Set<Gfid> unlinked = ConcurrentHashMap.newKeySet();
 
+  volatile boolean replica;
+
   private final boolean statsFromMemory;
   private final AtomicInteger users = new AtomicInteger(1);
   private final AtomicBoolean closed = new AtomicBoolean();
@@ -34,6 +37,11 @@ final class Store {
     names = new NameRecords(handles);
     cache = new InodeCache(cachedFilesMax, openFiles::beforeEviction);
     root = cache.admit(Gfid.ROOT, rootDirectory);
+  }
+
+  /** Records a change of a file's data or xattrs, and returns the attributes after it. */
+  Iatt touch(Inode inode, Iatt before, Stamp stamp) {
+    return inode.touch(replica ? stamp.alikeOnReplicas(before) : stamp);
   }
 
   /** Keeps the brick's descriptors open meanwhile, so that their numbers cannot be reused. */

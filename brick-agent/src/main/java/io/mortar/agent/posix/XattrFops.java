@@ -35,13 +35,15 @@ final class XattrFops {
   private static final int ADD_32 = 0;
   private static final int ADD_64 = 1;
 
+  private final Store store;
   private final Inodes inodes;
   private final Location location;
 
   /** Where the brick is, as its virtual xattrs tell it. */
   record Location(String hostname, String directory, String nodeUuid) {}
 
-  XattrFops(Inodes inodes, Location location) {
+  XattrFops(Store store, Inodes inodes, Location location) {
+    this.store = store;
     this.inodes = inodes;
     this.location = location;
   }
@@ -226,14 +228,15 @@ final class XattrFops {
     }
   }
 
-  private static Reply change(Call call, Inode inode, Collection<String> names, Runnable action) {
+  private Reply change(Call call, Inode inode, Collection<String> names, Runnable action) {
     names.forEach(XattrNames::checkChangeable);
     synchronized (inode) {
       Iatt before = inode.attributes();
       action.run();
       boolean bookkeeping = names.stream().allMatch(name -> name.startsWith("trusted.glusterfs."));
       var after =
-          new Value.Attributes(bookkeeping ? inode.attributes() : inode.touch(Stamp.changed(call)));
+          new Value.Attributes(
+              bookkeeping ? inode.attributes() : store.touch(inode, before, Stamp.changed(call)));
       return Reply.OK.withXdata(
           Dict.wrap(
               Map.of(

@@ -19,10 +19,12 @@ import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
 import io.mortar.protocol.rpc.RecordDecoder;
+import io.mortar.protocol.volfile.Translator;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -239,6 +241,28 @@ class DataTest extends OnBothKindsOfBrick {
 
     assertThat(brick.stat(file).mtime()).isAfterOrEqualTo(start);
     assertThat(brick.stat(Gfid.ROOT).mtime()).isEqualTo(old);
+  }
+
+  @Test
+  void aReplicaDatesNoChangeByItsOwnClock() {
+    brick.posix.configure(
+        new Translator("v-posix", "storage/posix", Map.of("replica", "on"), List.of()));
+    Instant written = Instant.ofEpochSecond(1000);
+    Gfid file =
+        brick
+            .send(at(written, 31), new Fop.Create(name("f"), 0, 0644, 0))
+            .expect(Body.Created.class)
+            .file()
+            .gfid();
+
+    brick.ok(new Fop.Discard(file, ANONYMOUS_FD, 0, 1));
+    brick.ok(new Fop.Setxattr(file, Fop.NO_FD, Dict.EMPTY.with("user.a", "1"), 0));
+    Iatt after = brick.stat(file);
+    assertThat(List.of(after.mtime(), after.ctime()))
+        .containsExactly(written.plusNanos(1), written.plusNanos(2));
+
+    brick.send(at(written.plusSeconds(5), 1), new Fop.Removexattr(file, Fop.NO_FD, "user.a"));
+    assertThat(brick.stat(file).ctime()).isEqualTo(written.plusSeconds(5));
   }
 
   @Test

@@ -41,7 +41,9 @@ public final class BrickVolfile {
             "node-uuid",
             brick.nodeId().toString(),
             "hostname",
-            brick.host()));
+            brick.host(),
+            "replica",
+            volume.isReplicated() ? "on" : "off"));
     if (volume.isArbiter(brick)) {
       graph.stack("features/arbiter", Map.of());
     }
