@@ -42,6 +42,9 @@ final class Events {
   /** On the unlink that ends a rename across bricks: the old and new parents' gfids, and more. */
   private static final String RENAME_STEP = "changelog.rename-op";
 
+  /** Distribute's pid for the steps of a user's call that it takes as root. */
+  private static final int AS_ROOT_PID = -4;
+
   private static final int GFID_BYTES = 16;
 
   private Events() {}
@@ -217,9 +220,13 @@ final class Events {
             GFID_BYTES);
   }
 
-  /** Rebalance and heal change where a file is, not which names it has. */
+  /**
+   * Rebalance and heal change where a file is, not which names it has. A user's rename across
+   * bricks does, though distribute sends it with a negative pid.
+   */
   private static boolean isMaintenance(Call call) {
-    return call.session().isTrusted() || call.credential().isInternal();
+    boolean forUser = call.fop() instanceof Fop.Rename && call.credential().pid() == AS_ROOT_PID;
+    return call.session().isTrusted() || (call.credential().isInternal() && !forUser);
   }
 
   private static boolean isLinkFile(Iatt file) {

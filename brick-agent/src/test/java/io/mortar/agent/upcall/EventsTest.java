@@ -26,6 +26,7 @@ import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.rpc.Credential;
 import io.mortar.protocol.xdr.XdrWriter;
+import java.time.Instant;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -127,6 +128,21 @@ class EventsTest {
 
     rig.run(
         call(rig.actor, rename).resolved(source, FILE),
+        withPostStat(new Body.Renamed(source, changed(DIRECTORY), changed(DIRECTORY)), DELETED));
+
+    assertThat(told())
+        .containsExactly(new Told(0x211, DELETED, DIRECTORY, Iatt.NONE), new Told(0x10, DIRECTORY));
+    assertTheAuthorDrops(FILE);
+  }
+
+  @Test
+  void aFileIsReallyReplacedByTheLinkFileThatDistributeRenamesAsRoot() {
+    Iatt source = iatt(11, LINK_FILE.mode(), 1, 0);
+    var rename = new Fop.Rename(new Name(DIRECTORY.gfid(), Bytes.utf8("new")), NAME);
+    var asRoot = new Credential(-4, 0, 0, List.of(), Bytes.EMPTY, 0, Instant.EPOCH);
+
+    rig.run(
+        call(rig.actor, rename).by(asRoot).resolved(source, FILE),
         withPostStat(new Body.Renamed(source, changed(DIRECTORY), changed(DIRECTORY)), DELETED));
 
     assertThat(told())
