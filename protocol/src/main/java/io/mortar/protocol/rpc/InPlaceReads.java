@@ -7,24 +7,22 @@ import io.netty.channel.ChannelPipeline;
 import io.netty.util.UncheckedBooleanSupplier;
 
 /**
- * Chooses the buffers that one socket is read into, so that a large record is not copied: its start
- * goes to a small buffer, and the rest straight to its place in the record. Under TLS, where the
- * socket's bytes are not the record's, the buffers just grow with the traffic.
+ * Chooses the buffers that one socket is read into. They grow with the traffic, so that a record
+ * that has arrived whole takes one read; the rest of one that has not goes straight to its place in
+ * the record, except under TLS, where the socket's bytes are not the record's.
  */
 @SuppressWarnings("deprecation") // Netty's own allocators return the same deprecated type
 public final class InPlaceReads extends AdaptiveRecvByteBufAllocator {
-  static final int START_BYTES = 16 << 10;
-  private static final int TLS_BYTES_MAX = 512 << 10;
+  static final int BYTES_MIN = 16 << 10;
+  private static final int BYTES_MAX = 512 << 10;
 
   private final ChannelPipeline pipeline;
   private final RecordDecoder decoder;
 
   public InPlaceReads(ChannelPipeline pipeline, RecordDecoder decoder) {
-    super(START_BYTES, START_BYTES, TLS_BYTES_MAX);
+    super(BYTES_MIN, BYTES_MIN, BYTES_MAX);
     this.pipeline = pipeline;
     this.decoder = decoder;
-    // A record's start and its rest, before other connections have their turn.
-    maxMessagesPerRead(2);
   }
 
   @Override
@@ -42,11 +40,8 @@ public final class InPlaceReads extends AdaptiveRecvByteBufAllocator {
 
     @Override
     public ByteBuf allocate(ByteBufAllocator allocator) {
-      if (!decoder.equals(pipeline.first())) {
-        return adaptive.allocate(allocator);
-      }
-      ByteBuf room = decoder.lendRoom();
-      return room != null ? room : allocator.ioBuffer(START_BYTES);
+      ByteBuf room = decoder.equals(pipeline.first()) ? decoder.lendRoom() : null;
+      return room != null ? room : adaptive.allocate(allocator);
     }
 
     @Override

@@ -87,7 +87,7 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
     if (record != null && !stopped) {
       int at = record.writerIndex();
       int room = Math.min(missingBytes, Math.min(record.capacity(), KEPT_BYTES_MAX) - at);
-      if (room >= InPlaceReads.START_BYTES) {
+      if (room >= InPlaceReads.BYTES_MIN) {
         lent = record.slice(at, room).retain().clear();
       }
     }
