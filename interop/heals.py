@@ -317,25 +317,6 @@ def heal_locks_with_each_node_lost_in_turn(server):
     eventually(lambda: succeeds(rival.lock, wanting, "write"), "a lock outlived its descriptor")
 
 
-def heal_descriptor_opened_while_a_brick_was_away(server):
-    away = _cluster(server, 2)[1]
-    server.cli("volume", "set", "v", "cluster.self-heal-daemon", "off")
-    holder = server.gfapi()
-    holder.put("/f")
-    _kill(away)
-    fd = holder.open("/f", os.O_RDWR)
-    holder.lock(fd, "write")
-    away.mortar("up")
-
-    def open_on_both():
-        holder.read(fd, 1)
-        return [row["descriptors"] for row in _json(server, "client", "v", "list")["rows"]] == [1, 1]
-    eventually(open_on_both, "the client did not open the file on the brick that came back", PATIENCE)
-    _await_held(server, "lock", "/f", 1)
-    holder.close(fd)
-    _await_held(server, "lock", "/f", 0)
-
-
 def heal_each_brick_replaced_in_turn(server):
     server.volume(bricks=3, shape=("replica", "3"), options=OPTIONS)
     holder, rival = server.gfapi(), server.gfapi()

@@ -70,7 +70,7 @@ class CodecTest {
     }
   }
 
-  /** Replicate opens a file on a returning brick only if it could note so in this dict. */
+  /** A stock client notes in this dict whether replicate may open a file on a returning brick. */
   @Example
   void aLockReplyHasADictEvenIfEmpty() {
     var reply = Reply.of(new Body.Locked(Flock.NONE));
