@@ -4,6 +4,7 @@ import io.mortar.protocol.Json;
 import io.mortar.protocol.RotatingLog;
 import io.mortar.protocol.StateFiles;
 import io.mortar.protocol.handshake.Handshake;
+import io.mortar.protocol.rpc.Transport;
 import java.io.IOException;
 import java.nio.channels.FileLock;
 import java.nio.file.Files;
@@ -17,7 +18,6 @@ import java.util.Set;
 public final class Main {
   private static final String USAGE =
       "usage: mortar-agent --state-dir DIR [--host ADDRESS] [--port N] [--log FILE]";
-  private static final int PORT_MAX = 65_535;
 
   private Main() {}
 
@@ -72,8 +72,8 @@ public final class Main {
   }
 
   private static int port(String text) {
-    if (!text.matches("\\d{1,5}") || Integer.parseInt(text) > PORT_MAX) {
-      throw new IllegalArgumentException("--port takes a number from 0 to " + PORT_MAX);
+    if (!text.matches("\\d{1,5}") || Integer.parseInt(text) > Transport.PORT_MAX) {
+      throw new IllegalArgumentException("--port takes a number from 0 to " + Transport.PORT_MAX);
     }
     return Integer.parseInt(text);
   }

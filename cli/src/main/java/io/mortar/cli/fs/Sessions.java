@@ -9,6 +9,7 @@ import io.mortar.cli.node.Endpoint;
 import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Report;
 import io.mortar.client.Volume;
+import io.mortar.protocol.rpc.Transport;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -19,7 +20,6 @@ import java.util.Optional;
 
 /** The named sessions of one shell or script. */
 final class Sessions implements AutoCloseable {
-  private static final int PORT_MAX = 65_535;
 
   private final Map<String, Session> byName = new HashMap<>();
 
@@ -130,7 +130,7 @@ final class Sessions implements AutoCloseable {
       URI address = new URI("//" + server).parseServerAuthority();
       if (address.getHost() != null
           && address.getPath().isEmpty()
-          && address.getPort() <= PORT_MAX) {
+          && address.getPort() <= Transport.PORT_MAX) {
         int port = address.getPort() < 0 ? Volume.DEFAULT_PORT : address.getPort();
         return new Session(address.getHost(), port, volume, holder);
       }

@@ -109,6 +109,7 @@ public final class HealCommands {
             policy, arguments.find("BRICK").orElse(null), arguments.find("PATH").orElse(null));
     Heals.Resolved resolved =
         Daemon.of(context)
+            .patiently()
             .call(Routes.RESOLVE_SPLIT_BRAIN, replicated(context, arguments, "replicate"), request);
     List<String> lines = new ArrayList<>(resolved.files().stream().map(HealReports::line).toList());
     long failed = resolved.files().stream().filter(file -> file.problem() != null).count();

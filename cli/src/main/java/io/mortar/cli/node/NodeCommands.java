@@ -6,6 +6,7 @@ import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.output.Report;
+import io.mortar.protocol.rpc.Transport;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -13,7 +14,6 @@ import java.util.Map;
 
 /** {@code up} and {@code down}. */
 public final class NodeCommands {
-  private static final int PORT_MAX = 65_535;
 
   private NodeCommands() {}
 
@@ -61,7 +61,7 @@ public final class NodeCommands {
                     arguments.find("--join").map(Path::of).orElse(null),
                     arguments.has("--daemon"),
                     arguments
-                        .number("--group-port", 0, PORT_MAX)
+                        .number("--group-port", 0, Transport.PORT_MAX)
                         .map(Long::intValue)
                         .orElse(null)));
     context.print(
@@ -97,6 +97,6 @@ public final class NodeCommands {
     }
     return new Listen(
         arguments.find(host).orElse(null),
-        arguments.number(port, 0, PORT_MAX).map(Long::intValue).orElse(null));
+        arguments.number(port, 0, Transport.PORT_MAX).map(Long::intValue).orElse(null));
   }
 }

@@ -3,6 +3,7 @@ package io.mortar.cli.node;
 import io.mortar.cli.command.Failure;
 import io.mortar.protocol.PemFiles;
 import io.mortar.protocol.StateFiles;
+import io.mortar.protocol.rpc.Transport;
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.net.InetAddress;
@@ -31,7 +32,6 @@ import org.jspecify.annotations.Nullable;
  */
 record Server(String origin, String token, @Nullable Path trusted) {
   private static final int DEFAULT_PORT = 24_010;
-  private static final int PORT_MAX = 65_535;
 
   /** Empty if no daemon runs for the state directory. */
   static Optional<Server> local(StateFiles state) throws IOException {
@@ -85,7 +85,7 @@ record Server(String origin, String token, @Nullable Path trusted) {
           && address.getPath().matches("/?")
           && address.getUserInfo() == null
           && address.getQuery() == null
-          && address.getPort() <= PORT_MAX) {
+          && address.getPort() <= Transport.PORT_MAX) {
         return address;
       }
     } catch (URISyntaxException _) {

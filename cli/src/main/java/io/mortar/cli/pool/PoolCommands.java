@@ -10,6 +10,7 @@ import io.mortar.cli.output.Element;
 import io.mortar.cli.output.Report;
 import io.mortar.protocol.api.NodeInfo;
 import io.mortar.protocol.api.Routes;
+import io.mortar.protocol.rpc.Transport;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -19,7 +20,6 @@ import java.util.List;
 public final class PoolCommands {
   private static final String STATE = "Peer in Cluster";
   private static final int STATE_NUMBER = 3;
-  private static final int PORT_MAX = 65_535;
 
   private static final int LOCALHOST_ERRNO = 1;
   private static final int KNOWN_PEER_ERRNO = 2;
@@ -55,7 +55,10 @@ public final class PoolCommands {
                 "",
                 new NodeInfo.Probe(
                     host,
-                    arguments.number("--port", 1, PORT_MAX).map(Long::intValue).orElse(null)));
+                    arguments
+                        .number("--port", 1, Transport.PORT_MAX)
+                        .map(Long::intValue)
+                        .orElse(null)));
     if (probed.added()) {
       context.print(probed(probed, 0, "success"));
     } else if (probed.node().local()) {

@@ -4,6 +4,7 @@ import io.mortar.client.Identity;
 import io.mortar.client.Volume;
 import io.mortar.client.internal.PathText;
 import io.mortar.protocol.Bytes;
+import io.mortar.protocol.rpc.Transport;
 import java.io.IOException;
 import java.net.URI;
 import java.util.HexFormat;
@@ -16,14 +17,13 @@ import java.util.regex.Pattern;
 record Address(String host, int port, String volume) {
   static final String SCHEME = "gluster";
 
-  private static final int PORT_MAX = 65_535;
   private static final Pattern UNRESERVED = Pattern.compile("[\\w./~-]");
   private static final Pattern ESCAPE = Pattern.compile("%(\\p{XDigit}{2})");
 
   static Address of(URI uri) {
     if (!SCHEME.equalsIgnoreCase(uri.getScheme())
         || uri.getHost() == null
-        || uri.getPort() > PORT_MAX
+        || uri.getPort() > Transport.PORT_MAX
         || uri.getRawUserInfo() != null
         || uri.getRawQuery() != null
         || uri.getRawFragment() != null

@@ -40,7 +40,7 @@ public record Task(
   }
 
   public boolean isUnderWay() {
-    return state == State.RUNNING || state == State.PAUSED;
+    return state.isUnderWay();
   }
 
   /** A drain keeps new files off its bricks until it is committed or stopped. */

@@ -1,7 +1,7 @@
 package io.mortar.glusterd.group;
 
+import io.mortar.glusterd.refusal.Causes;
 import io.mortar.glusterd.refusal.Refusal;
-import java.util.Objects;
 
 /** What goes wrong in a group, in an administrator's words. */
 public final class Failures {
@@ -37,14 +37,7 @@ public final class Failures {
   static Refusal groupUnchanged(String what, Exception cause) {
     return Refusal.unavailable(
         "GROUP_UNCHANGED",
-        what + ": " + rootMessage(cause),
+        what + ": " + Causes.rootMessage(cause),
         "'daemon list' shows the group as it is.");
-  }
-
-  static String rootMessage(Throwable failure) {
-    Throwable cause = failure.getCause();
-    return cause != null
-        ? rootMessage(cause)
-        : Objects.requireNonNullElse(failure.getMessage(), failure.toString());
   }
 }

@@ -7,6 +7,7 @@ import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.cluster.Consensus;
 import io.mortar.glusterd.cluster.Node;
+import io.mortar.glusterd.refusal.Causes;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Json;
 import io.mortar.protocol.StateFiles;
@@ -303,7 +304,7 @@ public final class Group implements AutoCloseable {
           Thread.startVirtualThread(this::leaveIfRemoved);
         }
       } catch (RuntimeException e) {
-        complain("Cannot take office: " + Failures.rootMessage(e));
+        complain("Cannot take office: " + Causes.rootMessage(e));
       }
       LockSupport.parkNanos(LOOK_INTERVAL.toNanos());
     }
@@ -339,7 +340,7 @@ public final class Group implements AutoCloseable {
     } catch (IOException | RuntimeException e) {
       complain(
           "This daemon takes no part in its group ("
-              + Failures.rootMessage(e)
+              + Causes.rootMessage(e)
               + "). Repair that, or run 'daemon remove' and 'daemon add' for this node.");
     }
   }

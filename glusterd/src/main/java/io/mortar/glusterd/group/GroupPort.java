@@ -1,5 +1,6 @@
 package io.mortar.glusterd.group;
 
+import io.mortar.glusterd.refusal.Causes;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.group.GroupAddress;
 import io.mortar.protocol.group.GroupClient;
@@ -69,7 +70,7 @@ final class GroupPort implements AutoCloseable {
           "Cannot listen on "
               + wanted
               + " for the group: "
-              + Failures.rootMessage(bound.cause())
+              + Causes.rootMessage(bound.cause())
               + ". Free that port, or choose another with --group-port.");
     }
     channels.add(bound.channel());

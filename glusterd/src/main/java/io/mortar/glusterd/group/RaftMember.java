@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.mortar.glusterd.cluster.ClusterStore;
 import io.mortar.glusterd.cluster.Consensus;
 import io.mortar.glusterd.cluster.Edit;
+import io.mortar.glusterd.refusal.Causes;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Futures;
@@ -109,7 +110,7 @@ final class RaftMember implements Consensus, AutoCloseable {
       division = server.getDivision(group);
     } catch (IOException | RuntimeException e) {
       server.close();
-      throw new IOException("The group's log does not open: " + Failures.rootMessage(e), e);
+      throw new IOException("The group's log does not open: " + Causes.rootMessage(e), e);
     }
   }
 
@@ -210,7 +211,7 @@ final class RaftMember implements Consensus, AutoCloseable {
         }
       }
     } catch (IOException | RuntimeException e) {
-      LOG.warn("Cannot read the end of the group's log: {}", Failures.rootMessage(e));
+      LOG.warn("Cannot read the end of the group's log: {}", Causes.rootMessage(e));
     }
     return entries;
   }

@@ -14,6 +14,7 @@ import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.api.NodeInfo;
 import io.mortar.protocol.handshake.Handshake;
 import io.mortar.protocol.rpc.RpcClient;
+import io.mortar.protocol.rpc.Transport;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
 import java.time.Duration;
@@ -29,7 +30,6 @@ import java.util.regex.Pattern;
 public final class Pool {
   private static final Duration PROBE_TIMEOUT = Duration.ofSeconds(15);
   private static final Pattern HOST = Pattern.compile("[A-Za-z0-9:][A-Za-z0-9.:_-]{0,252}");
-  private static final int PORT_MAX = 65_535;
 
   private final ClusterLog log;
   private final Agents agents;
@@ -181,9 +181,9 @@ public final class Pool {
   }
 
   public static int checkedPort(int port) {
-    if (port < 1 || port > PORT_MAX) {
+    if (port < 1 || port > Transport.PORT_MAX) {
       throw Refusal.invalid(
-          "BAD_PORT", port + " is not a port.", "Give one from 1 to " + PORT_MAX + ".");
+          "BAD_PORT", port + " is not a port.", "Give one from 1 to " + Transport.PORT_MAX + ".");
     }
     return port;
   }

@@ -11,6 +11,7 @@ import io.javalin.http.HttpResponseException;
 import io.javalin.util.JavalinException;
 import io.mortar.glusterd.group.Router;
 import io.mortar.glusterd.monitor.Metrics;
+import io.mortar.glusterd.refusal.Causes;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.api.Daemons;
 import io.mortar.protocol.api.Route;
@@ -39,10 +40,7 @@ public final class RestServer implements AutoCloseable {
           Javalin.create(config -> configure(config, where, access, endpoints, router, commands))
               .start());
     } catch (JavalinException e) {
-      Throwable cause = e;
-      while (cause.getCause() != null) {
-        cause = cause.getCause();
-      }
+      Throwable cause = Causes.root(e);
       throw new IOException(
           "Cannot listen on "
               + where.host()

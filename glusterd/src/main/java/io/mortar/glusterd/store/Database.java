@@ -1,5 +1,6 @@
 package io.mortar.glusterd.store;
 
+import io.mortar.glusterd.refusal.Causes;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.StateFiles;
 import java.io.IOException;
@@ -97,7 +98,7 @@ public final class Database implements AutoCloseable {
               + database.file
               + ": "
               + rootCause(e)
-              + (root(e) instanceof IOException || database.diskFailures() > 0
+              + (Causes.root(e) instanceof IOException || database.diskFailures() > 0
                   ? " Check that its disk works and has room, or restore it from a backup."
                   : " Restore it from a backup, or run the release that wrote it."),
           e);
@@ -187,7 +188,7 @@ public final class Database implements AutoCloseable {
     } catch (JdbiException e) {
       // H2 shuts down after a failed write; the next use opens it again.
       closeHandle();
-      if (root(e) instanceof IOException) {
+      if (Causes.root(e) instanceof IOException) {
         diskFailures.incrementAndGet();
       }
       throw Refusal.unavailable(
@@ -197,13 +198,8 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  private static Throwable root(Throwable failure) {
-    Throwable cause = failure.getCause();
-    return cause == null ? failure : root(cause);
-  }
-
   private static String rootCause(Throwable failure) {
-    String line = String.valueOf(root(failure).getMessage()).lines().findFirst().orElse("");
+    String line = Causes.rootMessage(failure).lines().findFirst().orElse("");
     return line.endsWith(".") ? line : line + ".";
   }
 

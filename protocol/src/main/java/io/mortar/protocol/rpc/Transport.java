@@ -24,6 +24,8 @@ import java.util.concurrent.TimeUnit;
 
 /** Sockets: epoll where its library loads, NIO elsewhere. */
 public final class Transport {
+  public static final int PORT_MAX = 65_535;
+
   private static final boolean EPOLL = Epoll.isAvailable();
   private static final int PROBES = 3;
 

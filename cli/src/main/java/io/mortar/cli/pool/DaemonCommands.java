@@ -1,14 +1,16 @@
-package io.mortar.cli.node;
+package io.mortar.cli.pool;
 
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Option;
+import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Table;
 import io.mortar.protocol.api.Daemons;
 import io.mortar.protocol.api.Route;
 import io.mortar.protocol.api.Routes;
+import io.mortar.protocol.rpc.Transport;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,7 +19,6 @@ import java.util.Objects;
 
 /** The {@code daemon} commands, about the group that keeps the configuration. */
 public final class DaemonCommands {
-  private static final int PORT_MAX = 65_535;
 
   private DaemonCommands() {}
 
@@ -55,7 +56,7 @@ public final class DaemonCommands {
     var request =
         new Daemons.Add(
             arguments.all("HOST"),
-            arguments.number("--port", 1, PORT_MAX).map(Long::intValue).orElse(null));
+            arguments.number("--port", 1, Transport.PORT_MAX).map(Long::intValue).orElse(null));
     show(context, Daemon.of(context).call(Routes.ADD_DAEMONS, "", request));
   }
 
