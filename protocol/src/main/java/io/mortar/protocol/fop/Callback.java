@@ -86,7 +86,7 @@ public sealed interface Callback {
     }
 
     private static Invalidation read(XdrReader in) {
-      Gfid file = Gfid.parse(in.latin1());
+      Gfid file = readSpelledGfid(in);
       in.int32(); // event type
       return new Invalidation(
           file,
@@ -96,6 +96,14 @@ public sealed interface Callback {
           Iatt.readOld(in),
           Iatt.readOld(in),
           DictCodec.decodeOld(in.opaque()));
+    }
+
+    private static Gfid readSpelledGfid(XdrReader in) {
+      try {
+        return Gfid.parse(in.latin1());
+      } catch (IllegalArgumentException _) {
+        throw new XdrException("an invalidation whose gfid is malformed");
+      }
     }
   }
 
