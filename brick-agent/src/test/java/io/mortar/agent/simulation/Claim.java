@@ -33,6 +33,9 @@ final class Claim {
   /** For each byte. */
   final Hold[] locks = {Hold.NONE, Hold.NONE, Hold.NONE};
 
+  /** {@code EXCLUSIVE} if it is open for writing. */
+  Hold access = Hold.NONE;
+
   Hold lease = Hold.NONE;
   long leasedAt;
 

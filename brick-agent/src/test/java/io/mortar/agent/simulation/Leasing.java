@@ -9,6 +9,7 @@ import io.mortar.protocol.fop.LeaseId;
 import io.mortar.protocol.fop.LeaseSpec;
 import io.mortar.protocol.fop.LeaseType;
 import io.mortar.protocol.fop.Reply;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -48,12 +49,14 @@ final class Leasing {
     Hold hold = scheduler.dice.percent(50) ? open.strongest() : Hold.SHARED;
     asked = hold == Hold.EXCLUSIVE ? LeaseType.EXCLUSIVE : LeaseType.SHARED;
     asking = new CompletableFuture<>();
+    List<Claim> earlier = List.copyOf(claim.ledger.claims);
     Reply reply = call(LeaseSpec.Command.SET);
     if (reply.ok()) {
       scheduler.trace.count("lease granted");
       claim.lease = hold;
       claim.leasedAt = scheduler.now();
       claim.ledger.checkGrant(claim);
+      claim.ledger.checkLease(claim, earlier);
     } else if (reply.errno() == Errno.EAGAIN) {
       asked = LeaseType.NONE;
     }

@@ -115,6 +115,15 @@ final class Ledger {
     }
   }
 
+  /** A lease was granted, and those claims' descriptors were open before it was asked for. */
+  void checkLease(Claim holder, List<Claim> earlier) {
+    for (Claim other : earlier) {
+      if (other != holder && claims.contains(other) && holder.lease.excludes(other.access)) {
+        conflict(holder, other, holder + " leased " + file + ", which " + other + " has open");
+      }
+    }
+  }
+
   /** A call that reads ({@code SHARED}) or writes has succeeded. */
   void checkUse(Claim user, Hold use, long sentAt) {
     for (Claim other : claims) {

@@ -38,6 +38,7 @@ final class OpenFile {
     caller = userOf(claim);
     locking = new Locking(scheduler, this);
     leasing = new Leasing(scheduler, this);
+    claim.access = strongest();
     claim.ledger.claims.add(claim);
   }
 
