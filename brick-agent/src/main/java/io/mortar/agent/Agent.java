@@ -1,7 +1,7 @@
 package io.mortar.agent;
 
-import io.mortar.agent.brick.Brick;
 import io.mortar.agent.brick.EventLog;
+import io.mortar.agent.brick.Site;
 import io.mortar.agent.control.Control;
 import io.mortar.agent.node.Node;
 import io.mortar.agent.node.NodeStore;
@@ -34,7 +34,7 @@ public final class Agent implements AutoCloseable {
     node =
         new Node(
             store,
-            new Brick.Site(
+            new Site(
                 host, token, files.agentDirectory().resolve("bricks"), brickLoops, new EventLog()),
             volfiles);
     var control = new Control(node, token, files.root().resolve("statedumps"));

@@ -39,7 +39,13 @@ record Operations(Caller caller) {
   private static final Pattern PLACE =
       Pattern.compile("<POSIX\\((.*?)\\):(.*?):\\1(/.*?)>(?= <POSIX\\(|\\)*$)", Pattern.DOTALL);
   private static final Map<AccessMode, Integer> ACCESS_BITS =
-      Map.of(AccessMode.READ, 4, AccessMode.WRITE, 2, AccessMode.EXECUTE, 1);
+      Map.of(
+          AccessMode.READ,
+          Fop.Access.READ,
+          AccessMode.WRITE,
+          Fop.Access.WRITE,
+          AccessMode.EXECUTE,
+          Fop.Access.EXECUTE);
 
   Iatt stat(Gfid file) {
     return caller.call(new Fop.Stat(file, Fop.NO_FD), Dict.EMPTY, Body.Attributes.class).file();

@@ -57,7 +57,7 @@ class ArchitectureTest {
         .whereLayer("client")
         .mayOnlyAccessLayers("protocol")
         .whereLayer("brick-agent")
-        .mayOnlyAccessLayers("protocol", "client")
+        .mayOnlyAccessLayers("protocol")
         .whereLayer("glusterd")
         .mayOnlyAccessLayers("protocol")
         .whereLayer("cli")

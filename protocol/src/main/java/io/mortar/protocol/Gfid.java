@@ -4,12 +4,18 @@ import com.fasterxml.jackson.annotation.JsonCreator;
 import com.fasterxml.jackson.annotation.JsonValue;
 import java.nio.ByteBuffer;
 import java.util.UUID;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** A file's identity: the same on every brick, and across renames and moves. */
 public record Gfid(long high, long low) {
   public static final Gfid NONE = new Gfid(0, 0);
   public static final Gfid ROOT = new Gfid(0, 1);
+
+  private static final Pattern TEXT =
+      Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
+  private static final String PATH_START = "<gfid:";
+  private static final String PATH_END = ">";
 
   public static Gfid random() {
     return of(UUID.randomUUID());
@@ -30,6 +36,23 @@ public record Gfid(long high, long low) {
   @JsonCreator(mode = JsonCreator.Mode.DELEGATING)
   public static Gfid parse(String text) {
     return of(UUID.fromString(text));
+  }
+
+  /** Null unless the text is what {@link #toString} gives. */
+  public static @Nullable Gfid tryParse(String text) {
+    return TEXT.matcher(text).matches() ? parse(text) : null;
+  }
+
+  /** Null unless the path is what {@link #asPath} gives. */
+  public static @Nullable Gfid inPath(String path) {
+    return path.startsWith(PATH_START) && path.endsWith(PATH_END)
+        ? tryParse(path.substring(PATH_START.length(), path.length() - PATH_END.length()))
+        : null;
+  }
+
+  /** As {@code <gfid:UUID>}, which stands in for a path that is not known. */
+  public String asPath() {
+    return PATH_START + this + PATH_END;
   }
 
   public boolean isNone() {

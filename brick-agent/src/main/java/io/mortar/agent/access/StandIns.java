@@ -3,7 +3,6 @@ package io.mortar.agent.access;
 import io.mortar.agent.posix.Acl;
 import io.mortar.agent.posix.Inspector;
 import io.mortar.agent.stack.Call;
-import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
 import io.mortar.protocol.rpc.Credential;
@@ -63,14 +62,9 @@ public final class StandIns {
   }
 
   private static List<Iatt> involved(Call call, Inspector files) {
-    Stream<Gfid> directories =
-        switch (call.fop()) {
-          case Fop.Link link -> Stream.of(link.newName().parent());
-          case Fop.Rename rename -> Stream.of(rename.name().parent(), rename.newName().parent());
-          case Fop.OnName onName -> Stream.of(onName.name().parent());
-          default -> Stream.empty();
-        };
-    return Stream.concat(directories, Stream.of(call.file(), call.replaced().gfid()))
+
+    return Stream.concat(
+            call.fop().parents().stream(), Stream.of(call.file(), call.replaced().gfid()))
         .filter(file -> !file.isNone())
         .map(files::attributes)
         .toList();

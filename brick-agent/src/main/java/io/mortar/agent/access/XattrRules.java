@@ -34,7 +34,7 @@ record XattrRules(Permissions permissions) {
           !file.isDirectory() || (file.mode() & Modes.STICKY) == 0 || permissions.owns(file),
           Errno.EPERM);
       permissions.check(file, Permissions.WRITE);
-    } else if (isDistributes(name) || name.equals(XattrNames.SET_MDATA)) {
+    } else if (isDistributes(name) || name.equals(Keys.SET_MDATA)) {
       require(permissions.owns(file) || permissions.allows(file, Permissions.WRITE), Errno.EACCES);
     } else if (XattrNames.isStorable(name) || XattrNames.isAclText(name)) {
       require(permissions.owns(file) && mayGiveOwnFile(name), Errno.EPERM);
@@ -44,7 +44,7 @@ record XattrRules(Permissions permissions) {
   /** Whether a file's owner may give it this xattr, as when creating it. */
   static boolean mayGiveOwnFile(String name) {
     if (name.startsWith("security.")) {
-      return name.equals("security.selinux");
+      return name.equals(Keys.SELINUX_LABEL);
     }
     return !name.startsWith("trusted.") || isDistributes(name);
   }

@@ -3,13 +3,10 @@ package io.mortar.agent.brick;
 import io.mortar.agent.heal.Healer;
 import io.mortar.agent.index.Index;
 import io.mortar.agent.index.IndexLayer;
-import io.mortar.agent.migration.Membership;
-import io.mortar.agent.migration.MigrationLayer;
 import io.mortar.agent.move.MoveDirectory;
 import io.mortar.agent.move.MoveParts;
 import io.mortar.agent.move.Mover;
 import io.mortar.agent.move.PeerEndpoint;
-import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.agent.posix.Inspector;
 import io.mortar.agent.posix.PosixLayer;
@@ -23,18 +20,12 @@ import io.mortar.agent.stack.Layer;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.volfile.Translator;
-import io.mortar.protocol.volfile.Volfile;
-import io.netty.channel.EventLoopGroup;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
-import java.util.UUID;
 import java.util.concurrent.Executors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -42,34 +33,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A running brick. Its methods are for other threads than its own, and block. */
-public final class Brick implements Membership, AutoCloseable {
+public final class Brick implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Brick.class);
-
-  /** What all bricks of an agent share. */
-  public record Site(
-      String host, String token, Path stateRoot, EventLoopGroup loops, EventLog events) {
-    /** Where a brick's journal and move log are. */
-    public Path stateOf(UUID volumeId, String subvolume) {
-      return stateRoot.resolve(volumeId + "." + subvolume);
-    }
-
-    public void deleteStateExcept(Set<Path> kept) {
-      if (!Files.isDirectory(stateRoot)) {
-        return;
-      }
-      try (Stream<Path> bricks = Files.list(stateRoot)) {
-        for (Path state : bricks.filter(path -> !kept.contains(path)).toList()) {
-          try (Stream<Path> files = Files.walk(state)) {
-            for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
-              Files.delete(file);
-            }
-          }
-        }
-      } catch (IOException e) {
-        LOG.warn("Cannot delete a former brick's journal: {}", e.toString());
-      }
-    }
-  }
 
   private final PosixLayer posix;
   private final LiveContext context;
@@ -78,27 +43,16 @@ public final class Brick implements Membership, AutoCloseable {
   private final Mover mover;
   private final Recovery recovery;
   private final Admission admission;
-  private final List<String> layerTypes;
-  private final HealerLife heal;
-  private final ParsedVolfile ownVolfile;
 
-  private volatile DesiredState.Volume volume;
-  private volatile DesiredState.Brick spec;
-  private volatile List<Peer> setPeers = List.of();
-  private volatile boolean takesFiles;
+  private final HealerLife heal;
+  private final Assignment assignment;
   private @Nullable Listener listener;
 
-  private Brick(
-      Site site,
-      DesiredState.Volume volume,
-      DesiredState.Brick spec,
-      ParsedVolfile ownVolfile,
-      PosixLayer posix)
-      throws IOException {
-    adopt(volume, spec);
+  private Brick(Site site, Assignment assignment, PosixLayer posix) throws IOException {
+    this.assignment = assignment;
     this.posix = posix;
-    this.ownVolfile = ownVolfile;
-    layerTypes = types(spec);
+    DesiredState.Volume volume = assignment.volume();
+    DesiredState.Brick spec = assignment.spec();
     Path state = site.stateOf(volume.id(), spec.subvolume());
     var threads = new BrickThreads(spec.subvolume(), site.loops().next());
     context =
@@ -109,7 +63,7 @@ public final class Brick implements Membership, AutoCloseable {
             posix.disk(),
             site.events(),
             state.resolve("journal"));
-    parts = context.parts(this);
+    parts = context.parts(assignment);
     identity = new BrickIdentity(volume.id(), spec.path(), site.token());
 
     var dialer = PeerDialer.overTcp(threads.loop(), identity);
@@ -120,11 +74,11 @@ public final class Brick implements Membership, AutoCloseable {
             new MoveDirectory(state.resolve("moves")),
             Executors.newCachedThreadPool(new DefaultThreadFactory("move", true)));
     recovery = new Recovery(parts, mover, context::setGrace);
-    heal = new HealerLife(parts, dialer, recovery::endGrace);
+    heal = new HealerLife(assignment, parts, dialer, recovery::endGrace);
     admission = new Admission(threads, posix.disk(), posix.inspector()::attributes);
-    var catalog = new LayerCatalog(parts, posix, dialer, () -> setPeers);
+    var catalog = new LayerCatalog(parts, posix, dialer, assignment::setPeers);
     parts.stack().push(posix);
-    volfile().translators().stream()
+    assignment.volfile().translators().stream()
         .skip(1)
         .forEach(
             translator ->
@@ -134,11 +88,11 @@ public final class Brick implements Membership, AutoCloseable {
   /** Returns once the brick has its earlier state back and listens. */
   public static Brick start(Site site, DesiredState.Volume volume, DesiredState.Brick spec)
       throws IOException {
-    var volfile = new ParsedVolfile();
-    PosixLayer posix = PosixLayer.open(volfile.of(spec.volfile()).translators().getFirst());
+    var assignment = new Assignment(volume, spec);
+    PosixLayer posix = PosixLayer.open(assignment.volfile().translators().getFirst());
     Brick brick = null;
     try {
-      brick = new Brick(site, volume, spec, volfile, posix);
+      brick = new Brick(site, assignment, posix);
       brick.serve(site.host());
       return brick;
     } catch (IOException | RuntimeException e) {
@@ -156,7 +110,11 @@ public final class Brick implements Membership, AutoCloseable {
   }
 
   public String path() {
-    return spec.path();
+    return assignment.spec().path();
+  }
+
+  public String subvolume() {
+    return assignment.self();
   }
 
   public MoveParts parts() {
@@ -180,42 +138,9 @@ public final class Brick implements Membership, AutoCloseable {
     return mover;
   }
 
-  @Override
-  public String self() {
-    return spec.subvolume();
-  }
-
-  @Override
-  public Optional<Peer> peer(String subvolume) {
-    return volume.bricks().stream()
-        .filter(brick -> brick.subvolume().equals(subvolume))
-        .findFirst()
-        .map(Peer::of);
-  }
-
-  @Override
-  public List<Peer> setOf(String subvolume) {
-    return volume.setOf(subvolume).stream()
-        .filter(brick -> !brick.switchedOff())
-        .map(Peer::of)
-        .toList();
-  }
-
-  @Override
-  public DesiredState.Pace pace() {
-    return volume.pace();
-  }
-
-  @Override
-  public boolean takesFiles() {
-    return takesFiles;
-  }
-
   /** Whether it can take this configuration without a restart. */
   public boolean canBecome(DesiredState.Brick next) {
-    return next.port() == spec.port()
-        && next.path().equals(spec.path())
-        && types(next).equals(layerTypes);
+    return assignment.canBecome(next);
   }
 
   /** Shuts out the daemons of earlier terms, which frees their locks. */
@@ -229,20 +154,20 @@ public final class Brick implements Membership, AutoCloseable {
   }
 
   public void reconfigure(DesiredState.Volume nextVolume, DesiredState.Brick next) {
-    String options = optionSource();
-    List<String> fenced = volume.fencedClients();
-    adopt(nextVolume, next);
-    if (!options.equals(optionSource()) || !fenced.equals(volume.fencedClients())) {
+    String options = assignment.optionSource();
+    List<String> fenced = assignment.volume().fencedClients();
+    assignment.adopt(nextVolume, next);
+    if (!options.equals(assignment.optionSource()) || !fenced.equals(nextVolume.fencedClients())) {
       parts
           .threads()
           .run(
               () -> {
                 configure();
-                parts.sessions().fence(volume.fencedClients());
+                parts.sessions().fence(nextVolume.fencedClients());
               });
-      heal.reviewRoot(spec);
+      heal.reviewRoot();
     }
-    heal.follow(spec, set(), volfile());
+    heal.follow();
   }
 
   public List<String> warnings() {
@@ -281,10 +206,8 @@ public final class Brick implements Membership, AutoCloseable {
         .threads()
         .call(
             () ->
-                !parts.stack().layer(MigrationLayer.class).forwarding().holdsAny()
-                    && context.descriptors().files().stream()
-                        .flatMap(file -> context.descriptors().on(file).stream())
-                        .allMatch(Descriptor::directory));
+                !parts.migration().forwarding().holdsAny()
+                    && context.descriptors().all().allMatch(Descriptor::directory));
   }
 
   /** To its clients this is the same as a crash: their state stays in the journal. */
@@ -317,19 +240,13 @@ public final class Brick implements Membership, AutoCloseable {
     parts.journal().seal();
   }
 
-  private void adopt(DesiredState.Volume nextVolume, DesiredState.Brick next) {
-    volume = nextVolume;
-    spec = next;
-    setPeers = set().stream().map(Peer::of).toList();
-    takesFiles = peer(self()).isPresent() && !volume.sealedBricks().contains(self());
-  }
-
   private void serve(String host) throws IOException {
     BrickThreads threads = parts.threads();
+    int port = assignment.spec().port();
 
     threads.run(this::configure);
-    heal.reviewRoot(spec);
-    Runnable finishMoves = recovery.run(volume.fencedClients());
+    heal.reviewRoot();
+    Runnable finishMoves = recovery.run(assignment.volume().fencedClients());
 
     var services =
         new BrickHandler.Services(
@@ -343,42 +260,22 @@ public final class Brick implements Membership, AutoCloseable {
         new Listener(
             threads.loop(),
             host,
-            spec.port(),
+            port,
             identity.token(),
             admission::tlsHandler,
             channel -> new BrickHandler(channel, services));
     finishMoves.run();
-    heal.follow(spec, set(), volfile());
-    LOG.info("Brick {} serves on port {}", name(), spec.port());
-  }
-
-  /** A removed brick keeps its last volfile while it relays, but must follow the access options. */
-  private String optionSource() {
-    return (peer(self()).isPresent() ? spec : volume.bricks().getFirst()).volfile();
-  }
-
-  private List<DesiredState.Brick> set() {
-    return volume.setOf(self());
-  }
-
-  private Volfile volfile() {
-    return ownVolfile.of(spec.volfile());
+    heal.follow();
+    LOG.info("Brick {} serves on port {}", name(), port);
   }
 
   private void configure() {
-    Volfile source = ownVolfile.of(optionSource());
-    Iterator<Translator> translators =
-        volfile().translators().reversed().stream()
-            .map(own -> source.ofType(own.type()).stream().findFirst().orElse(own))
-            .iterator();
-    admission.configure(source.top());
+    List<Translator> options = assignment.options();
+    admission.configure(options.getFirst());
+    Iterator<Translator> translators = options.iterator();
     parts.stack().layers().forEach(layer -> layer.configure(translators.next()));
     if (listener != null) {
       listener.handlers(BrickHandler.class).forEach(BrickHandler::reconfigure);
     }
-  }
-
-  private List<String> types(DesiredState.Brick brick) {
-    return ownVolfile.of(brick.volfile()).translators().stream().map(Translator::type).toList();
   }
 }

@@ -7,21 +7,20 @@ import io.mortar.agent.index.IndexLayer;
 import io.mortar.agent.move.MoveParts;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.protocol.Gfid;
-import io.mortar.protocol.agent.DesiredState;
-import io.mortar.protocol.volfile.Volfile;
-import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Starts, adjusts and ends a brick's healer, as the brick gains and loses replicas. */
 final class HealerLife implements AutoCloseable {
+  private final Assignment assignment;
   private final MoveParts parts;
   private final PeerDialer dialer;
   private final Runnable whenInformed;
   private volatile @Nullable Healer healer;
 
   /** {@code whenInformed} runs if a replica has made good whatever the journal lacked. */
-  HealerLife(MoveParts parts, PeerDialer dialer, Runnable whenInformed) {
+  HealerLife(Assignment assignment, MoveParts parts, PeerDialer dialer, Runnable whenInformed) {
+    this.assignment = assignment;
     this.parts = parts;
     this.dialer = dialer;
     this.whenInformed = whenInformed;
@@ -32,17 +31,17 @@ final class HealerLife implements AutoCloseable {
   }
 
   /** A new replica is blamed on the root before the index knows that it is one. */
-  void reviewRoot(DesiredState.Brick brick) {
-    if (brick.replicate() != null) {
+  void reviewRoot() {
+    if (hasReplicas()) {
       index().review(Gfid.ROOT);
     }
   }
 
-  void follow(DesiredState.Brick brick, List<DesiredState.Brick> set, Volfile volfile) {
-    volfile.ofType(CatchUpLayer.TYPE).stream()
-        .filter(_ -> brick.replicate() != null)
+  void follow() {
+    assignment.volfile().ofType(CatchUpLayer.TYPE).stream()
+        .filter(_ -> hasReplicas())
         .findFirst()
-        .map(options -> Healer.Settings.of(set, options))
+        .map(options -> Healer.Settings.of(assignment.set(), options))
         .ifPresentOrElse(this::run, this::close);
   }
 
@@ -62,6 +61,10 @@ final class HealerLife implements AutoCloseable {
     healer = fresh;
     parts.threads().run(() -> parts.stack().layer(CatchUpLayer.class).start(whenInformed));
     fresh.start();
+  }
+
+  private boolean hasReplicas() {
+    return assignment.spec().replicate() != null;
   }
 
   private Index index() {

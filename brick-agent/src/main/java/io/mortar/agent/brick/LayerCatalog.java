@@ -45,7 +45,7 @@ record LayerCatalog(
       case "features/squash" -> new SquashLayer(below, brick.descriptors());
       case "features/read-only" -> new ReadOnlyLayer(below, brick.descriptors());
       case "features/subdirectory" -> {
-        Forwarding forwarding = parts.stack().layer(MigrationLayer.class).forwarding();
+        Forwarding forwarding = parts.migration().forwarding();
         yield new SubdirectoryLayer(below, brick, file -> forwarding.target(file) != null);
       }
       case CatchUpLayer.TYPE -> new CatchUpLayer(below, parts, dialer, set);

@@ -1,6 +1,7 @@
 package io.mortar.agent.brick;
 
 import io.mortar.agent.disk.Disk;
+import io.mortar.agent.disk.FilePaths;
 import io.mortar.agent.journal.Journal;
 import io.mortar.agent.meter.Meter;
 import io.mortar.agent.migration.Membership;
@@ -156,9 +157,7 @@ final class LiveContext implements BrickContext {
 
   @Override
   public CompletableFuture<String> pathOf(Gfid file) {
-    return threads
-        .onDisk(() -> FilePaths.find(disk, file).orElse(FilePaths.ofGfid(file)))
-        .exceptionally(_ -> FilePaths.ofGfid(file));
+    return threads.onDisk(() -> FilePaths.of(disk, file)).exceptionally(_ -> file.asPath());
   }
 
   @Override

@@ -1,7 +1,6 @@
 package io.mortar.agent.brick;
 
 import io.mortar.agent.migration.Forwarding;
-import io.mortar.agent.migration.MigrationLayer;
 import io.mortar.agent.move.MoveParts;
 import io.mortar.agent.move.Mover;
 import io.mortar.agent.stack.BrickContext;
@@ -80,16 +79,13 @@ public final class Recovery {
 
   private CompletableFuture<Void> adoptJournalledState(List<String> fencedClients) {
     BrickContext brick = parts.brick();
-    Forwarding forwarding = parts.stack().layer(MigrationLayer.class).forwarding();
-    List<Descriptor> descriptors =
-        brick.descriptors().files().stream()
-            .flatMap(file -> brick.descriptors().on(file).stream())
-            .toList();
+    Forwarding forwarding = parts.migration().forwarding();
+    List<Descriptor> descriptors = brick.descriptors().all().toList();
     parts.sessions().adopt(List.copyOf(brick.clients().all()), descriptors, parts.volume().self());
     CompletableFuture<?>[] opens =
         descriptors.stream()
             .filter(descriptor -> forwarding.target(descriptor.file()) == null)
-            .map(parts.sessions()::openOnDisk)
+            .map(parts.sessions().owners()::openOnDisk)
             .toArray(CompletableFuture<?>[]::new);
     parts.sessions().fence(fencedClients);
     return CompletableFuture.allOf(opens);

@@ -1,7 +1,6 @@
 package io.mortar.agent.catchup;
 
 import io.mortar.agent.migration.MetaLocks;
-import io.mortar.agent.migration.MigrationLayer;
 import io.mortar.agent.move.MoveParts;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Handler;
@@ -52,7 +51,7 @@ record HealGuard(Handler below, MoveParts parts, Supplier<List<String>> members)
 
   /** A name that is switching sets will come or go with no blame, and not on a replaced brick. */
   private void list(Call call, Consumer<Reply> done, int triesLeft) {
-    MetaLocks frozen = parts.stack().layer(MigrationLayer.class).metaLocks();
+    MetaLocks frozen = parts.migration().metaLocks();
     boolean wasArriving = frozen.awaitsNameIn(call.file());
     below.handle(
         call,

@@ -1,10 +1,9 @@
 package io.mortar.agent.catchup;
 
-import io.mortar.agent.migration.MigrationLayer;
 import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.server.Owners;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Descriptor;
-import io.mortar.agent.stack.Session;
 import io.mortar.agent.stack.SharedState;
 import io.mortar.agent.stack.StateRecord;
 import io.mortar.protocol.Gfid;
@@ -25,12 +24,8 @@ record Holdings(MoveParts parts) {
     return parts.brick().clients().find(uuid);
   }
 
-  /** The daemon's and other bricks' own connections are not clients. */
   List<Holder> clients() {
-    return parts.brick().clients().all().stream()
-        .filter(client -> client.sessions().stream().noneMatch(Session::isTrusted))
-        .map(Client::holder)
-        .toList();
+    return parts.brick().clients().users().map(Client::holder).toList();
   }
 
   Stream<Gfid> filesOf(String uuid) {
@@ -46,11 +41,11 @@ record Holdings(MoveParts parts) {
   }
 
   boolean hasMovedAway(Gfid file) {
-    return parts.stack().layer(MigrationLayer.class).forwarding().target(file) != null;
+    return parts.migration().forwarding().target(file) != null;
   }
 
   boolean isFrozen(Gfid file) {
-    return parts.stack().layer(MigrationLayer.class).metaLocks().isLocked(file);
+    return parts.migration().metaLocks().isLocked(file);
   }
 
   View view(String uuid, Gfid file, View.Trust trust) {
@@ -68,7 +63,7 @@ record Holdings(MoveParts parts) {
     if (held.size() > RECORDS_MAX || hasMovedAway(file) || isFrozen(file)) {
       return new View(View.Trust.WITHHELD, 0, false, List.of());
     }
-    int open = (int) descriptors(client, file).filter(this::isOwned).count();
+    int open = (int) descriptors(client, file).filter(owners()::isOwned).count();
     return new View(trust, open, layers().anyMatch(layer -> layer.isInFlux(file, client)), held);
   }
 
@@ -98,9 +93,10 @@ record Holdings(MoveParts parts) {
   void releaseUnclaimed(String uuid, Gfid file) {
     Client client = find(uuid);
     if (client != null) {
-      for (Descriptor stale : descriptors(client, file).filter(open -> !isOwned(open)).toList()) {
-        parts.stack().handle(parts.sessions().callOn(stale, stale.release()), _ -> {});
-      }
+      descriptors(client, file)
+          .filter(open -> !owners().isOwned(open))
+          .toList()
+          .forEach(owners()::releaseUnclaimed);
     }
   }
 
@@ -109,9 +105,8 @@ record Holdings(MoveParts parts) {
     return client == null || layers().allMatch(layer -> layer.anchor(file, client));
   }
 
-  private boolean isOwned(Descriptor descriptor) {
-    Session owner = parts.sessions().ownerOf(descriptor);
-    return owner != null && owner.isOpen();
+  private Owners owners() {
+    return parts.sessions().owners();
   }
 
   private Stream<Descriptor> descriptors(Client client, Gfid file) {

@@ -9,7 +9,6 @@ import io.mortar.protocol.afr.Aspect;
 import io.mortar.protocol.afr.Changelog;
 import io.mortar.protocol.afr.Counters;
 import io.mortar.protocol.fop.Dict;
-import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.OpenFlags;
@@ -100,7 +99,7 @@ final class StandInBlame {
     below.handle(
         new Call(session, Credential.ROOT, add, Dict.EMPTY, null),
         reply -> {
-          if (reply.ok() || reply.failedWith(Errno.ESTALE) || reply.failedWith(Errno.ENOENT)) {
+          if (reply.ok() || reply.isAbsent()) {
             record(session, files, blame, next, failed);
           } else {
             failed.accept(Reply.error(reply.errno()));

@@ -1,7 +1,7 @@
 package io.mortar.agent.control;
 
 import io.mortar.agent.brick.Brick;
-import io.mortar.agent.brick.FilePaths;
+import io.mortar.agent.disk.FilePaths;
 import io.mortar.agent.index.Index;
 import io.mortar.agent.node.Node;
 import io.mortar.agent.posix.RootBlame;
@@ -56,7 +56,7 @@ final class Blames {
       return Optional.empty();
     }
     boolean subtree = missed.data() != 0 && brick.inspector().attributes(file).isDirectory();
-    String path = FilePaths.find(brick.parts().disk(), file).orElse(FilePaths.ofGfid(file));
+    String path = FilePaths.of(brick.parts().disk(), file);
     return Optional.of(new AgentRequest.Blamed(file, path, subvolume, subtree));
   }
 }

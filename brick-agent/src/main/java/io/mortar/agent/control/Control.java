@@ -144,6 +144,8 @@ public final class Control implements VolfileHandler.ControlService {
   private Peer targetOf(AgentRequest.Move order) {
     Peer target =
         sourceOf(order)
+            .parts()
+            .volume()
             .peer(order.target())
             .filter(_ -> !order.target().equals(order.source()))
             .orElseThrow(

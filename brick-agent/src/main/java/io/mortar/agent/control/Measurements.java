@@ -4,7 +4,6 @@ import io.mortar.agent.brick.Brick;
 import io.mortar.agent.index.Index;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Client;
-import io.mortar.agent.stack.Session;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.BrickCounters;
 import io.mortar.protocol.agent.BrickProfile;
@@ -46,7 +45,7 @@ final class Measurements {
           FileSystemInfo fileSystem = answer.join();
           BrickContext context = brick.parts().brick();
           counters.put(
-              brick.self(),
+              brick.subvolume(),
               brick
                   .parts()
                   .threads()
@@ -66,7 +65,7 @@ final class Measurements {
         bricks.stream()
             .collect(
                 Collectors.toMap(
-                    Brick::self,
+                    Brick::subvolume,
                     brick ->
                         brick
                             .parts()
@@ -103,9 +102,7 @@ final class Measurements {
   private static BrickCounters.Held held(BrickContext brick, Index index) {
     Collection<Client> all = brick.clients().all();
     return new BrickCounters.Held(
-        all.stream()
-            .filter(client -> client.sessions().stream().noneMatch(Session::isTrusted))
-            .count(),
+        brick.clients().users().count(),
         all.stream().mapToLong(client -> brick.descriptors().of(client).size()).sum(),
         sum(all, Client.Counter.LOCKS),
         sum(all, Client.Counter.LEASES),

@@ -38,7 +38,7 @@ record Statedump(
               admin.clients().rows(),
               admin.locks(null, 0, VolumeAdmin.ROWS_MAX),
               admin.leases(null, 0, VolumeAdmin.ROWS_MAX));
-      Path file = directory.resolve(brick.self() + "." + now.toEpochMilli() + ".json");
+      Path file = directory.resolve(brick.subvolume() + "." + now.toEpochMilli() + ".json");
       StateFiles.replace(
           file, Json.MAPPER.writerWithDefaultPrettyPrinter().writeValueAsBytes(dump));
       files.add(file.toString());

@@ -1,7 +1,7 @@
 package io.mortar.agent.control;
 
 import io.mortar.agent.brick.Brick;
-import io.mortar.agent.brick.FilePaths;
+import io.mortar.agent.disk.FilePaths;
 import io.mortar.agent.heal.Healer;
 import io.mortar.agent.lease.LeasesLayer;
 import io.mortar.agent.lock.LocksLayer;
@@ -28,8 +28,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiFunction;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -37,9 +35,6 @@ import org.jspecify.annotations.Nullable;
 final class VolumeAdmin {
   /** What fits one answer, and holds a brick's thread only briefly. */
   static final int ROWS_MAX = 10_000;
-
-  private static final Pattern GFID_PATH =
-      Pattern.compile("<gfid:(\\p{XDigit}{8}(?:-\\p{XDigit}{4}){3}-\\p{XDigit}{12})>");
 
   private final DesiredState.Volume volume;
   private final List<Brick> bricks;
@@ -52,7 +47,7 @@ final class VolumeAdmin {
 
   Brick brick(String subvolume) {
     return bricks.stream()
-        .filter(brick -> brick.self().equals(subvolume))
+        .filter(brick -> brick.subvolume().equals(subvolume))
         .findFirst()
         .orElseThrow(
             () ->
@@ -173,9 +168,9 @@ final class VolumeAdmin {
 
   /** {@link Gfid#NONE}, which has no state, if the file may be on another node. */
   private Gfid resolve(String path) {
-    Matcher gfid = GFID_PATH.matcher(path);
-    if (gfid.matches()) {
-      return Gfid.parse(gfid.group(1));
+    Gfid named = Gfid.inPath(path);
+    if (named != null) {
+      return named;
     }
     for (Brick brick : bricks) {
       try {
@@ -191,7 +186,7 @@ final class VolumeAdmin {
         }
       }
     }
-    Set<String> here = bricks.stream().map(Brick::self).collect(Collectors.toSet());
+    Set<String> here = bricks.stream().map(Brick::subvolume).collect(Collectors.toSet());
     if (volume.bricks().stream().allMatch(brick -> here.contains(brick.subvolume()))) {
       throw new AgentRefusal(
           "Volume "
@@ -207,8 +202,9 @@ final class VolumeAdmin {
   private Map<String, Healer> healers() {
     Map<String, Healer> healers = new HashMap<>();
     bricks.stream()
-        .filter(brick -> !volume.setOf(brick.self()).isEmpty())
-        .forEach(brick -> brick.healer().ifPresent(healer -> healers.put(brick.self(), healer)));
+        .filter(brick -> !volume.setOf(brick.subvolume()).isEmpty())
+        .forEach(
+            brick -> brick.healer().ifPresent(healer -> healers.put(brick.subvolume(), healer)));
     return healers;
   }
 
@@ -219,13 +215,13 @@ final class VolumeAdmin {
             bricks.stream()
                 .flatMap(brick -> FilePaths.find(brick.parts().disk(), file).stream())
                 .findFirst()
-                .orElse(FilePaths.ofGfid(file)));
+                .orElse(file.asPath()));
   }
 
-  /** The daemon's and other bricks' own connections are not clients. */
   private static List<ClientInfo> describeClients(BrickContext brick) {
-    return brick.clients().all().stream()
-        .filter(client -> client.sessions().stream().noneMatch(Session::isTrusted))
+    return brick
+        .clients()
+        .users()
         .map(
             client ->
                 new ClientInfo(

@@ -1,6 +1,5 @@
-package io.mortar.agent.brick;
+package io.mortar.agent.disk;
 
-import io.mortar.agent.disk.Disk;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Name;
@@ -18,8 +17,9 @@ public final class FilePaths {
 
   private FilePaths() {}
 
-  public static String ofGfid(Gfid file) {
-    return "<gfid:" + file + ">";
+  /** Safe to print; {@code <gfid:UUID>} if the file has no name on this brick. */
+  public static String of(Disk disk, Gfid file) {
+    return find(disk, file).orElse(file.asPath());
   }
 
   /** Safe to print. Empty if the file has no name on this brick. */

@@ -18,7 +18,6 @@ import java.util.function.Consumer;
 
 /** {@code features/read-only}: only the cluster's own connections may change anything. */
 public final class ReadOnlyLayer extends Layer {
-  private static final int WRITE_ACCESS = 2;
 
   private final Descriptors descriptors;
   private boolean on;
@@ -69,7 +68,7 @@ public final class ReadOnlyLayer extends Layer {
           Fop.Lease _,
           Fop.Ipc _ ->
           true;
-      case Fop.Access access -> (access.mask() & WRITE_ACCESS) == 0;
+      case Fop.Access access -> (access.mask() & Fop.Access.WRITE) == 0;
       case Fop.Open open ->
           !(OpenFlags.writes(open.flags()) || OpenFlags.has(open.flags(), OpenFlags.TRUNCATE))
               || Upkeep.isReopen(call, descriptors);

@@ -13,7 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The calls that a stock client makes by itself, as root, and cannot do without. */
 final class Upkeep {
-  private static final int XATTR_CREATE = 1;
 
   private Upkeep() {}
 
@@ -45,7 +44,7 @@ final class Upkeep {
         ? new Call(
             call.session(),
             Credential.REBALANCE,
-            new Fop.Setxattr(set.file(), set.fd(), set.xattrs(), XATTR_CREATE),
+            new Fop.Setxattr(set.file(), set.fd(), set.xattrs(), Fop.Setxattr.CREATE),
             Dict.EMPTY,
             call.descriptor())
         : null;

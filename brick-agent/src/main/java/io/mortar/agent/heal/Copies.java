@@ -48,8 +48,7 @@ record Copies(SetLink link, SortedMap<Integer, Copy> found) {
     link.askEach(link.all(), lookup, link.replicas().asking(xdata))
         .forEach(
             (replica, reply) -> {
-              boolean absent = reply.failedWith(Errno.ENOENT) || reply.failedWith(Errno.ESTALE);
-              if (reply.ok() || (strict && !absent)) {
+              if (reply.ok() || (strict && !reply.isAbsent())) {
                 found.put(
                     replica,
                     new Copy(

@@ -1,7 +1,7 @@
 package io.mortar.agent.heal;
 
-import io.mortar.agent.brick.FilePaths;
 import io.mortar.agent.disk.Disk;
+import io.mortar.agent.disk.FilePaths;
 import io.mortar.agent.index.Index;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
@@ -250,10 +250,7 @@ public final class Healer implements AutoCloseable {
         continue;
       }
       if (outcome == Outcome.SPLIT_BRAIN && !retries.wasSplit(file)) {
-        LOG.warn(
-            "{} of brick {} is in split brain",
-            FilePaths.find(disk, file).orElse(FilePaths.ofGfid(file)),
-            brick.name());
+        LOG.warn("{} of brick {} is in split brain", FilePaths.of(disk, file), brick.name());
       }
       retries.failed(file, outcome, brick.nowMillis(), settings.retryMax());
     }

@@ -1,7 +1,7 @@
 package io.mortar.agent.heal;
 
-import io.mortar.agent.brick.FilePaths;
 import io.mortar.agent.disk.Disk;
+import io.mortar.agent.disk.FilePaths;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.afr.Aspect;
 import io.mortar.protocol.api.Heals;
@@ -23,8 +23,7 @@ record Inspection(SetLink link, Disk disk, Set<Gfid> healing) {
   static final int FILES_MAX = 10_000;
 
   private static final int FILES_AT_ONCE = 16;
-  private static final List<String> LOCK_COUNTS =
-      List.of(Keys.INODE_LOCKS, "glusterfs.entrylk-count");
+  private static final List<String> LOCK_COUNTS = List.of(Keys.INODE_LOCKS, Keys.ENTRY_LOCKS);
   private static final Dict ASK_LOCKS =
       Dict.EMPTY.with(LOCK_COUNTS.getFirst(), 0).with(LOCK_COUNTS.getLast(), 0);
 
@@ -62,7 +61,7 @@ record Inspection(SetLink link, Disk disk, Set<Gfid> healing) {
     if (isSound(copies, file) || isSound(Copies.inReach(link, file, ASK_LOCKS), file)) {
       return List.of();
     }
-    String path = FilePaths.find(disk, file).orElse(FilePaths.ofGfid(file));
+    String path = FilePaths.of(disk, file);
     List<Heals.Entry> entries = new ArrayList<>();
     if (copies.any().isDirectory()) {
       try {

@@ -8,6 +8,7 @@ import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Value;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -19,9 +20,6 @@ import java.util.stream.Stream;
 record MetadataHeal(SetLink link, Gfid file) {
   private static final int TIMES = Fop.Setattr.ATIME | Fop.Setattr.MTIME | Fop.Setattr.CTIME;
   private static final int TIME_ATTEMPTS = 3;
-
-  /** Each node's own policy labels its files. */
-  private static final String SELINUX_LABEL = "security.selinux";
 
   static boolean isNeeded(Copies copies) {
     return Stream.concat(Stream.of(Aspect.METADATA), meaningless(copies.any()).stream())
@@ -110,7 +108,7 @@ record MetadataHeal(SetLink link, Gfid file) {
                 .entries());
     xattrs
         .keySet()
-        .removeIf(name -> name.startsWith(Changelog.PREFIX) || name.equals(SELINUX_LABEL));
+        .removeIf(name -> name.startsWith(Changelog.PREFIX) || name.equals(Keys.SELINUX_LABEL));
     return Dict.wrap(xattrs);
   }
 

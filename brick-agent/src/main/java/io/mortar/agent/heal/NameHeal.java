@@ -5,6 +5,7 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.afr.Aspect;
 import io.mortar.protocol.afr.Counters;
 import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Devices;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
@@ -160,14 +161,7 @@ record NameHeal(SetLink link, List<Integer> authorities, Consumer<Gfid> created)
           ((Body.Target) link.call(source, new Fop.Readlink(file.gfid(), PATH_BYTES_MAX))).path(),
           0);
     }
-    long major = file.rdev() >>> 32;
-    long minor = file.rdev() & 0xffff_ffffL;
-    long device =
-        ((major & ~0xfffL) << 32)
-            | ((major & 0xfff) << 8)
-            | ((minor & ~0xffL) << 12)
-            | (minor & 0xff);
-    return new Fop.Mknod(name, device, mode, 0);
+    return new Fop.Mknod(name, Devices.toDevT(file.rdev()), mode, 0);
   }
 
   private Name nameOf(int replica, Gfid directory) {

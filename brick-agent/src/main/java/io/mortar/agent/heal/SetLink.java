@@ -18,7 +18,6 @@ import io.mortar.protocol.handshake.BrickConnection;
 import io.mortar.protocol.rpc.Credential;
 import io.mortar.protocol.rpc.RpcClient;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -38,8 +37,7 @@ final class SetLink implements AutoCloseable {
   private static final Duration DIAL_PATIENCE = Duration.ofSeconds(8);
   private static final Duration CALL_PATIENCE = Duration.ofSeconds(90);
   private static final int LISTING_BYTES = 512 << 10;
-  private static final Credential HEALER =
-      new Credential(Credential.SELF_HEAL_PID, 0, 0, List.of(), Bytes.EMPTY, 0, Instant.EPOCH);
+  private static final Credential HEALER = Credential.root(Credential.SELF_HEAL_PID);
 
   private final Replicas replicas;
   private final Map<Integer, BrickConnection> connections = new TreeMap<>();

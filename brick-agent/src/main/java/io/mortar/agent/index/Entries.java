@@ -39,7 +39,7 @@ final class Entries {
 
   List<Gfid> list(Index.Kind kind) {
     return files.list(directory(kind), 0, Integer.MAX_VALUE).stream()
-        .map(entry -> Names.parseGfid(entry.name().latin1()))
+        .map(entry -> Gfid.tryParse(entry.name().latin1()))
         .filter(Objects::nonNull)
         .toList();
   }

@@ -30,8 +30,6 @@ import java.util.stream.Stream;
  * counts nothing, so a crash can only leave an entry too many. It blocks.
  */
 public final class IndexLayer extends Layer implements Index {
-  /** On a lookup or stat: how many files wait for heal. A client trusts listings only at 0. */
-  private static final String PENDING_COUNT = "link-count";
 
   private static final int STRIPES = 256;
 
@@ -71,11 +69,12 @@ public final class IndexLayer extends Layer implements Index {
     }
     if (own != null) {
       done.accept(own);
-    } else if (call.xdata().has(PENDING_COUNT)) {
+    } else if (call.xdata().has(Keys.PENDING_FILES)) {
       // The client reads it as one byte.
       long waiting = Math.min(count(Kind.PENDING), 1);
       below.handle(
-          call, reply -> done.accept(reply.withXdata(reply.xdata().with(PENDING_COUNT, waiting))));
+          call,
+          reply -> done.accept(reply.withXdata(reply.xdata().with(Keys.PENDING_FILES, waiting))));
     } else {
       below.handle(call, done);
     }

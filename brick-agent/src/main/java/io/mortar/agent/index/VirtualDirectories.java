@@ -113,7 +113,7 @@ final class VirtualDirectories {
   /** A file's entry goes only if its changelog allows. */
   private void remove(String directory, Bytes name) {
     int slash = directory.indexOf('/');
-    Gfid file = Names.parseGfid(slash < 0 ? name.latin1() : directory.substring(slash + 1));
+    Gfid file = Gfid.tryParse(slash < 0 ? name.latin1() : directory.substring(slash + 1));
     if (file == null) {
       throw new FopException(Errno.EINVAL);
     }

@@ -5,6 +5,7 @@ import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.afr.Changelog;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Iatt;
@@ -40,7 +41,7 @@ final class Access {
 
   /** What a client's translators record in passing, even in the middle of a lookup. */
   private static final List<String> BOOKKEEPING_XATTRS =
-      List.of(Keys.LAYOUT, "trusted.afr.", "trusted.ec.", "set-ctime-mdata");
+      List.of(Keys.LAYOUT, Changelog.PREFIX, "trusted.ec.", Keys.SET_MDATA);
 
   private Access() {}
 
@@ -87,7 +88,7 @@ final class Access {
         && file.equals(call.xdata().gfid(Keys.GFID_REQUEST))) {
       access |= ofOpen(create.flags());
     }
-    if (parents(call.fop()).contains(file) && !tendsLinkFile(call)) {
+    if (call.fop().parents().contains(file) && !tendsLinkFile(call)) {
       access |= ENTRY_CHANGE;
     }
     return access;
@@ -96,7 +97,7 @@ final class Access {
   /** The existing files that the call touches; the one that it is about comes first. */
   static List<Gfid> files(Call call) {
     return Stream.concat(
-            Stream.of(call.file(), call.replaced().gfid()), parents(call.fop()).stream())
+            Stream.of(call.file(), call.replaced().gfid()), call.fop().parents().stream())
         .filter(file -> !file.isNone())
         .distinct()
         .toList();
@@ -176,15 +177,6 @@ final class Access {
     boolean bookkeeping =
         names.stream().allMatch(name -> BOOKKEEPING_XATTRS.stream().anyMatch(name::startsWith));
     return bookkeeping ? NONE : ATTRIBUTES;
-  }
-
-  private static List<Gfid> parents(Fop fop) {
-    return switch (fop) {
-      case Fop.Rename rename -> List.of(rename.name().parent(), rename.newName().parent());
-      case Fop.Link link -> List.of(link.newName().parent());
-      case Fop.OnName onName -> List.of(onName.name().parent());
-      default -> List.of();
-    };
   }
 
   /**

@@ -4,6 +4,7 @@ import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Handler;
+import io.mortar.agent.stack.Multimaps;
 import io.mortar.agent.stack.Slices;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
@@ -134,8 +135,7 @@ final class Admission {
     below.handle(
         call,
         reply -> {
-          lockWaits.computeIfPresent(
-              call.file(), (_, calls) -> calls.remove(call) && calls.isEmpty() ? null : calls);
+          Multimaps.remove(lockWaits, call.file(), call);
           done.accept(reply);
         });
   }
@@ -246,8 +246,7 @@ final class Admission {
 
   /** Whether the reply to a stat shows a file that has no name on this brick. */
   static boolean isDeleted(Reply stat) {
-    return stat.failedWith(Errno.ESTALE)
-        || stat.failedWith(Errno.ENOENT)
+    return stat.isAbsent()
         || (stat.body() instanceof Body.Attributes(Iatt file) && file.nlink() == 0);
   }
 }

@@ -2,6 +2,7 @@ package io.mortar.agent.lease;
 
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
+import io.mortar.agent.stack.Multimaps;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Fop;
 import java.util.ArrayList;
@@ -125,7 +126,7 @@ final class Ancestry {
 
   private void unindex(Gfid file) {
     for (Gfid directory : Objects.requireNonNullElse(above.remove(file), Set.<Gfid>of())) {
-      under.computeIfPresent(directory, (_, set) -> set.remove(file) && set.isEmpty() ? null : set);
+      Multimaps.remove(under, directory, file);
     }
   }
 }

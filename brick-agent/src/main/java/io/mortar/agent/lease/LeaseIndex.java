@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Multimaps;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.LeaseId;
 import io.mortar.protocol.fop.LeaseType;
@@ -155,9 +156,7 @@ final class LeaseIndex {
   /** Takes the lease out of {@link #longestRecalled}'s sight. */
   void stopTiming(Lease lease) {
     if (lease.recall != null) {
-      byRecallStart.computeIfPresent(
-          lease.recall.startedMillis(),
-          (_, set) -> set.remove(lease) && set.isEmpty() ? null : set);
+      Multimaps.remove(byRecallStart, lease.recall.startedMillis(), lease);
     }
   }
 

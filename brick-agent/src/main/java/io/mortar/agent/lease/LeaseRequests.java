@@ -7,6 +7,7 @@ import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Handler;
 import io.mortar.agent.stack.Parked;
+import io.mortar.protocol.Futures;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Dict;
@@ -26,7 +27,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -34,8 +34,7 @@ import org.jspecify.annotations.Nullable;
 /** Serves the lease fop: finds out what the table needs to know, and asks it. */
 final class LeaseRequests {
   private static final int PROBES_MAX = 3;
-  private static final int R_OK = 4;
-  private static final int W_OK = 2;
+
   private static final Dict ASK_LINK_TO = Dict.EMPTY.with(Keys.LINK_TO, 0);
 
   private final Handler below;
@@ -203,7 +202,7 @@ final class LeaseRequests {
       return;
     }
     boolean exclusive = LeaseRules.breaks(Access.READ, pending.spec.type());
-    var access = new Fop.Access(call.file(), exclusive ? R_OK | W_OK : R_OK);
+    var access = new Fop.Access(call.file(), Fop.Access.READ | (exclusive ? Fop.Access.WRITE : 0));
     below.handle(
         call.with(access, Dict.EMPTY), reply -> checked(pending, reply.ok() ? 0 : reply.errno()));
   }
@@ -313,7 +312,6 @@ final class LeaseRequests {
   }
 
   private static int errnoOf(Throwable failure) {
-    Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
-    return cause instanceof FopException refusal ? refusal.errno() : Errno.EIO;
+    return Futures.cause(failure) instanceof FopException refusal ? refusal.errno() : Errno.EIO;
   }
 }

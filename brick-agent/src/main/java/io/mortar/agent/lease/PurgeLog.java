@@ -50,7 +50,7 @@ final class PurgeLog {
     }
     offender.purges++;
     offender.lastMillis = brick.nowMillis();
-    offender.lastPath = "<gfid:" + lease.file + ">";
+    offender.lastPath = lease.file.asPath();
     long minute = TimeUnit.MILLISECONDS.toMinutes(offender.lastMillis);
     offender.linesThisMinute = minute == offender.minute ? offender.linesThisMinute + 1 : 1;
     offender.minute = minute;

@@ -3,6 +3,7 @@ package io.mortar.agent.lease;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Handler;
+import io.mortar.agent.stack.Multimaps;
 import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.Session;
 import io.mortar.agent.stack.Slices;
@@ -186,12 +187,8 @@ final class Waiters {
   }
 
   private void remove(Waiter waiter) {
-    waiter.files.forEach(file -> removeFrom(lines, file, waiter));
-    removeFrom(bySession, waiter.call().session(), waiter);
+    waiter.files.forEach(file -> Multimaps.remove(lines, file, waiter));
+    Multimaps.remove(bySession, waiter.call().session(), waiter);
     waiter.call().client().countUnblocked(waiter.call());
-  }
-
-  private static <K> void removeFrom(Map<K, SequencedSet<Waiter>> index, K key, Waiter waiter) {
-    index.computeIfPresent(key, (_, set) -> set.remove(waiter) && set.isEmpty() ? null : set);
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
+import io.mortar.agent.stack.Multimaps;
 import io.mortar.agent.stack.Parked;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Bytes;
@@ -80,9 +81,7 @@ final class InternalLocks {
   void free(Lock lock) {
     lock.owner.table.free(lock);
     contended.remove(lock);
-    held.computeIfPresent(
-        requireNonNull(lock.owner.session),
-        (_, locks) -> locks.remove(lock) && locks.isEmpty() ? null : locks);
+    Multimaps.remove(held, requireNonNull(lock.owner.session), lock);
   }
 
   void sessionEnded(Session session) {

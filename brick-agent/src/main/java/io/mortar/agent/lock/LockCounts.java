@@ -21,12 +21,13 @@ import org.jspecify.annotations.Nullable;
  * lock.
  */
 record LockCounts(InternalLocks locks) {
-  private static final String ENTRY_LOCKS = "glusterfs.entrylk-count";
+
   private static final String NAME_LOCKED = "glusterfs.parent-entrylk";
   private static final String SEVERAL_DOMAINS = "glusterfs.multi-dom-lk-cnt-req";
   private static final String DOMAIN_PREFIX = "glusterfs.inodelk-dom-prefix:";
   private static final List<String> QUESTIONS =
-      List.of(Keys.INODE_LOCKS, Keys.INODE_LOCKS_IN, ENTRY_LOCKS, NAME_LOCKED, SEVERAL_DOMAINS);
+      List.of(
+          Keys.INODE_LOCKS, Keys.INODE_LOCKS_IN, Keys.ENTRY_LOCKS, NAME_LOCKED, SEVERAL_DOMAINS);
 
   Consumer<Reply> answering(Call call, Consumer<Reply> done) {
     if (!asksAny(call.xdata())) {
@@ -54,7 +55,7 @@ record LockCounts(InternalLocks locks) {
       switch (key) {
         case NAME_LOCKED ->
             answers.put(key, new Value.Signed(lockedBefore || isNameLocked(call) ? 1 : 0));
-        case ENTRY_LOCKS -> answers.put(key, count(file, LockInfo.Kind.ENTRY, null));
+        case Keys.ENTRY_LOCKS -> answers.put(key, count(file, LockInfo.Kind.ENTRY, null));
         case Keys.INODE_LOCKS -> answers.put(key, count(file, LockInfo.Kind.INODE, null));
         case Keys.INODE_LOCKS_IN ->
             answers.putIfAbsent(

@@ -3,6 +3,7 @@ package io.mortar.agent.lock;
 import static java.util.Objects.requireNonNull;
 
 import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Multimaps;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
@@ -207,7 +208,6 @@ final class LockTable {
   }
 
   private void forget(Owner owner) {
-    owners.computeIfPresent(
-        owner.id, (_, same) -> same.remove(owner) && same.isEmpty() ? null : same);
+    Multimaps.remove(owners, owner.id, owner);
   }
 }

@@ -1,6 +1,7 @@
 package io.mortar.agent.lock;
 
 import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Multimaps;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Flock;
 import java.util.Collections;
@@ -181,9 +182,7 @@ final class PosixLocks {
     owner.descriptors.remove(descriptor);
     Map<Tag, Set<Owner>> ofClient = tagged.get(owner.client);
     if (ofClient != null) {
-      ofClient.computeIfPresent(
-          new Tag(owner.table.file, descriptor),
-          (_, owners) -> owners.remove(owner) && owners.isEmpty() ? null : owners);
+      Multimaps.remove(ofClient, new Tag(owner.table.file, descriptor), owner);
     }
   }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Client;
+import io.mortar.agent.stack.Multimaps;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
@@ -117,8 +118,7 @@ final class Turns {
     LockTable table = request.owner.table;
     table.dequeue(request);
     request.owner.client.countUnblocked(request.call());
-    bySession.computeIfPresent(
-        request.call().session(), (_, all) -> all.remove(request) && all.isEmpty() ? null : all);
+    Multimaps.remove(bySession, request.call().session(), request);
     if (table.isPosix() && table.requests().isEmpty()) {
       requireNonNull(yieldTimers.remove(table)).cancel();
     }

@@ -2,6 +2,7 @@ package io.mortar.agent.lock;
 
 import static java.util.Objects.requireNonNull;
 
+import io.mortar.agent.stack.Multimaps;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
@@ -88,8 +89,7 @@ final class WaitQueue {
       requireNonNull(request.ahead.behind).remove(request);
       request.ahead = null;
     }
-    pinned.computeIfPresent(
-        request.pinnedAt, (_, there) -> there.remove(request) && there.isEmpty() ? null : there);
+    Multimaps.remove(pinned, request.pinnedAt, request);
     request.pinnedAt = Request.NOT_PINNED;
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
+import io.mortar.agent.server.Owners;
 import io.mortar.agent.server.Sessions;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
@@ -70,7 +71,7 @@ public final class MigrationLayer extends Layer {
     arrivalGates = new Gates(brick);
     listings = new Listings(below, brick);
     relay = new Relay(brick, sessions, forwarding, dialer, volume);
-    orphans = new Orphans(brick, stack, sessions, relay, volume);
+    orphans = new Orphans(brick, sessions, relay, volume);
     pins = new Pins(brick, sessions, volume.self());
     picture = new Picture(below, this, pins, volume);
     movedNames = new MovedNames(this::serveHere, stack, pins, forwarding, relay, brick::nowMillis);
@@ -247,7 +248,7 @@ public final class MigrationLayer extends Layer {
   private void releaseMoved(Peer target, Call call) {
     Gfid file = call.file();
     // Only the brick where it was opened knows whether its client has come back for a descriptor.
-    if (call.xdata().has(Sessions.EXPIRED)
+    if (call.xdata().has(Owners.EXPIRED)
         && !requireNonNull(call.descriptor()).subvolume().equals(volume.self())) {
       forwarding.review(file);
       return;
@@ -256,7 +257,7 @@ public final class MigrationLayer extends Layer {
     Runnable unpin = pins.extend(call.session(), file);
     relay.release(
         target,
-        call.with(call.fop(), call.xdata().without(Sessions.EXPIRED)),
+        call.with(call.fop(), call.xdata().without(Owners.EXPIRED)),
         () -> {
           unpin.run();
           forwarding.review(file);

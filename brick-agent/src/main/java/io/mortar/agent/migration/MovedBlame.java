@@ -11,7 +11,6 @@ import io.mortar.protocol.afr.Counters;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
-import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.Value;
 import java.util.LinkedHashMap;
@@ -51,17 +50,12 @@ final class MovedBlame {
   /** Notes a link, unlink or rename that goes to another brick. */
   void relayed(Call call, Peer target) {
     forgetOld();
-    List<Name> names =
-        switch (call.fop()) {
-          case Fop.Link link -> List.of(link.newName());
-          case Fop.Unlink unlink -> List.of(unlink.name());
-          case Fop.Rename rename -> List.of(rename.name(), rename.newName());
-          default -> List.of();
-        };
-    names.forEach(
-        name ->
-            recent.putLast(
-                new Change(call.session(), name.parent(), target), nowMillis.getAsLong()));
+    call.fop()
+        .changedNames()
+        .forEach(
+            name ->
+                recent.putLast(
+                    new Change(call.session(), name.parent(), target), nowMillis.getAsLong()));
   }
 
   /** False if the call needs nothing special. */

@@ -5,7 +5,6 @@ import io.mortar.agent.server.Sessions;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Descriptor;
-import io.mortar.agent.stack.Handler;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -26,15 +25,15 @@ final class Orphans {
   private static final int DESCRIPTORS_PER_QUERY = 4096;
 
   private final BrickContext brick;
-  private final Handler top;
+
   private final Sessions sessions;
   private final Relay relay;
   private final Membership volume;
   private final Set<Client> watched = new HashSet<>();
 
-  Orphans(BrickContext brick, Handler top, Sessions sessions, Relay relay, Membership volume) {
+  Orphans(BrickContext brick, Sessions sessions, Relay relay, Membership volume) {
     this.brick = brick;
-    this.top = top;
+
     this.sessions = sessions;
     this.relay = relay;
     this.volume = volume;
@@ -82,7 +81,7 @@ final class Orphans {
   private void release(long number) {
     Descriptor descriptor = brick.descriptors().find(number);
     if (descriptor != null && isUnclaimed(descriptor)) {
-      top.handle(sessions.callOn(descriptor, descriptor.release()), _ -> {});
+      sessions.owners().releaseUnclaimed(descriptor);
     }
   }
 

@@ -4,6 +4,7 @@ import io.mortar.agent.server.Sessions;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Descriptor;
+import io.mortar.agent.stack.Multimaps;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Flock;
@@ -131,7 +132,6 @@ final class Pins {
   }
 
   private void remove(Pin pin) {
-    passing.computeIfPresent(
-        pin.file(), (_, pins) -> pins.remove(pin) && pins.isEmpty() ? null : pins);
+    Multimaps.remove(passing, pin.file(), pin);
   }
 }

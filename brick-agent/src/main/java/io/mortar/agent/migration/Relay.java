@@ -306,7 +306,8 @@ public final class Relay {
           candidates.stream()
               .filter(
                   descriptor ->
-                      session.equals(sessions.ownerOf(descriptor)) && leadsHere(descriptor.file()))
+                      session.equals(sessions.owners().ownerOf(descriptor))
+                          && leadsHere(descriptor.file()))
               .map(Descriptor::number)
               .toList());
     }

@@ -115,7 +115,7 @@ public final class RelayedSessions {
       attach.descriptors().stream()
           .map(brick.descriptors()::find)
           .filter(Objects::nonNull)
-          .forEach(descriptor -> sessions.takeOver(session, descriptor));
+          .forEach(descriptor -> sessions.owners().takeOver(session, descriptor));
     }
   }
 

@@ -145,7 +145,7 @@ final class Landing {
       done.add(file);
       parts.migration().forwarding().cameBack(file);
       List.copyOf(parts.brick().descriptors().on(file))
-          .forEach(descriptor -> steps.add(parts.sessions().openOnDisk(descriptor)));
+          .forEach(descriptor -> steps.add(parts.sessions().owners().openOnDisk(descriptor)));
     }
     steps.add(
         parts
@@ -171,7 +171,7 @@ final class Landing {
     stack.drop(file, replaced).forEach(parked -> parked.done().accept(Reply.error(Errno.ESTALE)));
     stack.keepers().forEach(keeper -> keeper.metaLock(file, true));
     records.forEach(record -> stack.restore(file, record));
-    parts.sessions().forget(earlierDescriptors);
+    parts.sessions().owners().forget(earlierDescriptors);
     Set<Client> holders = stack.holders(file, replaced);
     standIns.addAll(
         parts

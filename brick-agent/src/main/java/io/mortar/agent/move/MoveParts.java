@@ -22,7 +22,7 @@ public record MoveParts(
     return new Waits(threads.loop());
   }
 
-  MigrationLayer migration() {
+  public MigrationLayer migration() {
     return stack.layer(MigrationLayer.class);
   }
 }

@@ -5,6 +5,7 @@ import io.mortar.agent.meter.Meter;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
+import io.mortar.protocol.Futures;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.BrickEvent;
@@ -21,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -270,7 +270,7 @@ public final class Mover implements AutoCloseable {
     } catch (InterruptedException _) {
       return new Trouble(true, "brick " + parts.brick().name() + " is stopping");
     } catch (RuntimeException e) {
-      Throwable cause = e instanceof CompletionException && e.getCause() != null ? e.getCause() : e;
+      Throwable cause = Futures.cause(e);
       boolean outOfReach =
           cause instanceof IOException || cause instanceof TimeoutException || workers.isShutdown();
       boolean expected = outOfReach || cause instanceof FopException;

@@ -290,7 +290,7 @@ final class Switchover {
     }
     users.forEach(client -> migration.relay().introduce(target, client, file));
     waiting.forEach(parked -> migration.handOver(target, parked));
-    opened.forEach(parts.sessions()::releaseOnDisk);
+    opened.forEach(parts.sessions().owners()::releaseOnDisk);
   }
 
   private static boolean isLockOrLease(StateKeeper.Tag tag) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.mortar.agent.brick.Brick;
 import io.mortar.agent.brick.EventLog;
+import io.mortar.agent.brick.Site;
 import io.mortar.agent.posix.BrickDirectories;
 import io.mortar.agent.posix.ForeignBricks;
 import io.mortar.agent.volfile.Volfiles;
@@ -49,7 +50,7 @@ public final class Node implements AutoCloseable {
   private record Wanted(DesiredState.Volume volume, DesiredState.Brick brick) {}
 
   private final NodeStore store;
-  private final Brick.Site site;
+  private final Site site;
   private final Volfiles volfiles;
   private final Map<Key, Brick> running = new ConcurrentHashMap<>();
   private final Map<Key, String> problems = new ConcurrentHashMap<>();
@@ -58,7 +59,7 @@ public final class Node implements AutoCloseable {
   private volatile DesiredState applied = DesiredState.EMPTY;
   private boolean closed;
 
-  public Node(NodeStore store, Brick.Site site, Volfiles volfiles) {
+  public Node(NodeStore store, Site site, Volfiles volfiles) {
     this.store = store;
     this.site = site;
     this.volfiles = volfiles;
@@ -152,7 +153,9 @@ public final class Node implements AutoCloseable {
 
   /** Those of the subvolumes that run here. */
   public List<Brick> bricks(Set<String> subvolumes) {
-    return running.values().stream().filter(brick -> subvolumes.contains(brick.self())).toList();
+    return running.values().stream()
+        .filter(brick -> subvolumes.contains(brick.subvolume()))
+        .toList();
   }
 
   public synchronized AgentRequest.Claimed claim(AgentRequest.Claim claim) {

@@ -95,7 +95,7 @@ final class Handles implements AutoCloseable {
   List<Gfid> list(Area area) {
     try (Fd directory = open(area)) {
       return DirectoryReader.names(directory).stream()
-          .map(name -> Names.parseGfid(name.latin1()))
+          .map(name -> Gfid.tryParse(name.latin1()))
           .filter(Objects::nonNull)
           .toList();
     }

@@ -6,7 +6,6 @@ import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Name;
 import java.util.HexFormat;
-import java.util.regex.Pattern;
 import net.jpountz.xxhash.XXHash64;
 import net.jpountz.xxhash.XXHashFactory;
 import org.jspecify.annotations.Nullable;
@@ -17,8 +16,7 @@ public final class Names {
 
   private static final int BYTES_MAX = 255;
   private static final int GFID_CHARACTERS = 36;
-  private static final Pattern GFID =
-      Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
+
   private static final XXHash64 XXH64 = XXHashFactory.safeInstance().hash64();
 
   private Names() {}
@@ -53,7 +51,9 @@ public final class Names {
   /** Null unless it is what {@link #encode} makes of a valid name. */
   static @Nullable Name decode(String text) {
     Gfid parent =
-        text.indexOf('/') == GFID_CHARACTERS ? parseGfid(text.substring(0, GFID_CHARACTERS)) : null;
+        text.indexOf('/') == GFID_CHARACTERS
+            ? Gfid.tryParse(text.substring(0, GFID_CHARACTERS))
+            : null;
     if (parent == null) {
       return null;
     }
@@ -64,10 +64,6 @@ public final class Names {
     } catch (FopException _) {
       return null;
     }
-  }
-
-  public static @Nullable Gfid parseGfid(String text) {
-    return GFID.matcher(text).matches() ? Gfid.parse(text) : null;
   }
 
   static String xattrName(Name name) {

@@ -3,6 +3,7 @@ package io.mortar.agent.posix;
 import io.mortar.agent.stack.Call;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
+import io.mortar.protocol.fop.Devices;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.FopException;
@@ -113,16 +114,13 @@ record NewFile(Gfid gfid, Ownership ownership, Bytes symlinkTarget, Map<String, 
     };
   }
 
-  /** Mknod carries the C library's {@code dev_t}, and attributes the two numbers side by side. */
   private static long device(Fop.Make fop) {
     int type = type(fop);
     if (!(fop instanceof Fop.Mknod mknod)
         || (type != Modes.CHARACTER_DEVICE && type != Modes.BLOCK_DEVICE)) {
       return 0;
     }
-    long major = ((mknod.device() >>> 32) & 0xffff_f000L) | ((mknod.device() >>> 8) & 0xfff);
-    long minor = ((mknod.device() >>> 12) & 0xffff_ff00L) | (mknod.device() & 0xff);
-    return (major << 32) | minor;
+    return Devices.toRdev(mknod.device());
   }
 
   private static Bytes checkedTarget(Bytes target) {

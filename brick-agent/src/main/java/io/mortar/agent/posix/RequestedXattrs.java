@@ -43,7 +43,7 @@ final class RequestedXattrs {
         case Keys.CONTENT ->
             addContent(inode, inode.attributes(stat), request.number(key, -1), answers);
         case Keys.LIST_XATTR -> globs.add("*");
-        case XattrNames.ACCESS_ACL_TEXT, XattrNames.DEFAULT_ACL_TEXT -> {
+        case Keys.ACCESS_ACL_TEXT, Keys.DEFAULT_ACL_TEXT -> {
           Value text = aclText(inode, stat, key);
           if (text != null) {
             answers.put(key, text);
@@ -85,7 +85,7 @@ final class RequestedXattrs {
   /** Null if the file cannot have that list. */
   static @Nullable Value aclText(Inode inode, Stat stat, String key) {
     StoredFile file = inode.file();
-    if (key.equals(XattrNames.DEFAULT_ACL_TEXT)) {
+    if (key.equals(Keys.DEFAULT_ACL_TEXT)) {
       return file.isDirectory()
           ? new Value.Text(Acl.decode(file.xattrs(stat).get(Keys.DEFAULT_ACL)).text())
           : null;

@@ -27,8 +27,6 @@ import org.jspecify.annotations.Nullable;
  * to its handle, so a staged file with more than one link is an install to undo.
  */
 final class StagingArea implements Staging {
-  /** The destination's policy labels a file, and forbids taking the label off. */
-  private static final String SELINUX_LABEL = "security.selinux";
 
   private final Store store;
   private final Inodes inodes;
@@ -234,7 +232,7 @@ final class StagingArea implements Staging {
     for (String name : file.xattrNames()) {
       if (!wanted.containsKey(name)
           && !name.equals(Ownership.XATTR)
-          && !name.equals(SELINUX_LABEL)) {
+          && !name.equals(Keys.SELINUX_LABEL)) {
         file.removeXattr(name);
       }
     }

@@ -67,7 +67,7 @@ final class XattrFops {
 
   Reply set(Call call, Inode inode, Fop.Setxattr fop) {
     XattrNames.checkCount(fop.xattrs());
-    if (fop.xattrs().get(XattrNames.SET_MDATA)
+    if (fop.xattrs().get(Keys.SET_MDATA)
         instanceof Value.FileTimes(Instant atime, Instant mtime, Instant ctime)) {
       inode.mergeTimes(new Mdata(ctime, mtime, atime));
       return Reply.OK;
@@ -180,7 +180,7 @@ final class XattrFops {
       }
       case "trusted.glusterfs.node-uuid", "trusted.glusterfs.list-node-uuids" ->
           new Value.Text(location.nodeUuid());
-      case XattrNames.ACCESS_ACL_TEXT, XattrNames.DEFAULT_ACL_TEXT ->
+      case Keys.ACCESS_ACL_TEXT, Keys.DEFAULT_ACL_TEXT ->
           RequestedXattrs.aclText(inode, stat, name);
       default -> {
         Bytes stored = stored(inode.file(), stat, name);
@@ -251,8 +251,8 @@ final class XattrFops {
 
   private static String storedName(String name) {
     return switch (name) {
-      case XattrNames.ACCESS_ACL_TEXT -> Keys.ACCESS_ACL;
-      case XattrNames.DEFAULT_ACL_TEXT -> Keys.DEFAULT_ACL;
+      case Keys.ACCESS_ACL_TEXT -> Keys.ACCESS_ACL;
+      case Keys.DEFAULT_ACL_TEXT -> Keys.DEFAULT_ACL;
       default -> name;
     };
   }

@@ -7,11 +7,6 @@ import io.mortar.protocol.fop.Keys;
 
 /** What an xattr's name says about it. */
 public final class XattrNames {
-  public static final String ACCESS_ACL_TEXT = "glusterfs.posix.acl";
-  public static final String DEFAULT_ACL_TEXT = "glusterfs.posix.default_acl";
-
-  /** Not stored: it carries the times for a file that has no mdata yet. */
-  public static final String SET_MDATA = "set-ctime-mdata";
 
   static final String GFID2PATH_PREFIX = "trusted.gfid2path.";
   static final String OWN_PREFIX = "trusted.mortar.";
@@ -26,7 +21,7 @@ public final class XattrNames {
   }
 
   public static boolean isAclText(String name) {
-    return name.equals(ACCESS_ACL_TEXT) || name.equals(DEFAULT_ACL_TEXT);
+    return name.equals(Keys.ACCESS_ACL_TEXT) || name.equals(Keys.DEFAULT_ACL_TEXT);
   }
 
   /** Whether a file can have it; other xdata keys are instructions. */

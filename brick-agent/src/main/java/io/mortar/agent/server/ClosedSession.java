@@ -2,6 +2,7 @@ package io.mortar.agent.server;
 
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Clients;
+import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.agent.ClientInfo;
 import io.mortar.protocol.fop.Callback;
@@ -11,6 +12,11 @@ import io.mortar.protocol.handshake.ClientUid;
 final class ClosedSession extends Session {
   private ClosedSession(ClientUid uid, Client client) {
     super(uid, client);
+  }
+
+  /** For the connection on which the descriptor was opened. */
+  static Session of(Descriptor descriptor, Clients clients) {
+    return of(descriptor.client(), descriptor.subvolume(), descriptor.graph(), clients);
   }
 
   static Session of(Client client, String subvolume, int graph, Clients clients) {

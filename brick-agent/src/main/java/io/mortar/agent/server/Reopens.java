@@ -17,15 +17,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class Reopens {
   private final Descriptors descriptors;
-  private final Sessions sessions;
+  private final Owners owners;
 
   // Weak, because a descriptor also leaves the brick when its file moves.
   private final Set<Descriptor> guessed = Collections.newSetFromMap(new WeakHashMap<>());
   private final Set<Descriptor> succeeded = Collections.newSetFromMap(new WeakHashMap<>());
 
-  Reopens(Descriptors descriptors, Sessions sessions) {
+  Reopens(Descriptors descriptors, Owners owners) {
     this.descriptors = descriptors;
-    this.sessions = sessions;
+    this.owners = owners;
   }
 
   /** The held descriptor that the open takes up again, if any. Such opens come from root. */
@@ -36,7 +36,7 @@ final class Reopens {
     for (Descriptor old : descriptors.on(wanted.file())) {
       if (areTwins(old, wanted)
           && (wanted.leaseId().isNone() || wanted.leaseId().equals(old.leaseId()))
-          && !sessions.isOwned(old)) {
+          && !owners.isOwned(old)) {
         guessed.add(old);
         return old;
       }
@@ -64,7 +64,7 @@ final class Reopens {
    * open. If a client reopens fewer twins than it had, nobody knows which it left out.
    */
   boolean mayBeMistaken(Descriptor released) {
-    boolean leftOut = !sessions.isOwned(released);
+    boolean leftOut = !owners.isOwned(released);
     if (released.client().isGone() || !(leftOut || guessed.contains(released))) {
       return false;
     }
@@ -73,7 +73,7 @@ final class Reopens {
             .filter(other -> !other.equals(released) && areTwins(other, released))
             .toList();
     return twins.stream().anyMatch(guessed::contains)
-        && (leftOut || !twins.stream().allMatch(sessions::isOwned));
+        && (leftOut || !twins.stream().allMatch(owners::isOwned));
   }
 
   private static boolean areTwins(Descriptor one, Descriptor other) {

@@ -29,6 +29,7 @@ public final class ServerLayer extends Layer {
 
   private final BrickContext brick;
   private final Sessions sessions;
+  private final Owners owners;
   private final Reopens reopens;
   private long descriptorsMax;
   private Duration keepalive = Duration.ZERO;
@@ -37,7 +38,8 @@ public final class ServerLayer extends Layer {
     super(below);
     this.brick = brick;
     this.sessions = sessions;
-    reopens = new Reopens(brick.descriptors(), sessions);
+    owners = sessions.owners();
+    reopens = new Reopens(brick.descriptors(), owners);
   }
 
   @Override
@@ -85,7 +87,7 @@ public final class ServerLayer extends Layer {
         if (descriptor == null || !descriptor.file().equals(fop.file())) {
           tracked.accept(Reply.error(Errno.EBADF));
         } else {
-          sessions.reclaim(call.session(), descriptor);
+          owners.reclaim(call.session(), descriptor);
           below.handle(call.using(descriptor), tracked);
         }
       }
@@ -97,7 +99,7 @@ public final class ServerLayer extends Layer {
     Session session = call.session();
     Descriptor earlier = reopens.afterReconnect(call, wanted);
     if (earlier != null) {
-      sessions.reclaim(session, earlier);
+      owners.reclaim(session, earlier);
       done.accept(Reply.of(new Body.Opened(earlier.number())));
     } else if (brick.descriptors().of(call.client()).size() >= descriptorsMax) {
       done.accept(Reply.error(Errno.EMFILE));
@@ -107,7 +109,7 @@ public final class ServerLayer extends Layer {
           call.using(opening),
           reply -> {
             if (reply.ok()) {
-              sessions.opened(
+              owners.opened(
                   session,
                   reply.body() instanceof Body.Created created
                       ? opening.on(created.file().gfid())
@@ -129,7 +131,7 @@ public final class ServerLayer extends Layer {
         reopens.mayBeMistaken(descriptor)
             ? call.xdata().with(LocksLayer.MISTAKABLE, 1)
             : call.xdata();
-    sessions.released(descriptor);
+    owners.released(descriptor);
     below.handle(call.with(descriptor.release(), xdata).using(descriptor), done);
   }
 

@@ -2,19 +2,13 @@ package io.mortar.agent.server;
 
 import io.mortar.agent.journal.Journal;
 import io.mortar.agent.stack.BrickContext;
-import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.LayerStack;
 import io.mortar.agent.stack.Session;
-import io.mortar.agent.stack.Slices;
-import io.mortar.agent.threads.IoThreadsLayer;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.BrickEvent;
-import io.mortar.protocol.fop.Dict;
-import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Reply;
-import io.mortar.protocol.rpc.Credential;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Collections;
@@ -38,10 +32,7 @@ import org.slf4j.LoggerFactory;
  * left, open or held, and none of its fops is still running.
  */
 public final class Sessions {
-  /** In the xdata of a release that no client sent: its session is over. */
-  public static final String EXPIRED = "mortar.expired";
 
-  private static final Dict FOR_EXPIRY = Dict.EMPTY.with(EXPIRED, 1);
   private static final Logger LOG = LoggerFactory.getLogger(Sessions.class);
 
   private static final Duration RELEASE_AGAIN_AFTER = Duration.ofSeconds(1);
@@ -63,9 +54,9 @@ public final class Sessions {
   private final BrickContext brick;
   private final LayerStack stack;
   private final Journal journal;
-  private final DescriptorKeeper keeper;
+  private final Owners owners;
   private final Map<Client, Map<Session, Life>> lives = new HashMap<>();
-  private final Map<Long, Session> owners = new HashMap<>();
+
   private final Map<String, CompletableFuture<Void>> departures = new HashMap<>();
   private final Set<String> evicted = new HashSet<>();
   private Set<String> fenced = Set.of();
@@ -77,13 +68,16 @@ public final class Sessions {
     this.brick = brick;
     this.stack = stack;
     this.journal = journal;
-    keeper = new DescriptorKeeper(brick);
-    stack.keep(keeper);
+    owners = new Owners(brick, stack);
   }
 
   void configure(Duration newHoldTime, Duration newGraceTime) {
     holdTime = newHoldTime;
     graceTime = newGraceTime;
+  }
+
+  public Owners owners() {
+    return owners;
   }
 
   public Duration holdTime() {
@@ -189,9 +183,11 @@ public final class Sessions {
         };
     clients.forEach(client -> standIns.computeIfAbsent(new Origin(client, "", 0), standIn));
     for (Descriptor descriptor : descriptors) {
-      if (!(descriptor.subvolume().equals(local) ? isInUse(descriptor) : isOwned(descriptor))) {
-        owners.put(
-            descriptor.number(),
+      if (!(descriptor.subvolume().equals(local)
+          ? isInUse(descriptor)
+          : owners.isOwned(descriptor))) {
+        owners.assign(
+            descriptor,
             standIns.computeIfAbsent(
                 new Origin(descriptor.client(), descriptor.subvolume(), descriptor.graph()),
                 standIn));
@@ -228,10 +224,8 @@ public final class Sessions {
     if (descriptor.client().isGone()) {
       return;
     }
-    Session standIn =
-        ClosedSession.of(
-            descriptor.client(), descriptor.subvolume(), descriptor.graph(), brick.clients());
-    opened(standIn, descriptor);
+    Session standIn = ClosedSession.of(descriptor, brick.clients());
+    owners.opened(standIn, descriptor);
     hold(standIn, register(standIn), RELEASE_AGAIN_AFTER);
   }
 
@@ -244,86 +238,10 @@ public final class Sessions {
     }
   }
 
-  /** The session that last used the descriptor, open or not. */
-  public @Nullable Session ownerOf(Descriptor descriptor) {
-    return owners.get(descriptor.number());
-  }
-
   /** Whether the descriptor's session is open, or may still come back for it. */
   public boolean isInUse(Descriptor descriptor) {
-    Session owner = ownerOf(descriptor);
+    Session owner = owners.ownerOf(descriptor);
     return owner != null && livesOf(owner.client()).containsKey(owner);
-  }
-
-  /** Gives the session a descriptor of its client, if no open session has it. */
-  public void reclaim(Session session, Descriptor descriptor) {
-    if (!isOwned(descriptor)
-        && session.isOpen()
-        && descriptor.client() == session.client()
-        && session.mayOwn(descriptor)) {
-      owners.put(descriptor.number(), session);
-      stack.layers().forEach(layer -> layer.descriptorReclaimed(session, descriptor));
-    }
-  }
-
-  /**
-   * Gives a relayed session a descriptor, also from a relayed session that is still open: the file
-   * may now reach its client by another way, or the old link's end has not been noticed.
-   */
-  public void takeOver(Session relayed, Descriptor descriptor) {
-    Session owner = ownerOf(descriptor);
-    if (owner != null && owner.isRelayed() && !owner.equals(relayed)) {
-      owners.remove(descriptor.number());
-    }
-    reclaim(relayed, descriptor);
-  }
-
-  /** Forgets who had descriptors that are no longer in the brick's table. */
-  public void forget(Collection<Descriptor> descriptors) {
-    descriptors.stream()
-        .filter(descriptor -> brick.descriptors().find(descriptor.number()) == null)
-        .forEach(descriptor -> owners.remove(descriptor.number()));
-  }
-
-  /** A call that the brick makes for a descriptor's client. */
-  public Call callOn(Descriptor descriptor, Fop fop) {
-    Session owner = ownerOf(descriptor);
-    Session session =
-        owner != null
-            ? owner
-            : ClosedSession.of(
-                descriptor.client(), descriptor.subvolume(), descriptor.graph(), brick.clients());
-    return new Call(session, Credential.REBALANCE, fop, Dict.EMPTY, descriptor);
-  }
-
-  /** Has the disk count a descriptor as open, so that its file outlives an unlink. */
-  public CompletableFuture<Reply> openOnDisk(Descriptor descriptor) {
-    return onDisk(descriptor, descriptor.reopen());
-  }
-
-  public CompletableFuture<Reply> releaseOnDisk(Descriptor descriptor) {
-    return onDisk(descriptor, descriptor.release());
-  }
-
-  private CompletableFuture<Reply> onDisk(Descriptor descriptor, Fop fop) {
-    var reply = new CompletableFuture<Reply>();
-    stack.layer(IoThreadsLayer.class).handle(callOn(descriptor, fop), reply::complete);
-    return reply;
-  }
-
-  boolean isOwned(Descriptor descriptor) {
-    Session owner = ownerOf(descriptor);
-    return owner != null && owner.isOpen();
-  }
-
-  void opened(Session session, Descriptor descriptor) {
-    keeper.add(descriptor);
-    owners.put(descriptor.number(), session);
-  }
-
-  void released(Descriptor descriptor) {
-    keeper.remove(descriptor);
-    owners.remove(descriptor.number());
   }
 
   /** Keeps the session's state until {@code done} has been called. */
@@ -395,7 +313,7 @@ public final class Sessions {
     if (life.keepsDescriptors) {
       stack.layers().forEach(layer -> layer.descriptorsUnclaimed(client));
     } else {
-      release(client, descriptor -> session.equals(ownerOf(descriptor)));
+      owners.releaseExpired(client, descriptor -> session.equals(owners.ownerOf(descriptor)));
     }
   }
 
@@ -408,25 +326,12 @@ public final class Sessions {
     journal.clientGone(client);
     CompletableFuture<Void> gone =
         departures.computeIfAbsent(client.uuid(), _ -> new CompletableFuture<>());
-    CompletableFuture.allOf(release(client, _ -> true), stack.clientGone(client))
+    CompletableFuture.allOf(owners.releaseExpired(client, _ -> true), stack.clientGone(client))
         .thenRun(
             () -> {
               departures.remove(client.uuid(), gone);
               gone.complete(null);
             });
     return true;
-  }
-
-  private CompletableFuture<Void> release(Client client, Predicate<Descriptor> which) {
-    return Slices.forEach(
-        brick,
-        brick.descriptors().of(client),
-        descriptor -> {
-          if (which.test(descriptor)
-              && descriptor.equals(brick.descriptors().find(descriptor.number()))) {
-            Fop release = descriptor.release();
-            stack.handle(callOn(descriptor, release).with(release, FOR_EXPIRY), _ -> {});
-          }
-        });
   }
 }

@@ -8,6 +8,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.LongSupplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The clients that a brick knows. Whoever changes it tells the layers. */
@@ -25,6 +26,12 @@ public final class Clients {
 
   public Collection<Client> all() {
     return Collections.unmodifiableCollection(byUuid.values());
+  }
+
+  /** Without the daemon and the other bricks, which connect for themselves. */
+  public Stream<Client> users() {
+    return all().stream()
+        .filter(client -> client.sessions().stream().noneMatch(Session::isTrusted));
   }
 
   public @Nullable Client find(String uuid) {

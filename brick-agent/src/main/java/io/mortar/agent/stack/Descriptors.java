@@ -6,6 +6,7 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +32,11 @@ public final class Descriptors {
     return byClient.getOrDefault(client, Set.of());
   }
 
+  /** File by file, and each file's oldest first. */
+  public Stream<Descriptor> all() {
+    return byFile.values().stream().flatMap(Set::stream);
+  }
+
   public Set<Gfid> files() {
     return Collections.unmodifiableSet(byFile.keySet());
   }
@@ -51,12 +57,8 @@ public final class Descriptors {
     if (!byNumber.remove(descriptor.number(), descriptor)) {
       return false;
     }
-    removeFrom(byFile, descriptor.file(), descriptor);
-    removeFrom(byClient, descriptor.client(), descriptor);
+    Multimaps.remove(byFile, descriptor.file(), descriptor);
+    Multimaps.remove(byClient, descriptor.client(), descriptor);
     return true;
-  }
-
-  private static <K> void removeFrom(Map<K, Set<Descriptor>> index, K key, Descriptor descriptor) {
-    index.computeIfPresent(key, (_, set) -> set.remove(descriptor) && set.isEmpty() ? null : set);
   }
 }

@@ -1,6 +1,7 @@
 package io.mortar.agent.sys;
 
 import io.mortar.protocol.Bytes;
+import io.mortar.protocol.fop.Devices;
 import io.mortar.protocol.fop.Errno;
 import java.nio.file.Path;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -94,15 +95,9 @@ public record Place(Fd directory, Bytes name) {
 
   /** {@code rdev} is as in {@link Stat}. */
   public void makeNode(int mode, long rdev) {
-    long major = rdev >>> 32;
-    long minor = rdev & 0xffff_ffffL;
-    long device =
-        ((major & ~0xfffL) << 32)
-            | ((major & 0xfff) << 8)
-            | ((minor & ~0xffL) << 12)
-            | (minor & 0xff);
+
     Scratch s = Scratch.get();
-    Libc.MKNODAT.call(s, directory.number(), s.first(name), mode, device, 0);
+    Libc.MKNODAT.call(s, directory.number(), s.first(name), mode, Devices.toDevT(rdev), 0);
   }
 
   public void makeSymlink(Bytes target) {

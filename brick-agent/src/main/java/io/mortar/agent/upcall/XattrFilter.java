@@ -19,8 +19,7 @@ final class XattrFilter {
 
   private static final int PATTERN_LENGTH_MAX = 255;
   private static final Set<String> ACLS =
-      Set.of(
-          Keys.ACCESS_ACL, Keys.DEFAULT_ACL, "glusterfs.posix.acl", "glusterfs.posix.default_acl");
+      Set.of(Keys.ACCESS_ACL, Keys.DEFAULT_ACL, Keys.ACCESS_ACL_TEXT, Keys.DEFAULT_ACL_TEXT);
   private static final Pattern BOOKKEEPING =
       Pattern.compile("trusted\\.(glusterfs|gfid|afr|ec)\\b.*|set-ctime-mdata", Pattern.DOTALL);
 

@@ -1,5 +1,7 @@
 package io.mortar.agent.brick;
 
+import static org.awaitility.Awaitility.await;
+
 import io.mortar.agent.index.Index;
 import io.mortar.agent.lock.LocksLayer;
 import io.mortar.agent.move.MoveParts;
@@ -39,7 +41,6 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.awaitility.core.ConditionFactory;
-import static org.awaitility.Awaitility.await;
 
 /**
  * Real bricks of one volume in this process, on loopback ports. The test plays the daemon and the
@@ -113,7 +114,7 @@ public final class LiveVolume implements AutoCloseable {
   }
 
   public void start(int brick) throws IOException {
-    var site = new Brick.Site(HOST, TOKEN, places.get(brick).state(), loops, new EventLog());
+    var site = new Site(HOST, TOKEN, places.get(brick).state(), loops, new EventLog());
     running.put(brick, Brick.start(site, desired(), spec(brick)));
   }
 

@@ -19,11 +19,11 @@ public record SetMoveSteps(LiveVolume volume, long id, List<Gfid> files) {
   public SetStep ask(int source, SetStep.Phase phase) {
     Brick brick = volume.brick(source);
     String target = LiveVolume.subvolume(source + volume.setOf(source).size());
-    var order = new AgentRequest.Move("v", brick.self(), target, files, true);
+    var order = new AgentRequest.Move("v", brick.subvolume(), target, files, true);
     return brick
         .mover()
         .moveReplica(
-            brick.peer(target).orElseThrow(),
+            brick.parts().volume().peer(target).orElseThrow(),
             new AgentRequest.MoveReplica(order, id, LiveVolume.subvolume(0), phase));
   }
 

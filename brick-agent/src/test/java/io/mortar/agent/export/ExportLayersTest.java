@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mortar.agent.access.AccessControlLayer;
 import io.mortar.agent.access.StandIns;
-import io.mortar.agent.brick.FilePaths;
+import io.mortar.agent.disk.FilePaths;
 import io.mortar.agent.posix.TestBrick;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.FakeBrick;

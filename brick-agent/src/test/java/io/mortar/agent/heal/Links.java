@@ -13,7 +13,7 @@ final class Links {
     Brick own = volume.brick(brick);
     var identity = new BrickIdentity(volume.desired().id(), own.path(), LiveVolume.TOKEN);
     return new SetLink(
-        volume.desired().setOf(own.self()),
+        volume.desired().setOf(own.subvolume()),
         PeerDialer.overTcp(own.parts().threads().loop(), identity));
   }
 }

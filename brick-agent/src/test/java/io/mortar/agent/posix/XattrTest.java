@@ -139,7 +139,7 @@ class XattrTest extends OnBothKindsOfBrick {
 
   @Test
   void aclAndModeStayInStep() {
-    String key = XattrNames.ACCESS_ACL_TEXT;
+    String key = Keys.ACCESS_ACL_TEXT;
     assertThat(brick.xattrs(file, key).text(key)).isEqualTo("u::rw-,g::r--,o::r--");
 
     brick.ok(
@@ -185,7 +185,7 @@ class XattrTest extends OnBothKindsOfBrick {
             "u::rw-,u::r--,g::---,o::---",
             "u:bob:rw-",
             "o:7:r--")) {
-      assertThat(brick.send(setxattr(file, XattrNames.ACCESS_ACL_TEXT, Bytes.utf8(text))).errno())
+      assertThat(brick.send(setxattr(file, Keys.ACCESS_ACL_TEXT, Bytes.utf8(text))).errno())
           .as(text)
           .isEqualTo(Errno.EINVAL);
     }
@@ -217,7 +217,7 @@ class XattrTest extends OnBothKindsOfBrick {
         new Fop.Setxattr(
             adopted,
             NO_FD,
-            Dict.EMPTY.with(XattrNames.SET_MDATA, new Value.FileTimes(time, time, time)),
+            Dict.EMPTY.with(Keys.SET_MDATA, new Value.FileTimes(time, time, time)),
             0));
 
     assertThat(brick.stat(adopted).ctime()).isEqualTo(time);

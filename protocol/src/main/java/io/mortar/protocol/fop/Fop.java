@@ -3,6 +3,7 @@ package io.mortar.protocol.fop;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.Payload;
+import java.util.List;
 
 /** A request to a brick. One record serves a fop and its descriptor twin, as stat and fstat. */
 public sealed interface Fop {
@@ -11,6 +12,27 @@ public sealed interface Fop {
 
   /** A descriptor that was never opened: serve by gfid. */
   long ANONYMOUS_FD = -2;
+
+  /** The names that it makes or removes. */
+  default List<Name> changedNames() {
+    return switch (this) {
+      case Lookup _ -> List.of();
+      case Rename rename -> List.of(rename.name(), rename.newName());
+      case Link link -> List.of(link.newName());
+      case OnName onName -> List.of(onName.name());
+      default -> List.of();
+    };
+  }
+
+  /** The directories of the names that it looks up, makes or removes; a rename has two. */
+  default List<Gfid> parents() {
+    return switch (this) {
+      case Rename rename -> List.of(rename.name().parent(), rename.newName().parent());
+      case Link link -> List.of(link.newName().parent());
+      case OnName onName -> List.of(onName.name().parent());
+      default -> List.of();
+    };
+  }
 
   /** A fop that names its file by gfid. */
   sealed interface OnFile extends Fop {
@@ -37,7 +59,11 @@ public sealed interface Fop {
 
   record Stat(Gfid file, long fd) implements OnFile {}
 
-  record Access(Gfid file, int mask) implements OnFile {}
+  record Access(Gfid file, int mask) implements OnFile {
+    public static final int READ = 4;
+    public static final int WRITE = 2;
+    public static final int EXECUTE = 1;
+  }
 
   record Readlink(Gfid file, int size) implements OnFile {}
 
@@ -45,6 +71,7 @@ public sealed interface Fop {
 
   record Create(Name name, int flags, int mode, int umask) implements Make {}
 
+  /** {@code device} is the C library's {@code dev_t}; see {@link Devices}. */
   record Mknod(Name name, long device, int mode, int umask) implements Make {}
 
   record Mkdir(Name name, int mode, int umask) implements Make {}
@@ -108,7 +135,10 @@ public sealed interface Fop {
   /** An empty name asks for every xattr. Names are Latin-1, as dict keys are. */
   record Getxattr(Gfid file, long fd, String name) implements OnFile {}
 
-  record Setxattr(Gfid file, long fd, Dict xattrs, int flags) implements OnFile {}
+  record Setxattr(Gfid file, long fd, Dict xattrs, int flags) implements OnFile {
+    /** A flag: fail if the xattr exists. */
+    public static final int CREATE = 1;
+  }
 
   /** An empty name removes the xattrs that the xdata's keys name. */
   record Removexattr(Gfid file, long fd, String name) implements OnFile {}

@@ -60,6 +60,12 @@ public final class Keys {
   /** Names a domain, and so asks for {@link #INODE_LOCKS} in that one alone. */
   public static final String INODE_LOCKS_IN = "glusterfs.inodelk-dom-count";
 
+  /** On any fop, and in its reply: the entry locks that are held or waited for. */
+  public static final String ENTRY_LOCKS = "glusterfs.entrylk-count";
+
+  /** On a lookup or stat, and in its reply: 0 if the brick knows of no file that needs heal. */
+  public static final String PENDING_FILES = "link-count";
+
   /** On a directory's xattrop: a name in it that a replica may miss a change to. */
   public static final String ENTRY_CHANGED = "glusterfs.xattrop-entry-create";
 
@@ -78,6 +84,14 @@ public final class Keys {
   public static final String LOCK_INFO = "trusted.glusterfs.lockinfo";
   public static final String ACCESS_ACL = "system.posix_acl_access";
   public static final String DEFAULT_ACL = "system.posix_acl_default";
+  public static final String ACCESS_ACL_TEXT = "glusterfs.posix.acl";
+  public static final String DEFAULT_ACL_TEXT = "glusterfs.posix.default_acl";
+
+  /** Each node's own policy sets it, so neither a move nor a heal takes it off a file. */
+  public static final String SELINUX_LABEL = "security.selinux";
+
+  /** Not stored: it carries the times for a file that has no {@link #MDATA} yet. */
+  public static final String SET_MDATA = "set-ctime-mdata";
 
   /** Distribute's inodelk domain for a directory's layout. */
   public static final String LAYOUT_DOMAIN = "dht.layout.heal";

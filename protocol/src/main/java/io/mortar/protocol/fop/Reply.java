@@ -25,6 +25,11 @@ public record Reply(int result, int errno, Dict xdata, Body body) {
     return !ok() && errno == expected;
   }
 
+  /** Whether it says that the brick has no such name, or no file with that gfid. */
+  public boolean isAbsent() {
+    return failedWith(Errno.ENOENT) || failedWith(Errno.ESTALE);
+  }
+
   public Reply withXdata(Dict newXdata) {
     return new Reply(result, errno, newXdata, body);
   }

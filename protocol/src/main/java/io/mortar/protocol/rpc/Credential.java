@@ -25,10 +25,8 @@ public record Credential(
 
   public static final int REBALANCE_PID = -3;
   public static final int SELF_HEAL_PID = -6;
-  public static final Credential ROOT =
-      new Credential(0, 0, 0, List.of(), Bytes.EMPTY, 0, Instant.EPOCH);
-  public static final Credential REBALANCE =
-      new Credential(REBALANCE_PID, 0, 0, List.of(), Bytes.EMPTY, 0, Instant.EPOCH);
+  public static final Credential ROOT = root(0);
+  public static final Credential REBALANCE = root(REBALANCE_PID);
 
   private static final int FLAVOUR_NONE = 0;
   private static final int FLAVOUR_V2 = 390039;
@@ -37,6 +35,10 @@ public record Credential(
   private static final int NOBODY_ID = 65534;
   private static final Credential NOBODY =
       new Credential(0, NOBODY_ID, NOBODY_ID, List.of(), Bytes.EMPTY, 0, Instant.EPOCH);
+
+  public static Credential root(int pid) {
+    return new Credential(pid, 0, 0, List.of(), Bytes.EMPTY, 0, Instant.EPOCH);
+  }
 
   public Credential withOwner(Bytes newOwner) {
     return new Credential(pid, uid, gid, groups, newOwner, timeFlags, time);

@@ -20,17 +20,6 @@ import java.util.stream.Stream;
 public final class Effects {
   private Effects() {}
 
-  /** The names that a fop makes or removes. */
-  public static List<Name> names(Fop fop) {
-    return switch (fop) {
-      case Fop.Lookup _ -> List.of();
-      case Fop.Rename rename -> List.of(rename.name(), rename.newName());
-      case Fop.Link link -> List.of(link.newName());
-      case Fop.OnName onName -> List.of(onName.name());
-      default -> List.of();
-    };
-  }
-
   public static boolean changesData(Fop fop) {
     return switch (fop) {
       case Fop.Write _, Fop.Truncate _, Fop.Fallocate _, Fop.Discard _, Fop.Zerofill _ -> true;
@@ -58,7 +47,7 @@ public final class Effects {
       return List.of();
     }
     List<Gfid> files = new ArrayList<>();
-    for (Name name : names(call.fop())) {
+    for (Name name : call.fop().changedNames()) {
       Reply reply = finder.call(call.with(new Fop.Lookup(name, Gfid.NONE)).with(Dict.EMPTY));
       if (reply.body() instanceof Body.Found found) {
         files.add(found.file().gfid());

@@ -41,7 +41,7 @@ public record Children(List<Subvolume> all, Set<String> decommissioned) {
 
   static void requireDoneOrAbsent(Map<Subvolume, Reply> replies) {
     replies.values().stream()
-        .filter(reply -> !Survey.isAbsent(reply))
+        .filter(reply -> !reply.isAbsent())
         .forEach(reply -> reply.expect(Body.class));
   }
 

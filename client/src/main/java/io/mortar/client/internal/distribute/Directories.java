@@ -27,7 +27,7 @@ import org.slf4j.LoggerFactory;
 /** Changes to directories, each of which has a copy on every subvolume. */
 final class Directories {
   private static final Logger LOG = LoggerFactory.getLogger(Directories.class);
-  private static final int XATTR_CREATE = 1;
+
   private static final int ADD_32_BITS = 0;
   private static final int OWNER_MODE_AND_TIMES =
       Fop.Setattr.UID | Fop.Setattr.GID | Fop.Setattr.MODE | Fop.Setattr.ATIME | Fop.Setattr.MTIME;
@@ -154,7 +154,7 @@ final class Directories {
         Call.housekeeping(new Fop.Setattr(gfid, Fop.NO_FD, model.file(), OWNER_MODE_AND_TIMES)));
     // A rebalance may have given the new copy a range already.
     Dict range = Dict.EMPTY.with(Keys.LAYOUT, HashRange.none(HashRange.UNCOMMITTED).encode());
-    child.call(Call.housekeeping(new Fop.Setxattr(gfid, Fop.NO_FD, range, XATTR_CREATE)));
+    child.call(Call.housekeeping(new Fop.Setxattr(gfid, Fop.NO_FD, range, Fop.Setxattr.CREATE)));
   }
 
   /** Link files whose data is gone do not count, and are cleared away. */

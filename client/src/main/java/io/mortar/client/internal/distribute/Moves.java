@@ -20,7 +20,7 @@ final class Moves {
 
   /** Whether the file may no longer be on the brick that answered. */
   static boolean suspected(Reply reply) {
-    return Survey.isAbsent(reply)
+    return reply.isAbsent()
         || reply.failedWith(Errno.EREMOTE)
         || attributes(reply).hasLinkFileMode();
   }
@@ -36,7 +36,7 @@ final class Moves {
     return children
         .named(lookup.xdata().text(Keys.LINK_TO))
         .map(target -> target.call(Call.housekeeping(call.fop()).withFd(Fop.ANONYMOUS_FD)))
-        .filter(repeated -> !repeated.ok() && !Survey.isAbsent(repeated))
+        .filter(repeated -> !repeated.ok() && !repeated.isAbsent())
         .orElse(reply);
   }
 

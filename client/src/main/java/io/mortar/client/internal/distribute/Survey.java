@@ -40,10 +40,6 @@ record Survey(Map<Subvolume, Reply> replies) {
     return of(children, Call.housekeeping(new Fop.Discover(file)));
   }
 
-  static boolean isAbsent(Reply reply) {
-    return reply.failedWith(Errno.ENOENT) || reply.failedWith(Errno.ESTALE);
-  }
-
   List<Copy> copies() {
     return replies.entrySet().stream()
         .flatMap(each -> Copy.of(each.getKey(), each.getValue()).stream())
@@ -74,7 +70,7 @@ record Survey(Map<Subvolume, Reply> replies) {
 
   List<Subvolume> absent() {
     return replies.entrySet().stream()
-        .filter(each -> isAbsent(each.getValue()))
+        .filter(each -> each.getValue().isAbsent())
         .map(Map.Entry::getKey)
         .toList();
   }

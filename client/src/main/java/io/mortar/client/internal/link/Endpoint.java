@@ -2,6 +2,7 @@ package io.mortar.client.internal.link;
 
 import io.mortar.client.internal.stack.Event;
 import io.mortar.client.internal.stack.RoundTrips;
+import io.mortar.protocol.Futures;
 import io.mortar.protocol.fop.Callback;
 import io.mortar.protocol.handshake.ClientUid;
 import io.mortar.protocol.rpc.RpcClient;
@@ -15,7 +16,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -72,7 +72,7 @@ public record Endpoint(
     try {
       return step.orTimeout(HANDSHAKE_TIME_MAX.toSeconds(), TimeUnit.SECONDS).join();
     } catch (CompletionException e) {
-      Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
+      Throwable cause = Futures.cause(e);
       throw new IOException(
           cause instanceof TimeoutException ? "the server does not answer" : cause.getMessage(),
           cause);

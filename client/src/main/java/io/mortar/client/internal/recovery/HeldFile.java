@@ -238,7 +238,7 @@ final class HeldFile {
     } else {
       ledger.leases.remove(grant, 0);
       // A lease ends with its file.
-      if (!reply.failedWith(Errno.ESTALE) && !reply.failedWith(Errno.ENOENT)) {
+      if (!reply.isAbsent()) {
         return reply;
       }
     }

@@ -24,13 +24,9 @@ record Answers(SortedMap<Integer, Reply> replies) {
     return !reply.ok() && SILENCE.contains(reply.errno());
   }
 
-  static boolean isAbsent(Reply reply) {
-    return reply.failedWith(Errno.ENOENT) || reply.failedWith(Errno.ESTALE);
-  }
-
   /** The brick has the file, and says no. */
   static boolean isRefusal(Reply reply) {
-    return !reply.ok() && !isSilent(reply) && !isAbsent(reply);
+    return !reply.ok() && !isSilent(reply) && !reply.isAbsent();
   }
 
   Reply of(int replica) {
@@ -61,7 +57,7 @@ record Answers(SortedMap<Integer, Reply> replies) {
     boolean exists = !succeeded().isEmpty();
     return Stream.<Predicate<Reply>>of(
             Answers::isRefusal,
-            reply -> !exists && isAbsent(reply),
+            reply -> !exists && reply.isAbsent(),
             reply -> reply.failedWith(Errno.ERESTART),
             reply -> reply.failedWith(Errno.ENOTCONN),
             reply -> !reply.ok())

@@ -42,7 +42,7 @@ final class Reads {
     Reply reply = Reply.error(Errno.ENOTCONN);
     for (int replica : views.recent(members, file).readers(aspect)) {
       reply = descriptors.send(members, replica, call).join();
-      if (!Answers.isSilent(reply) && !Answers.isAbsent(reply) && !reply.failedWith(Errno.EIO)) {
+      if (!Answers.isSilent(reply) && !reply.isAbsent() && !reply.failedWith(Errno.EIO)) {
         return reply;
       }
       views.forget(file);

@@ -134,9 +134,7 @@ public final class Replicate implements Subvolume, AutoCloseable {
       case Fop.Setxattr fop when fop.xattrs().has(Keys.LOCK_INFO) -> toAll(members, call).best();
       case Fop.Setattr _, Fop.Setxattr _, Fop.Removexattr _, Fop.Xattrop _ ->
           changeMetadata(members, call);
-      case Fop.Link fop -> changeNames(members, call, List.of(fop.newName()));
-      case Fop.Rename fop -> changeNames(members, call, List.of(fop.name(), fop.newName()));
-      case Fop.OnName fop -> changeNames(members, call, List.of(fop.name()));
+      case Fop.Link _, Fop.OnName _ -> changeNames(members, call);
       case Fop.Lk fop -> thenLookAgain(fop.file(), holdings.lock(members, call, fop));
       case Fop.Lease fop -> thenLookAgain(fop.file(), holdings.lease(members, call, fop));
       case Fop.Inodelk _, Fop.Entrylk _ ->
@@ -209,7 +207,8 @@ public final class Replicate implements Subvolume, AutoCloseable {
     }
   }
 
-  private Reply changeNames(Members members, Call call, List<Name> names) {
+  private Reply changeNames(Members members, Call call) {
+    List<Name> names = call.fop().changedNames();
     try (Transaction transaction = Transaction.on(members, names)) {
       Answers answers = members.ask(transaction.inStep(), call);
       Reply reply = transaction.settle(answers);

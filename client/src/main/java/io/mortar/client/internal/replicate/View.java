@@ -7,6 +7,7 @@ import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Iatt;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Reply;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -15,8 +16,6 @@ import java.util.List;
 
 /** Which copies of a file are good, by one look at all that were in reach. */
 record View(Replicas set, Answers answers) {
-  /** On a lookup, and in its reply: 0 if the brick knows of no file that needs heal. */
-  static final String PENDING_FILES = "link-count";
 
   static Iatt attributes(Reply reply) {
     return switch (reply.body()) {
@@ -110,7 +109,7 @@ record View(Replicas set, Answers answers) {
   /** Whether any file of the set may differ between the bricks. */
   boolean isHealing() {
     return !answers
-        .that(reply -> reply.ok() && reply.xdata().number(PENDING_FILES, 1) != 0)
+        .that(reply -> reply.ok() && reply.xdata().number(Keys.PENDING_FILES, 1) != 0)
         .isEmpty();
   }
 

@@ -9,6 +9,7 @@ import io.mortar.protocol.fop.Body;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.FopException;
+import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.fop.Name;
 import io.mortar.protocol.fop.Reply;
 import java.time.Duration;
@@ -119,6 +120,6 @@ final class Views {
         members
             .set()
             .asking(call.xdata())
-            .with(View.PENDING_FILES, "glusterfs.xattrop_index_count"));
+            .with(Keys.PENDING_FILES, "glusterfs.xattrop_index_count"));
   }
 }

@@ -1,6 +1,5 @@
 package io.mortar.client.internal.stack;
 
-import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Dict;
 import io.mortar.protocol.fop.Fop;
@@ -9,16 +8,13 @@ import io.mortar.protocol.fop.LeaseId;
 import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Procedure;
 import io.mortar.protocol.rpc.Credential;
-import java.time.Instant;
-import java.util.List;
 
 /** A fop on its way down the client's layers. */
 public record Call(Credential credential, Fop fop, Dict xdata) {
   /** The pid by which bricks know distribute's own housekeeping. */
   private static final int HOUSEKEEPING_PID = -4;
 
-  private static final Credential HOUSEKEEPING =
-      new Credential(HOUSEKEEPING_PID, 0, 0, List.of(), Bytes.EMPTY, 0, Instant.EPOCH);
+  private static final Credential HOUSEKEEPING = Credential.root(HOUSEKEEPING_PID);
 
   /** A call that the client makes for itself, as root. */
   public static Call housekeeping(Fop fop) {
@@ -74,7 +70,7 @@ public record Call(Credential credential, Fop fop, Dict xdata) {
     LeaseId id = LeaseId.in(xdata);
     // As root, since an open file stays usable whatever becomes of its permissions.
     return new Call(
-        new Credential(credential.pid(), 0, 0, List.of(), Bytes.EMPTY, 0, Instant.EPOCH),
+        Credential.root(credential.pid()),
         again,
         id.isNone() ? Dict.EMPTY : Dict.EMPTY.with(Keys.LEASE_ID, id.bytes()));
   }

@@ -24,7 +24,6 @@ import org.jspecify.annotations.Nullable;
  * out. It judges no permission itself: a user gets only what a brick has let that user have.
  */
 final class AttributeCache {
-  private static final int SEARCH = 1;
 
   /** In {@link Races}: a directory's times, as this client changes its names. */
   private record Times(Gfid directory) {}
@@ -89,7 +88,7 @@ final class AttributeCache {
 
   synchronized Ticket begin(Call call, long nowNanos) {
     List<Object> changes = new ArrayList<>();
-    for (Name name : Effects.names(call.fop())) {
+    for (Name name : call.fop().changedNames()) {
       changes.add(name);
       changes.add(new Times(name.parent()));
     }
@@ -121,14 +120,12 @@ final class AttributeCache {
 
   private void learn(Ticket ticket, Reply reply, List<Gfid> unnamed) {
     Fop fop = ticket.call().fop();
-    if (!Effects.names(fop).isEmpty()) {
+    if (!fop.changedNames().isEmpty()) {
       namesChanged(ticket, reply, unnamed);
     }
     switch (fop) {
       case Fop.Lookup lookup -> lookedUp(ticket, lookup.name(), reply);
-      case Fop.OnFile onFile
-          when reply.failedWith(Errno.ESTALE) || reply.failedWith(Errno.ENOENT) ->
-          forget(onFile.file());
+      case Fop.OnFile onFile when reply.isAbsent() -> forget(onFile.file());
       // Whoever takes a lock expects to see what the last holder did.
       case Fop.Lk lock -> forget(lock.file());
       case Fop.Discover _ when reply.body() instanceof Body.Found found -> {
@@ -181,7 +178,7 @@ final class AttributeCache {
 
   private void namesChanged(Ticket ticket, Reply reply, List<Gfid> unnamed) {
     Fop fop = ticket.call().fop();
-    List<Name> names = Effects.names(fop);
+    List<Name> names = fop.changedNames();
     names.forEach(facts::remove);
     unnamed.forEach(this::forget);
     boolean removes = !(fop instanceof Fop.Make || fop instanceof Fop.Link);
@@ -258,7 +255,7 @@ final class AttributeCache {
   }
 
   private static Fop.OnFile search(Gfid directory) {
-    return new Fop.Access(directory, SEARCH);
+    return new Fop.Access(directory, Fop.Access.EXECUTE);
   }
 
   private static @Nullable Reply stat(Facts.@Nullable Node node) {

@@ -54,7 +54,7 @@ public final class AttributeLayer implements Layer {
     List<Gfid> unnamed = List.of();
     reply = Reply.error(Errno.EIO);
     try {
-      if (!Effects.names(call.fop()).isEmpty() && cache.isOn()) {
+      if (!call.fop().changedNames().isEmpty() && cache.isOn()) {
         unnamed = Effects.losingNames(call, this);
       }
       reply = below.call(call);

@@ -2,6 +2,7 @@ package io.mortar.client.internal.cache.attributes;
 
 import io.mortar.client.internal.cache.Promises;
 import io.mortar.protocol.fop.Keys;
+import io.mortar.protocol.text.Glob;
 import io.mortar.protocol.volfile.Translator;
 import java.util.List;
 import java.util.stream.Stream;
@@ -20,7 +21,7 @@ public record AttributeOptions(long lifetimeNanos, List<String> xattrs) {
       List.of(
           new Group("cache-capability-xattrs", true, "security.capability"),
           new Group("cache-ima-xattrs", true, "security.ima"),
-          new Group("cache-selinux", false, "security.selinux"),
+          new Group("cache-selinux", false, Keys.SELINUX_LABEL),
           new Group("cache-posix-acl", false, Keys.ACCESS_ACL + "," + Keys.DEFAULT_ACL),
           new Group("cache-swift-metadata", false, "user.swift.metadata"),
           new Group(
@@ -57,22 +58,6 @@ public record AttributeOptions(long lifetimeNanos, List<String> xattrs) {
         && (!xattr.startsWith("trusted.")
             || Stream.of("glusterfs", "gfid", "afr", "ec")
                 .noneMatch(own -> xattr.startsWith("trusted." + own)))
-        && xattrs.stream().anyMatch(glob -> matches(glob, xattr));
-  }
-
-  private static boolean matches(String glob, String name) {
-    String[] parts = glob.split("\\*", -1);
-    if (parts.length == 1 || !name.startsWith(parts[0])) {
-      return name.equals(glob);
-    }
-    int at = parts[0].length();
-    for (int i = 1; i < parts.length - 1; i++) {
-      int found = name.indexOf(parts[i], at);
-      if (found < 0) {
-        return false;
-      }
-      at = found + parts[i].length();
-    }
-    return name.substring(at).endsWith(parts[parts.length - 1]);
+        && xattrs.stream().anyMatch(glob -> Glob.matches(glob, xattr));
   }
 }

@@ -43,8 +43,6 @@ final class NameCache {
    */
   record Answer(Reply reply, Gfid directory, boolean admitted) {}
 
-  static final int SEARCH = 1;
-
   private final Grants grants;
   private final Races races = new Races();
   private final Lru<Gfid, Directory> directories = new Lru<>();
@@ -114,7 +112,7 @@ final class NameCache {
 
   synchronized Ticket begin(Call call, long nowNanos) {
     List<Object> changes = new ArrayList<>();
-    for (Name name : Effects.names(call.fop())) {
+    for (Name name : call.fop().changedNames()) {
       changes.add(name);
       changes.add(new Entries(name.parent()));
     }
@@ -146,7 +144,7 @@ final class NameCache {
     switch (ticket.call().fop()) {
       case Fop.Lookup lookup -> lookedUp(ticket, lookup.name(), reply);
       case Fop.Getxattr _ -> misses++;
-      case Fop.Access access when reply.ok() && (access.mask() & SEARCH) != 0 ->
+      case Fop.Access access when reply.ok() && (access.mask() & Fop.Access.EXECUTE) != 0 ->
           update(ticket, access.file(), known -> admit(ticket, access.file(), known));
       case Fop.Readdir readdir when reply.body() instanceof Body.Listing listing ->
           listed(ticket, readdir.file(), listing.entries());
@@ -181,7 +179,7 @@ final class NameCache {
 
   private void changed(Ticket ticket, Reply reply) {
     Fop fop = ticket.call().fop();
-    List<Name> names = Effects.names(fop);
+    List<Name> names = fop.changedNames();
     // A failure may have done half its work, and a rename between two links of one file does none.
     boolean certain =
         reply.ok()

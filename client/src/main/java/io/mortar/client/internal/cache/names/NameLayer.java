@@ -54,7 +54,7 @@ public final class NameLayer implements Layer {
     NameCache.Answer answer = cache.answer(call, nanoClock.getAsLong());
     if (answer != null && !answer.admitted()) {
       // Only a brick knows all that permissions depend on.
-      forward(call.with(new Fop.Access(answer.directory(), NameCache.SEARCH)).with(Dict.EMPTY));
+      forward(call.with(new Fop.Access(answer.directory(), Fop.Access.EXECUTE)).with(Dict.EMPTY));
       answer = cache.answer(call, nanoClock.getAsLong());
     }
     return answer != null && answer.admitted() ? answer.reply() : forward(call);

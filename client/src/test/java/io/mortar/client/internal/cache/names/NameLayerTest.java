@@ -342,7 +342,7 @@ class NameLayerTest {
   /** Also shows that the user may search. */
   private void list() {
     send(new Fop.Readdir(ROOT, Fop.NO_FD, 0, 0, true));
-    send(new Fop.Access(ROOT, NameCache.SEARCH));
+    send(new Fop.Access(ROOT, Fop.Access.EXECUTE));
   }
 
   private void lease(LeaseSpec.Command command) {
