@@ -1,7 +1,6 @@
 package io.mortar.agent.server;
 
 import io.mortar.agent.export.Subdirectory;
-import io.mortar.agent.rpc.ClientTls;
 import io.mortar.agent.rpc.RpcServerHandler;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Call;
@@ -21,10 +20,8 @@ import io.mortar.protocol.fop.Reply;
 import io.mortar.protocol.fop.ReplyCodec;
 import io.mortar.protocol.fop.Request;
 import io.mortar.protocol.fop.RequestReader;
-import io.mortar.protocol.handshake.AddressList;
 import io.mortar.protocol.handshake.ClientUid;
 import io.mortar.protocol.handshake.Handshake;
-import io.mortar.protocol.rpc.ClusterTls;
 import io.mortar.protocol.rpc.Program;
 import io.mortar.protocol.rpc.RecordDecoder;
 import io.mortar.protocol.rpc.RpcCall;
@@ -33,20 +30,14 @@ import io.mortar.protocol.xdr.XdrReader;
 import io.mortar.protocol.xdr.XdrWriter;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
-import java.net.InetSocketAddress;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** One connection to a brick: the handshake, then fops. */
+/** One connection to a brick: {@link Setvolume}, and then fops or what another brick has to say. */
 public final class BrickHandler extends RpcServerHandler {
-  private static final Logger LOG = LoggerFactory.getLogger(BrickHandler.class);
-
   /** No portmap: a client that saw it would ask for another port. */
   private static final List<Program> OFFERED =
       List.of(Program.FOPS, Program.HANDSHAKE, Program.DUMP);
@@ -69,43 +60,30 @@ public final class BrickHandler extends RpcServerHandler {
       Function<Session, PeerService> peers) {}
 
   private final Services services;
+  private final Setvolume setvolume;
   private @Nullable Session session;
   private @Nullable PeerService peer;
-  private ClientFilter.@Nullable Applicant applicant;
+
   private Subdirectory view = Subdirectory.WHOLE_VOLUME;
-  private long daemonTerm = Long.MAX_VALUE;
+
   private long unansweredBytes;
   private long bytesRead;
 
   public BrickHandler(Channel channel, Services services) {
     super(channel, OFFERED);
     this.services = services;
+    setvolume = new Setvolume(this, channel, services, this::start);
     applyKeepalive();
   }
 
   /** Follows the brick's new options, which may mean that the client has to go. */
   public void reconfigure() {
     applyKeepalive();
-    if (session != null && applicant != null) {
-      services
-          .admission()
-          .check(applicant)
-          .whenComplete(
-              (_, refusal) -> {
-                if (refusal != null) {
-                  LOG.info(
-                      "Brick {} drops {}: {}",
-                      services.brick().name(),
-                      peerAddress(),
-                      cause(refusal).getMessage());
-                  channel.close();
-                }
-              });
-    }
+    setvolume.recheck();
   }
 
   public void dropIfDeposed() {
-    if (services.admission().isDeposed(daemonTerm)) {
+    if (setvolume.isDeposed()) {
       channel.close();
     }
   }
@@ -119,8 +97,7 @@ public final class BrickHandler extends RpcServerHandler {
     bytesRead += in.remaining();
     return switch (program) {
       case FOPS -> serveFop(call, in);
-      case HANDSHAKE ->
-          call.procedure() == Handshake.SETVOLUME && attach(call, DictCodec.decodeOld(in.opaque()));
+      case HANDSHAKE -> serveHandshake(call, in);
       case PEER -> servePeer(call, in);
       default -> false;
     };
@@ -153,117 +130,19 @@ public final class BrickHandler extends RpcServerHandler {
     }
   }
 
-  private boolean attach(RpcCall call, Dict request) {
-    try {
-      ClientUid uid = services.identity().admit(request);
-      if (session != null || applicant != null) {
-        throw new FopException(Errno.EINVAL, "the connection is attached already");
-      }
-      if (!request.has(Handshake.TOKEN)) {
-        admit(call, uid, request);
-      } else if (ClusterTls.isPrivate(channel)) {
-        daemonTerm = request.number(Handshake.TERM, Long.MAX_VALUE);
-        if (services.admission().isDeposed(daemonTerm)) {
-          throw new FopException(Errno.EACCES, "another daemon leads now");
-        }
-        accept(call, uid, request);
-      } else {
-        throw new FopException(
-            Errno.EACCES, "the cluster token counts only over the cluster's TLS");
-      }
-    } catch (FopException refusal) {
-      refuse(call, refusal);
+  private boolean serveHandshake(RpcCall call, XdrReader in) {
+    if (call.procedure() != Handshake.SETVOLUME) {
+      return false;
     }
+    setvolume.serve(call, DictCodec.decodeOld(in.opaque()));
     return true;
   }
 
-  private void admit(RpcCall call, ClientUid uid, Dict request) {
-    applicant =
-        new ClientFilter.Applicant(
-            ((InetSocketAddress) channel.remoteAddress()).getAddress(),
-            ClientTls.commonName(channel),
-            AddressList.directory(
-                Objects.requireNonNullElse(request.text(Handshake.SUBDIRECTORY), "/")));
-    services
-        .admission()
-        .admit(applicant)
-        .thenAccept(
-            root -> {
-              if (channel.isOpen()) {
-                view = new Subdirectory(root);
-                accept(call, uid, request);
-              }
-            })
-        .whenComplete(
-            (_, failure) -> {
-              if (failure != null && cause(failure) instanceof FopException refusal) {
-                applicant = null;
-                view = Subdirectory.WHOLE_VOLUME;
-                // ENOENT ends a stock client, though a replica that awaits its heal only lacks the
-                // directory so far.
-                boolean passing = refusal.errno() == Errno.ENOENT && uid.reconnects() > 0;
-                refuse(
-                    call,
-                    passing
-                        ? new FopException(Errno.EAGAIN, String.valueOf(refusal.getMessage()))
-                        : refusal);
-              } else if (failure != null) {
-                channel.pipeline().fireExceptionCaught(failure);
-              }
-            });
-  }
-
-  private void accept(RpcCall call, ClientUid uid, Dict request) {
-    if (services.sessions().isFenced(uid.context())) {
-      throw new FopException(
-          Errno.EACCES, "an administrator evicted this client; mount the volume again");
-    }
-    Dict answer =
-        Dict.EMPTY
-            .with(Handshake.ERROR, "Success")
-            .with(Handshake.CLIENT_UID, uid.toString())
-            .with(Handshake.VOLUME_ID, services.identity().volumeId().toString())
-            .with(Handshake.REPLAYS, 1)
-            .with("child_up", 1);
-    reply(call, out -> out.int32(0).int32(0).opaque(DictCodec.encodeOld(answer)));
-    start(new DirectSession(uid, request));
-  }
-
-  private void refuse(RpcCall call, FopException refusal) {
-    LOG.info(
-        "Brick {} refuses {}: {}", services.brick().name(), peerAddress(), refusal.getMessage());
-    reply(
-        call,
-        out ->
-            out.int32(-1)
-                .int32(refusal.errno())
-                .opaque(
-                    DictCodec.encodeOld(
-                        Dict.EMPTY.with(Handshake.ERROR, String.valueOf(refusal.getMessage())))));
-  }
-
-  private static Throwable cause(Throwable failure) {
-    return Objects.requireNonNullElse(failure.getCause(), failure);
-  }
-
-  /** A client that reconnects may be here before its broken connection has been noticed. */
-  private void start(Session started) {
-    session = started;
+  private void start(ClientUid uid, Dict request, Subdirectory mounted) {
+    view = mounted;
+    session = new DirectSession(uid, request);
     RecordDecoder.takeLargeRecords(channel);
-    List<Session> superseded =
-        started.client().sessions().stream()
-            .filter(
-                old ->
-                    !old.isRelayed()
-                        && old.uid().graph() == started.uid().graph()
-                        && old.uid().subvolume().equals(started.uid().subvolume())
-                        && old.uid().reconnects() < started.uid().reconnects())
-            .toList();
-    services.sessions().start(started);
-    for (Session old : superseded) {
-      services.sessions().supersede(old);
-      old.disconnect();
-    }
+    services.sessions().connect(session);
   }
 
   private boolean serveFop(RpcCall call, XdrReader in) {
@@ -353,14 +232,14 @@ public final class BrickHandler extends RpcServerHandler {
     private final int opVersion;
     private final String address = peerAddress();
 
-    DirectSession(ClientUid uid, Dict setvolume) {
+    DirectSession(ClientUid uid, Dict request) {
       super(uid, services.brick().clients().of(uid));
-      trusted = services.identity().isTrusted(setvolume);
-      needsPins = !setvolume.has(Handshake.KEEPS_DESCRIPTORS);
-      replays = setvolume.has(Handshake.REPLAYS);
-      String known = setvolume.text(Handshake.REPLICAS);
+      trusted = services.identity().isTrusted(request);
+      needsPins = !request.has(Handshake.KEEPS_DESCRIPTORS);
+      replays = request.has(Handshake.REPLAYS);
+      String known = request.text(Handshake.REPLICAS);
       replicas = known == null ? List.of() : List.of(known.split(",", -1));
-      opVersion = (int) setvolume.number(Handshake.OP_VERSION, 0);
+      opVersion = (int) request.number(Handshake.OP_VERSION, 0);
     }
 
     @Override

@@ -9,6 +9,7 @@ import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.BrickEvent;
 import io.mortar.protocol.fop.Reply;
+import io.mortar.protocol.handshake.ClientUid;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Collections;
@@ -131,6 +132,28 @@ public final class Sessions {
     stack.layers().forEach(layer -> layer.sessionStarted(session));
   }
 
+  /**
+   * Starts a client's own connection. One that reconnects may be here before its broken connection
+   * has been noticed, and is about to reopen that one's descriptors.
+   */
+  void connect(Session session) {
+    ClientUid uid = session.uid();
+    List<Session> superseded =
+        session.client().sessions().stream()
+            .filter(
+                old ->
+                    !old.isRelayed()
+                        && old.uid().graph() == uid.graph()
+                        && old.uid().subvolume().equals(uid.subvolume())
+                        && old.uid().reconnects() < uid.reconnects())
+            .toList();
+    start(session);
+    for (Session old : superseded) {
+      supersede(old);
+      old.disconnect();
+    }
+  }
+
   /** The client closed the connection, or died. */
   public void end(Session session) {
     Duration hold = session.isTrusted() ? Duration.ZERO : holdTime;
@@ -147,11 +170,6 @@ public final class Sessions {
               });
     }
     end(session, hold, false, false);
-  }
-
-  /** The client has connected anew, and is about to reopen the session's descriptors. */
-  void supersede(Session session) {
-    end(session, graceTime, true, false);
   }
 
   /** The brick that relayed the session is out of reach, which says nothing about the client. */
@@ -274,6 +292,10 @@ public final class Sessions {
     life.awaited = awaited;
     life.keepsDescriptors = keepDescriptors;
     hold(session, life, hold);
+  }
+
+  private void supersede(Session session) {
+    end(session, graceTime, true, false);
   }
 
   private Life register(Session session) {
