@@ -46,7 +46,7 @@ public final class Relay {
   private static final Duration RESEND_AFTER = Duration.ofSeconds(1);
 
   /** In the xdata: how often a call that was relayed has been sent further. */
-  private static final String HOPS = "mortar.hops";
+  private static final String HOPS = "mortar.relay-hops";
 
   /** A power loss can leave two bricks that each take the other for a file's home. */
   private static final int HOPS_MAX = 255;
