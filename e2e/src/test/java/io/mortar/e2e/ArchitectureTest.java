@@ -2,6 +2,7 @@ package io.mortar.e2e;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClass;
@@ -63,6 +64,11 @@ class ArchitectureTest {
         .whereLayer("cli")
         .mayOnlyAccessLayers("protocol", "client")
         .check(CODE);
+  }
+
+  @Test
+  void theAgentsPackagesFormNoCycle() {
+    slices().matching("io.mortar.agent.(*)..").should().beFreeOfCycles().check(CODE);
   }
 
   @Test

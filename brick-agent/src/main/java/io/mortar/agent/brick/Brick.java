@@ -3,10 +3,9 @@ package io.mortar.agent.brick;
 import io.mortar.agent.heal.Healer;
 import io.mortar.agent.index.Index;
 import io.mortar.agent.index.IndexLayer;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.move.MoveDirectory;
-import io.mortar.agent.move.MoveParts;
 import io.mortar.agent.move.Mover;
-import io.mortar.agent.move.PeerEndpoint;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.agent.posix.Inspector;
 import io.mortar.agent.posix.PosixLayer;
@@ -38,7 +37,7 @@ public final class Brick implements AutoCloseable {
 
   private final PosixLayer posix;
   private final LiveContext context;
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final BrickIdentity identity;
   private final Mover mover;
   private final Recovery recovery;
@@ -117,7 +116,7 @@ public final class Brick implements AutoCloseable {
     return assignment.self();
   }
 
-  public MoveParts parts() {
+  public BrickParts parts() {
     return parts;
   }
 

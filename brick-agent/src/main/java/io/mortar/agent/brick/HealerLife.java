@@ -4,7 +4,7 @@ import io.mortar.agent.catchup.CatchUpLayer;
 import io.mortar.agent.heal.Healer;
 import io.mortar.agent.index.Index;
 import io.mortar.agent.index.IndexLayer;
-import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.protocol.Gfid;
 import java.util.Optional;
@@ -13,13 +13,13 @@ import org.jspecify.annotations.Nullable;
 /** Starts, adjusts and ends a brick's healer, as the brick gains and loses replicas. */
 final class HealerLife implements AutoCloseable {
   private final Assignment assignment;
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final PeerDialer dialer;
   private final Runnable whenInformed;
   private volatile @Nullable Healer healer;
 
   /** {@code whenInformed} runs if a replica has made good whatever the journal lacked. */
-  HealerLife(Assignment assignment, MoveParts parts, PeerDialer dialer, Runnable whenInformed) {
+  HealerLife(Assignment assignment, BrickParts parts, PeerDialer dialer, Runnable whenInformed) {
     this.assignment = assignment;
     this.parts = parts;
     this.dialer = dialer;

@@ -11,7 +11,7 @@ import io.mortar.agent.lease.LeasesLayer;
 import io.mortar.agent.lock.LocksLayer;
 import io.mortar.agent.migration.Forwarding;
 import io.mortar.agent.migration.MigrationLayer;
-import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.agent.posix.PosixLayer;
@@ -28,7 +28,7 @@ import java.util.function.Supplier;
 
 /** The translator types that a brick's volfile may name above {@code storage/posix}. */
 record LayerCatalog(
-    MoveParts parts, PosixLayer posix, PeerDialer dialer, Supplier<List<Peer>> set) {
+    BrickParts parts, PosixLayer posix, PeerDialer dialer, Supplier<List<Peer>> set) {
   Layer create(Translator translator, Handler below) {
     BrickContext brick = parts.brick();
     return switch (translator.type()) {

@@ -5,7 +5,7 @@ import io.mortar.agent.disk.FilePaths;
 import io.mortar.agent.journal.Journal;
 import io.mortar.agent.meter.Meter;
 import io.mortar.agent.migration.Membership;
-import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.server.Sessions;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.BrickThreads;
@@ -65,8 +65,8 @@ final class LiveContext implements BrickContext {
     sessions = new Sessions(this, stack, journal);
   }
 
-  MoveParts parts(Membership volume) {
-    return new MoveParts(this, threads, stack, sessions, journal, disk, volume);
+  BrickParts parts(Membership volume) {
+    return new BrickParts(this, threads, stack, sessions, journal, disk, volume);
   }
 
   void setGrace(boolean on) {

@@ -1,7 +1,7 @@
 package io.mortar.agent.brick;
 
 import io.mortar.agent.migration.Forwarding;
-import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.move.Mover;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Descriptor;
@@ -18,12 +18,12 @@ import org.slf4j.LoggerFactory;
 public final class Recovery {
   private static final Logger LOG = LoggerFactory.getLogger(Recovery.class);
 
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final Mover mover;
   private final Consumer<Boolean> setGrace;
 
   /** {@code setGrace} sets what {@link BrickContext#inGrace} answers. */
-  public Recovery(MoveParts parts, Mover mover, Consumer<Boolean> setGrace) {
+  public Recovery(BrickParts parts, Mover mover, Consumer<Boolean> setGrace) {
     this.parts = parts;
     this.mover = mover;
     this.setGrace = setGrace;

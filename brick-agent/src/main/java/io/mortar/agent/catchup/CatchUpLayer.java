@@ -1,7 +1,7 @@
 package io.mortar.agent.catchup;
 
 import io.mortar.agent.lock.LocksLayer;
-import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.agent.stack.BrickContext;
@@ -53,7 +53,8 @@ public final class CatchUpLayer extends Layer {
   private boolean begun;
 
   /** {@code set} gives the bricks of the set in order, this one included. */
-  public CatchUpLayer(Handler below, MoveParts parts, PeerDialer dialer, Supplier<List<Peer>> set) {
+  public CatchUpLayer(
+      Handler below, BrickParts parts, PeerDialer dialer, Supplier<List<Peer>> set) {
     super(below);
     brick = parts.brick();
     holdings = new Holdings(parts);

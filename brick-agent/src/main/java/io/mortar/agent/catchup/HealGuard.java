@@ -1,7 +1,7 @@
 package io.mortar.agent.catchup;
 
 import io.mortar.agent.migration.MetaLocks;
-import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Handler;
 import io.mortar.protocol.afr.Changelog;
@@ -18,7 +18,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** Keeps a heal from clearing blame while this brick cannot yet show it the whole truth. */
-record HealGuard(Handler below, MoveParts parts, Supplier<List<String>> members) {
+record HealGuard(Handler below, BrickParts parts, Supplier<List<String>> members) {
   private static final Duration LIST_AGAIN_AFTER = Duration.ofMillis(50);
 
   /** Longer than any freeze but that of a move in doubt. */

@@ -1,6 +1,6 @@
 package io.mortar.agent.catchup;
 
-import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.server.Owners;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Descriptor;
@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The locks, leases and descriptors of all layers of this brick, by client and file. */
-record Holdings(MoveParts parts) {
+record Holdings(BrickParts parts) {
   private static final int RECORDS_MAX = 100_000;
 
   static boolean isConnected(@Nullable Client client) {

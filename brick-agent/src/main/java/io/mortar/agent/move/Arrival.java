@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
 final class Arrival {
   private static final Duration ASK_AGAIN_AFTER = Duration.ofSeconds(1);
 
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final MoveLog log;
   private final Decisions decisions;
   private final StagedCopies copies;
@@ -44,7 +44,7 @@ final class Arrival {
   private BrickContext.Timer doubt = () -> {};
 
   Arrival(
-      MoveParts parts,
+      BrickParts parts,
       MoveLog log,
       Decisions decisions,
       StagedCopies copies,

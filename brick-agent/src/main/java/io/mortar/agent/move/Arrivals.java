@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 public final class Arrivals {
   private static final int ENDED_MAX = 16_384;
 
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final MoveLog log;
   private final Decisions decisions;
   private final Map<Long, Arrival> arrivals = new HashMap<>();
@@ -30,7 +30,7 @@ public final class Arrivals {
    */
   private final SequencedSet<Long> ended = new LinkedHashSet<>();
 
-  Arrivals(MoveParts parts, MoveLog log, Decisions decisions) {
+  Arrivals(BrickParts parts, MoveLog log, Decisions decisions) {
     this.parts = parts;
     this.log = log;
     this.decisions = decisions;

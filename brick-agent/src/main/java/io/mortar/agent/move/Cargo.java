@@ -1,5 +1,7 @@
 package io.mortar.agent.move;
 
+import static java.util.Objects.requireNonNull;
+
 import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.migration.Departures;
 import io.mortar.agent.peer.MoveMessage;
@@ -27,7 +29,6 @@ import java.util.function.IntConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /**
  * The files of one move at its source: their copies, and the steps that every kind of move takes.
@@ -43,7 +44,7 @@ final class Cargo {
    */
   private static final Duration LOOKUP_SKEW = Duration.ofMillis(20);
 
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final BrickThreads threads;
   private final Departures departures;
   private final MoveLog log;
@@ -58,7 +59,7 @@ final class Cargo {
 
   private final Map<Gfid, MoveOutcome> outcomes = new HashMap<>();
 
-  Cargo(MoveParts parts, MoveLog log, Decisions decisions, MoveLog.Entry move, boolean withState) {
+  Cargo(BrickParts parts, MoveLog log, Decisions decisions, MoveLog.Entry move, boolean withState) {
     this.parts = parts;
     this.threads = parts.threads();
     this.departures = parts.migration().departures();

@@ -21,7 +21,8 @@ import java.util.stream.Stream;
  *
  * @param counterpart a subvolume of the move's other set
  */
-record Inquiry(MoveParts parts, Decisions decisions, long move, String leader, String counterpart) {
+record Inquiry(
+    BrickParts parts, Decisions decisions, long move, String leader, String counterpart) {
   /** A brick that is down may be replaced, so the inquiry fails and begins again. */
   private static final Duration DIAL_PATIENCE = Duration.ofSeconds(1);
 

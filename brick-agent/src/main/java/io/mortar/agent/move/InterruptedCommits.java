@@ -13,7 +13,7 @@ import java.util.List;
 final class InterruptedCommits {
   private InterruptedCommits() {}
 
-  static void undo(MoveParts parts) {
+  static void undo(BrickParts parts) {
     Forwarding forwarding = parts.migration().forwarding();
     parts.threads().run(forwarding::forgetRecent);
     List<Gfid> staged = parts.disk().staging().list();
@@ -44,7 +44,7 @@ final class InterruptedCommits {
             });
   }
 
-  static void dropHandedState(MoveParts parts, Gfid file) {
+  static void dropHandedState(BrickParts parts, Gfid file) {
     boolean relays = parts.migration().forwarding().target(file) != null;
     parts
         .stack()

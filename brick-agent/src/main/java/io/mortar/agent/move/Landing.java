@@ -29,13 +29,13 @@ import org.slf4j.LoggerFactory;
 final class Landing {
   private static final Logger LOG = LoggerFactory.getLogger(Landing.class);
 
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final Map<Gfid, FileImage> staged = new LinkedHashMap<>();
   private final Map<Gfid, List<StateRecord>> earlierState = new HashMap<>();
   private final List<Gfid> done = new ArrayList<>();
   private final List<Session> standIns = new ArrayList<>();
 
-  Landing(MoveParts parts) {
+  Landing(BrickParts parts) {
     this.parts = parts;
   }
 

@@ -31,7 +31,7 @@ public final class ListingPause implements AutoCloseable {
   }
 
   /** Before files switch. Waits for running listings, though not for ever. */
-  static ListingPause begin(MoveParts parts, Collection<FileImage> files)
+  static ListingPause begin(BrickParts parts, Collection<FileImage> files)
       throws InterruptedException {
     return begin(
         parts,
@@ -42,7 +42,7 @@ public final class ListingPause implements AutoCloseable {
         MOVE_TURNS_MAX);
   }
 
-  private static ListingPause begin(MoveParts parts, Set<Gfid> directories, int turns)
+  private static ListingPause begin(BrickParts parts, Set<Gfid> directories, int turns)
       throws InterruptedException {
     Listings listings = parts.migration().listings();
     BrickThreads threads = parts.threads();
@@ -60,7 +60,7 @@ public final class ListingPause implements AutoCloseable {
   }
 
   /** Before a brick is removed. For each client, the pause lasts until it has its new graph. */
-  public static void untilNewGraphs(MoveParts parts) throws InterruptedException {
+  public static void untilNewGraphs(BrickParts parts) throws InterruptedException {
     try (var _ = begin(parts, Listings.EVERYWHERE, REMOVAL_TURNS_MAX)) {
       parts.threads().run(parts.migration().listings()::awaitNewGraphs);
     }

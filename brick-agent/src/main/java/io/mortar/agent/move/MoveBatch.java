@@ -21,17 +21,17 @@ final class MoveBatch {
   private static final Duration BUSY_PATIENCE = Duration.ofSeconds(15);
   private static final Duration BUSY_PAUSE = Duration.ofMillis(20);
 
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final Cargo cargo;
   private final Switchover switchover;
 
-  private MoveBatch(MoveParts parts, Cargo cargo) {
+  private MoveBatch(BrickParts parts, Cargo cargo) {
     this.parts = parts;
     this.cargo = cargo;
     switchover = cargo.switchover();
   }
 
-  static Batch on(MoveParts parts) {
+  static Batch on(BrickParts parts) {
     return (cargo, throttle) -> new MoveBatch(parts, cargo).run(throttle);
   }
 

@@ -43,7 +43,7 @@ public final class Mover implements AutoCloseable {
   /** Each keeps a thread and its files' entries, so a disk that cannot delete stops the moves. */
   private static final int UNSETTLED_MAX = 32;
 
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final PeerDialer dialer;
   private final MoveLog log;
   private final Throttle throttle;
@@ -55,7 +55,7 @@ public final class Mover implements AutoCloseable {
   private final Set<RpcClient> connections = ConcurrentHashMap.newKeySet();
 
   /** {@code workers} must give each task a thread at once. They are shut down with the mover. */
-  public Mover(MoveParts parts, PeerDialer dialer, MoveFiles logFiles, ExecutorService workers) {
+  public Mover(BrickParts parts, PeerDialer dialer, MoveFiles logFiles, ExecutorService workers) {
     this.workers = workers;
     this.parts = parts;
     this.dialer = dialer;

@@ -18,11 +18,11 @@ record Promise(long move, String leader, List<FileImage> files) {
   }
 
   /** Needs the files frozen. */
-  void holdNames(MoveParts parts) {
+  void holdNames(BrickParts parts) {
     files.forEach(image -> parts.migration().metaLocks().await(image.file(), image.names()));
   }
 
-  CompletableFuture<?> record(MoveParts parts, MoveLog log) {
+  CompletableFuture<?> record(BrickParts parts, MoveLog log) {
     return parts
         .threads()
         .onDisk(
@@ -43,7 +43,7 @@ record Promise(long move, String leader, List<FileImage> files) {
    * Completes with the files that could not be installed; the promise stands until there is none.
    */
   CompletableFuture<Map<Gfid, Integer>> keep(
-      MoveParts parts, MoveLog log, Landing landing, Set<Gfid> moved) {
+      BrickParts parts, MoveLog log, Landing landing, Set<Gfid> moved) {
     ids().stream().filter(file -> !moved.contains(file)).forEach(landing::giveBack);
     return landing
         .install()

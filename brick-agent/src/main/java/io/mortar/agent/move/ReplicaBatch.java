@@ -33,7 +33,7 @@ final class ReplicaBatch implements Batch {
   private record Request(
       SetStep.Phase phase, List<Gfid> files, CompletableFuture<SetStep> answer) {}
 
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final Decisions decisions;
   private final long move;
   private final boolean leads;
@@ -42,7 +42,7 @@ final class ReplicaBatch implements Batch {
   private final List<FileImage> prepared = new ArrayList<>();
   private @Nullable ListingPause pause;
 
-  ReplicaBatch(MoveParts parts, Decisions decisions, long move, boolean leads) {
+  ReplicaBatch(BrickParts parts, Decisions decisions, long move, boolean leads) {
     this.decisions = decisions;
     this.move = move;
     this.parts = parts;

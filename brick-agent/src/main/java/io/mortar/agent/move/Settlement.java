@@ -21,7 +21,7 @@ import java.util.function.Predicate;
  * repeated.
  */
 final class Settlement {
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final MoveLog log;
   private final MoveLog.Entry move;
   private final Switchover switchover;
@@ -29,7 +29,7 @@ final class Settlement {
   private final Set<Gfid> staged = new HashSet<>();
   private final Set<Gfid> released = new HashSet<>();
 
-  Settlement(MoveParts parts, MoveLog log, MoveLog.Entry move, Switchover switchover) {
+  Settlement(BrickParts parts, MoveLog log, MoveLog.Entry move, Switchover switchover) {
     this.parts = parts;
     this.log = log;
     this.move = move;

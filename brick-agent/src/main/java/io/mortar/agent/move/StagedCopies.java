@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * results have an errno for each file that failed.
  */
 final class StagedCopies {
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final Staging staging;
   private final long move;
 
@@ -33,7 +33,7 @@ final class StagedCopies {
   private final Map<Gfid, FileImage> finished = new HashMap<>();
   private boolean closed;
 
-  StagedCopies(MoveParts parts, long move, Map<Gfid, Long> stagedBy) {
+  StagedCopies(BrickParts parts, long move, Map<Gfid, Long> stagedBy) {
     this.parts = parts;
     this.move = move;
     this.stagedBy = stagedBy;

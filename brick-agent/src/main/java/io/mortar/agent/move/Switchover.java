@@ -31,7 +31,7 @@ import java.util.stream.Gatherers;
 final class Switchover {
   private static final int RECORDS_PER_MESSAGE = 4096;
 
-  private final MoveParts parts;
+  private final BrickParts parts;
   private final MigrationLayer migration;
   private final LayerStack stack;
   private final long move;
@@ -47,7 +47,7 @@ final class Switchover {
 
   private final Set<Gfid> switched = ConcurrentHashMap.newKeySet();
 
-  Switchover(MoveParts parts, Decisions decisions, MoveLog.Entry entry) {
+  Switchover(BrickParts parts, Decisions decisions, MoveLog.Entry entry) {
     this.inquiry =
         new Inquiry(parts, decisions, entry.move(), entry.leader(), entry.target().subvolume());
     this.entry = entry;

@@ -4,7 +4,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.mortar.agent.index.Index;
 import io.mortar.agent.lock.LocksLayer;
-import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.posix.BrickDirectories;
 import io.mortar.agent.posix.RootBlame;
 import io.mortar.agent.stack.StateKeeper;
@@ -172,14 +172,14 @@ public final class LiveVolume implements AutoCloseable {
 
   /** Of all kinds, waiting ones too. */
   public List<LockInfo> locks(int brick, Gfid file) {
-    MoveParts parts = brick(brick).parts();
+    BrickParts parts = brick(brick).parts();
     return parts
         .threads()
         .call(() -> parts.stack().layer(LocksLayer.class).list(file, 0, 100).rows());
   }
 
   public boolean isLeased(int brick, Gfid file) {
-    MoveParts parts = brick(brick).parts();
+    BrickParts parts = brick(brick).parts();
     return parts
         .threads()
         .call(() -> !parts.stack().holders(file, StateKeeper.Tag.LEASES::equals).isEmpty());

@@ -1,9 +1,13 @@
 package io.mortar.agent.catchup;
 
+import static io.mortar.agent.brick.LiveVolume.eventually;
+import static io.mortar.agent.posix.TestBrick.name;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.mortar.agent.brick.LiveClient;
 import io.mortar.agent.brick.LiveVolume;
 import io.mortar.agent.brick.SetMoveSteps;
-import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.SetStep;
 import io.mortar.protocol.fop.Flock;
@@ -21,9 +25,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static io.mortar.agent.brick.LiveVolume.eventually;
-import static io.mortar.agent.posix.TestBrick.name;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /**
  * An open file moves from bricks 0 to 2 to bricks 3 to 5. Its client goes on using the old ones.
@@ -71,7 +72,7 @@ class LockHealAcrossMovesTest {
     // An open waits for the first comparison.
     NEW.forEach(brick -> holder.send(brick, new Fop.Open(Gfid.random(), OpenFlags.READ_WRITE)));
     var past = new CompletableFuture<Void>();
-    MoveParts last = volume.brick(NEW.getLast()).parts();
+    BrickParts last = volume.brick(NEW.getLast()).parts();
     last.threads()
         .run(
             () ->

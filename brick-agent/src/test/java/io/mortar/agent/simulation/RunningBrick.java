@@ -1,12 +1,12 @@
 package io.mortar.agent.simulation;
 
+import io.mortar.agent.brick.PeerEndpoint;
 import io.mortar.agent.brick.Recovery;
 import io.mortar.agent.lease.LeasesLayer;
 import io.mortar.agent.lock.LocksLayer;
 import io.mortar.agent.migration.MigrationLayer;
-import io.mortar.agent.move.MoveParts;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.move.Mover;
-import io.mortar.agent.move.PeerEndpoint;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.server.Admission;
 import io.mortar.agent.server.BrickHandler;
@@ -45,7 +45,7 @@ final class RunningBrick {
   private static final Dict TRUSTED = Dict.EMPTY.with(Handshake.TOKEN, TOKEN);
 
   final SimProcess process;
-  final MoveParts parts;
+  final BrickParts parts;
   final Mover mover;
 
   /** Fails when the process dies. */
@@ -69,7 +69,7 @@ final class RunningBrick {
     LayerStack stack = context.stack;
     var sessions = new Sessions(context, stack, context.journal);
     parts =
-        new MoveParts(context, threads, stack, sessions, context.journal, machine.disk, machine);
+        new BrickParts(context, threads, stack, sessions, context.journal, machine.disk, machine);
     mover = new Mover(parts, this::dial, machine.moveFiles, new SimPool(process::start));
 
     stack.push(new SimStorage(machine, machine.disk));

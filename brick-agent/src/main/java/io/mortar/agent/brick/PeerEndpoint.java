@@ -1,8 +1,10 @@
-package io.mortar.agent.move;
+package io.mortar.agent.brick;
 
 import io.mortar.agent.catchup.CatchUpLayer;
 import io.mortar.agent.catchup.Questions;
 import io.mortar.agent.migration.RelayedSessions;
+import io.mortar.agent.move.Arrivals;
+import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.peer.DescriptorQuery;
 import io.mortar.agent.peer.Greeting;
 import io.mortar.agent.peer.MoveMessage;
@@ -31,7 +33,7 @@ public final class PeerEndpoint implements PeerService {
   private final LayerStack stack;
   private final Descriptors descriptors;
 
-  public PeerEndpoint(MoveParts parts, Arrivals arrivals, Session carrier) {
+  public PeerEndpoint(BrickParts parts, Arrivals arrivals, Session carrier) {
     this.arrivals = arrivals;
     this.relayed = new RelayedSessions(parts.brick(), parts.stack(), parts.sessions(), carrier);
     this.carrier = carrier;

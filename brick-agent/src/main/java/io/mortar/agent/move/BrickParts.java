@@ -9,8 +9,10 @@ import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.BrickThreads;
 import io.mortar.agent.stack.LayerStack;
 
-/** The parts of a brick that a move works with. */
-public record MoveParts(
+/**
+ * The parts of a running brick, for what works across its layers: moves, lock heal and recovery.
+ */
+public record BrickParts(
     BrickContext brick,
     BrickThreads threads,
     LayerStack stack,
