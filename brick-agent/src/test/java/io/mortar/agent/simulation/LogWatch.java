@@ -19,7 +19,8 @@ final class LogWatch extends PrintStream {
 
   @Override
   public void println(String line) {
-    scheduler.note(() -> "logs " + line);
+    // Without the real time, with which the line starts.
+    scheduler.note(() -> "logs " + line.substring(line.indexOf(' ') + 1));
     if (line.contains(" ERROR ")) {
       scheduler.world.after(0, () -> scheduler.violated(Invariant.NO_EXCEPTION, line));
     }
