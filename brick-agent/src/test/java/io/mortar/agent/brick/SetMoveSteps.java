@@ -1,11 +1,12 @@
 package io.mortar.agent.brick;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.SetStep;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /**
  * The daemon's part in moving files from a {@link LiveVolume}'s first set to its second, phase by
