@@ -198,14 +198,27 @@ final class Faults {
         .filter(_ -> dice.percent(60))
         .forEach(
             end -> {
-              if (world.setting.holdSeconds() == 0) {
-                end.other().whenEndArrives(() -> excuses.loss(client, 0));
-              }
+              end.other().whenEndArrives(() -> hold(client, end.other().process.name));
               network.reset(end, notice);
               // No brick could tell these requests from new ones, if they came after the client had
               // given up.
               end.other().loseInbound();
             });
+  }
+
+  /** The brick has seen the connection end, and keeps its state for just the hold time. */
+  private void hold(SimClient client, String brick) {
+    if (world.setting.holdSeconds() == 0) {
+      excuses.loss(client, 0);
+      return;
+    }
+    scheduler.world.after(
+        world.setting.holdSeconds() * SECOND,
+        () -> {
+          if (!client.isConnectedTo(brick)) {
+            excuses.loss(client, 0);
+          }
+        });
   }
 
   /** Each brick hears of it at a time of its own. */

@@ -100,6 +100,10 @@ final class Line {
     return handle;
   }
 
+  boolean isConnected() {
+    return connection != null;
+  }
+
   boolean isUsed() {
     return unanswered > 0 || !handles.isEmpty();
   }

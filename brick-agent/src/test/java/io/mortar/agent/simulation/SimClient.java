@@ -9,6 +9,7 @@ import io.mortar.protocol.rpc.Credential;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -83,6 +84,13 @@ final class SimClient {
           closeUnusedGraphs();
           wake();
         });
+  }
+
+  boolean isConnectedTo(String brick) {
+    return Stream.concat(oldGraphs.stream(), Stream.of(graph))
+        .flatMap(List::stream)
+        .filter(line -> line.machine.name.equals(brick))
+        .allMatch(Line::isConnected);
   }
 
   void closeUnusedGraphs() {
