@@ -13,8 +13,9 @@ import java.util.Map;
 import java.util.Objects;
 
 /**
- * Bounds the memory that half-received records take across connections. The oldest go first: a
- * working client finishes a record in moments, so those are the peers that stall.
+ * Bounds the memory that half-received records take across connections. Peers that have never
+ * finished one go first, so that a burst of them ends no working client, and then the oldest: a
+ * working client finishes a record in moments.
  */
 final class UnfinishedRecords {
   /** As little as a socket's own buffers. */
@@ -38,13 +39,16 @@ final class UnfinishedRecords {
       ChannelHandlerContext connection, int size) {
     bytes += size - Objects.requireNonNullElse(oldestFirst.put(connection, size), 0);
     List<ChannelHandlerContext> stalled = new ArrayList<>();
-    var holders = oldestFirst.entrySet().iterator();
-    while (bytes > bytesMax && holders.hasNext()) {
-      var holder = holders.next();
-      if (!holder.getKey().equals(connection)) {
-        stalled.add(holder.getKey());
-        bytes -= holder.getValue();
-        holders.remove();
+    for (boolean proven : new boolean[] {false, true}) {
+      var holders = oldestFirst.entrySet().iterator();
+      while (bytes > bytesMax && holders.hasNext()) {
+        var holder = holders.next();
+        if (!holder.getKey().equals(connection)
+            && ((Watch) holder.getKey().handler()).hasFinishedOne == proven) {
+          stalled.add(holder.getKey());
+          bytes -= holder.getValue();
+          holders.remove();
+        }
       }
     }
     return stalled;
@@ -58,6 +62,7 @@ final class UnfinishedRecords {
     private final RecordDecoder decoder;
     private boolean counted;
     private boolean givenUp;
+    private volatile boolean hasFinishedOne;
 
     Watch(RecordDecoder decoder) {
       this.decoder = decoder;
@@ -66,6 +71,9 @@ final class UnfinishedRecords {
     @Override
     public void channelRead(ChannelHandlerContext context, Object record) {
       stopCounting(context);
+      if (!hasFinishedOne) {
+        hasFinishedOne = true;
+      }
       if (givenUp) {
         ReferenceCountUtil.release(record);
       } else {

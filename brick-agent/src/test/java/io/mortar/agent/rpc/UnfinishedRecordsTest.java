@@ -37,9 +37,26 @@ class UnfinishedRecordsTest {
     assertThat(finish(oldest)).isTrue();
   }
 
+  @Test
+  void aBurstOfNewcomersEndsNoWorkingClient() {
+    EmbeddedChannel working = stalled();
+    finish(working);
+    working.releaseInbound();
+    beginRecord(working);
+
+    for (int i = 0; i < 5; i++) {
+      stalled();
+    }
+
+    assertThat(finish(working)).isTrue();
+  }
+
   private EmbeddedChannel stalled() {
     var decoder = new RecordDecoder();
-    var channel = new EmbeddedChannel(decoder, roomForTwo.watch(decoder));
+    return beginRecord(new EmbeddedChannel(decoder, roomForTwo.watch(decoder)));
+  }
+
+  private static EmbeddedChannel beginRecord(EmbeddedChannel channel) {
     channel.writeInbound(
         Unpooled.buffer().writeInt(Integer.MIN_VALUE | RECORD_BYTES).writeZero(RECORD_BYTES - 1));
     return channel;
