@@ -3,7 +3,7 @@ package io.mortar.agent.migration;
 import java.util.List;
 import java.util.TreeMap;
 
-/** The parts of a file that changed since they were copied, in whole blocks. */
+/** The parts of a file that have changed, in whole blocks. */
 public final class DirtyRanges {
   private static final long BLOCK_BYTES = 4096;
 
@@ -14,7 +14,17 @@ public final class DirtyRanges {
   public record Range(long start, long end) {}
 
   private TreeMap<Long, Long> endByStart = new TreeMap<>();
-  private long blockBytes = BLOCK_BYTES;
+  private final long finestBytes;
+  private long blockBytes;
+
+  DirtyRanges() {
+    this(BLOCK_BYTES);
+  }
+
+  DirtyRanges(long finestBytes) {
+    this.finestBytes = finestBytes;
+    blockBytes = finestBytes;
+  }
 
   /** A length that overflows means to the end of the file. */
   void add(long offset, long length) {
@@ -39,6 +49,14 @@ public final class DirtyRanges {
     }
   }
 
+  boolean overlaps(long offset, long length) {
+    if (offset < 0 || length <= 0) {
+      return false;
+    }
+    var last = endByStart.lowerEntry(offset + Math.min(length, Long.MAX_VALUE - offset));
+    return last != null && last.getValue() > offset;
+  }
+
   /** Gives the ranges in order, and forgets them. */
   List<Range> take() {
     List<Range> ranges =
@@ -46,7 +64,7 @@ public final class DirtyRanges {
             .map(range -> new Range(range.getKey(), range.getValue()))
             .toList();
     endByStart = new TreeMap<>();
-    blockBytes = BLOCK_BYTES;
+    blockBytes = finestBytes;
     return ranges;
   }
 

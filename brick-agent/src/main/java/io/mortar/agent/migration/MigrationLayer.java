@@ -48,6 +48,7 @@ public final class MigrationLayer extends Layer {
   private final Listings listings;
   private final Relay relay;
   private final Orphans orphans;
+  private final LateWrites lateWrites;
   private final Pins pins;
   private final Picture picture;
   private final MovedNames movedNames;
@@ -72,6 +73,7 @@ public final class MigrationLayer extends Layer {
     listings = new Listings(below, brick);
     relay = new Relay(brick, sessions, forwarding, dialer, volume);
     orphans = new Orphans(brick, sessions, relay, volume);
+    lateWrites = new LateWrites(brick.descriptors());
     pins = new Pins(brick, sessions, volume.self());
     picture = new Picture(below, this, pins, volume);
     movedNames = new MovedNames(this::serveHere, stack, pins, forwarding, relay, brick::nowMillis);
@@ -219,7 +221,9 @@ public final class MigrationLayer extends Layer {
     }
     Gfid file = call.file();
     Peer target = call.fop() instanceof Fop.OnFile ? forwarding.target(file) : null;
-    if (target != null) {
+    if (!lateWrites.admit(call)) {
+      done.accept(Reply.error(Errno.ENOTCONN));
+    } else if (target != null) {
       serveMoved(target, call, done);
     } else {
       serveHere(call, call.session().isRelayed() ? pins.during(call, done) : done);

@@ -10,6 +10,7 @@ import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Reply;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
@@ -104,6 +105,33 @@ class MoveFaultsTest {
           scene.pass(20);
           assertThat(scene.isLockedOn(scene.second)).isTrue();
         });
+  }
+
+  @Test
+  void aDelayedWriteDoesNotLandOnALaterOneThroughANewGraph() {
+    Scene.play(
+        scene -> {
+          OpenFile open = scene.openAndLock();
+          scene.move(scene.first, scene.second);
+          scene.ends(scene.second, scene.first).forEach(end -> end.stall(10 * SECOND));
+          CompletableFuture<Reply> late = open.send(write(open.file, open.fd(), 8, 1));
+          CompletableFuture<Reply> before = open.send(write(open.file, open.fd(), 0, 1));
+          CompletableFuture<Reply> behind = open.send(write(open.file, open.fd(), 16, 1));
+          scene.client.switchGraph();
+          scene.pass(1);
+
+          OpenFile again = OpenFile.open(scene.world, scene.client, scene.ledger);
+          assertThat(again.send(write(again.file, again.fd(), 8, 2)).join().ok()).isTrue();
+          assertThat(late).isNotDone();
+          assertThat(late.join().errno()).isEqualTo(Errno.ENOTCONN);
+          assertThat(List.of(before.join(), behind.join())).allMatch(Reply::ok);
+          assertThat(scene.ledger.shelfOn(scene.second).installed().cells)
+              .containsAllEntriesOf(Map.of(0L, 1L, 8L, 2L, 16L, 1L));
+        });
+  }
+
+  private static Fop write(Gfid file, long fd, long offset, long value) {
+    return new Fop.Write(file, fd, offset, Copy.encode(value), 0);
   }
 
   @Test
