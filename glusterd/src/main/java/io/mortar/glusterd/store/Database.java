@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
@@ -54,44 +55,28 @@ public final class Database implements AutoCloseable {
   private final Jdbi jdbi;
   private @Nullable Handle handle;
   private long compactedBytes;
-  private final AtomicLong diskFailures = new AtomicLong();
+  private final JdbcDataSource source = new JdbcDataSource();
+  private final AtomicLong diskFailures;
 
-  private Database(Path file, Jdbi jdbi) {
-    this.file = file;
-    this.jdbi = jdbi;
+  private Database(Path directory, AtomicLong diskFailures) {
+    this.diskFailures = diskFailures;
+    file = directory.resolve("mortard.mv.db");
+    source.setURL("jdbc:h2:file:" + directory.resolve("mortard") + SETTINGS);
+    jdbi = Jdbi.create(source);
   }
 
   /** Opens the store of a state directory, and creates or upgrades its tables. */
   public static Database open(Path directory) throws IOException {
-    return open(directory, _ -> {});
-  }
-
-  private static Database open(Path directory, Consumer<Handle> fill) throws IOException {
-    Path base = directory.toAbsolutePath().resolve("mortard");
-    if (base.toString().contains(";") || base.toString().contains("\\")) {
+    Path absolute = directory.toAbsolutePath();
+    if (absolute.toString().contains(";") || absolute.toString().contains("\\")) {
       throw new IOException(
           "H2 cannot open a path with a semicolon or a backslash. Choose another state directory.");
     }
-    var source = new JdbcDataSource();
-    source.setURL("jdbc:h2:file:" + base + SETTINGS);
-    var database = new Database(base.resolveSibling("mortard.mv.db"), Jdbi.create(source));
+    var database = new Database(absolute, new AtomicLong());
     try {
-      database.read(
-          sql -> {
-            fill.accept(sql);
-            return true;
-          });
-      // The open handle keeps H2 from closing the file between Flyway's connections.
-      database.write(
-          _ ->
-              Flyway.configure()
-                  .dataSource(source)
-                  .ignoreMigrationPatterns(new String[0])
-                  .load()
-                  .migrate());
-      StateFiles.syncParent(database.file);
+      database.upgrade();
       return database;
-    } catch (Refusal | FlywayException | UncheckedIOException e) {
+    } catch (Refusal | FlywayException | IOException | UncheckedIOException e) {
       database.close();
       throw new IOException(
           "Cannot use "
@@ -105,26 +90,75 @@ public final class Database implements AutoCloseable {
     }
   }
 
+  /** On a copy: H2 alters a table by dropping it, and a crash in the middle would lose it. */
+  private void upgrade() throws IOException {
+    Flyway flyway = flyway();
+    if (!Files.exists(file)) {
+      replace(_ -> {});
+    } else if (read(_ -> flyway.info().pending().length > 0)) {
+      rebuild(true, _ -> {});
+    } else {
+      write(
+          _ -> {
+            flyway.validate();
+            return true;
+          });
+    }
+  }
+
+  /** Use it with the handle open, which keeps H2 from closing the file between its connections. */
+  private Flyway flyway() {
+    return Flyway.configure().dataSource(source).ignoreMigrationPatterns(new String[0]).load();
+  }
+
   /**
    * Takes the place of its content at one stroke, with what {@code fill} makes of no tables at all.
    */
   public void replace(Consumer<Handle> fill) throws IOException {
+    rebuild(false, fill);
+  }
+
+  private void rebuild(boolean fromCopy, Consumer<Handle> fill) throws IOException {
     Path scratch = Files.createDirectories(file.resolveSibling("incoming"));
     Path built = scratch.resolve(file.getFileName());
     Files.deleteIfExists(built);
-    open(scratch, fill).close();
-    try (FileChannel closed = FileChannel.open(built)) {
-      closed.force(true);
+    try {
+      if (fromCopy) {
+        whileClosed(() -> Files.copy(file, built));
+      }
+      try (var draft = new Database(scratch, diskFailures)) {
+        draft.read(
+            sql -> {
+              fill.accept(sql);
+              return true;
+            });
+        draft.write(_ -> draft.flyway().migrate());
+      } catch (Refusal | FlywayException | UncheckedIOException e) {
+        throw new IOException(rootCause(e), e);
+      }
+      try (FileChannel closed = FileChannel.open(built)) {
+        closed.force(true);
+      }
+      whileClosed(
+          () -> {
+            Files.move(built, file, StandardCopyOption.ATOMIC_MOVE);
+            StateFiles.syncParent(file);
+            compactedBytes = Files.size(file);
+            return file;
+          });
+    } finally {
+      Files.deleteIfExists(built);
     }
+    Files.deleteIfExists(scratch);
+  }
+
+  private void whileClosed(Callable<Path> work) throws IOException {
     try {
       thread
           .submit(
               () -> {
                 closeHandle();
-                Files.move(built, file, StandardCopyOption.ATOMIC_MOVE);
-                StateFiles.syncParent(file);
-                compactedBytes = Files.size(file);
-                return Files.deleteIfExists(scratch);
+                return work.call();
               })
           .get();
     } catch (ExecutionException | InterruptedException | RejectedExecutionException e) {

@@ -8,6 +8,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Random;
 import java.util.UUID;
+import org.flywaydb.core.Flyway;
+import org.jdbi.v3.core.Jdbi;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -48,6 +50,21 @@ class DatabaseTest {
         .hasLineCount(1)
         .contains("backup");
     assertThat(file).hasContent("x".repeat(10_000));
+  }
+
+  @Test
+  void anUpgradeThatStopsHalfWayChangesNothing() {
+    String url = "jdbc:h2:file:" + directory.resolve("mortard");
+    Flyway.configure().dataSource(url, "", "").target("4").load().migrate();
+    Jdbi old = Jdbi.create(url);
+    // Version 5 alters this table after the cluster's.
+    old.useHandle(sql -> sql.execute("DROP TABLE task_failure"));
+
+    assertThatThrownBy(() -> Database.open(directory)).hasMessageContaining("TASK_FAILURE");
+    old.useHandle(
+        sql ->
+            assertThat(sql.select("SELECT * FROM cluster").mapToMap().one())
+                .containsOnlyKeys("revision"));
   }
 
   @Test
