@@ -1,8 +1,10 @@
 package io.mortar.glusterd;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.mortar.protocol.Gfid;
-import io.mortar.protocol.agent.AgentRequest.Blamed;
 import io.mortar.protocol.agent.AgentRequest;
+import io.mortar.protocol.agent.AgentRequest.Blamed;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.Tasks;
 import io.mortar.protocol.api.VolumeInfo;
@@ -10,7 +12,6 @@ import io.mortar.protocol.api.Volumes;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class ReplicaApiTest extends DaemonFixture {
   private static final Volumes.Shape TWO = new Volumes.Shape(2, 0, 0, 0, 0);

@@ -1,7 +1,5 @@
 package io.mortar.agent.heal;
 
-
-
 /** How far a heal got; a later one is worse. */
 enum Outcome {
   CLEAN,

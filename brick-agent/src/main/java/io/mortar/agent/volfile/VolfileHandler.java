@@ -113,10 +113,14 @@ public final class VolfileHandler extends RpcServerHandler {
                 .opaque(DictCodec.encodeOld(servers)));
   }
 
-  /** The client keeps its port, and only the usual one is likely to be the other nodes' too. */
+  /**
+   * The client keeps its port, and only the usual one is likely to be the other nodes' too. It also
+   * keeps its source address, so from loopback it would reach none of them, and never come back.
+   */
   private Dict otherServers(DesiredState.Volume volume) {
     if (!(channel.localAddress() instanceof InetSocketAddress own)
-        || own.getPort() != Handshake.VOLFILE_PORT) {
+        || own.getPort() != Handshake.VOLFILE_PORT
+        || own.getAddress().isLoopbackAddress()) {
       return Dict.EMPTY;
     }
     return Dict.EMPTY.with(

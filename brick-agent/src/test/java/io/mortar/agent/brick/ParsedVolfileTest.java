@@ -1,7 +1,8 @@
 package io.mortar.agent.brick;
 
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
 
 class ParsedVolfileTest {
   private static String volfile(String directory) {

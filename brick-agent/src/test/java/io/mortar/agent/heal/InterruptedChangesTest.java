@@ -1,5 +1,9 @@
 package io.mortar.agent.heal;
 
+import static io.mortar.agent.brick.LiveVolume.eventually;
+import static io.mortar.agent.posix.TestBrick.name;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.mortar.agent.brick.LiveClient;
 import io.mortar.agent.brick.LiveVolume;
 import io.mortar.protocol.Bytes;
@@ -18,9 +22,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static io.mortar.agent.brick.LiveVolume.eventually;
-import static io.mortar.agent.posix.TestBrick.name;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class InterruptedChangesTest {
   private static final List<Integer> ALL = List.of(0, 1, 2);

@@ -1,5 +1,9 @@
 package io.mortar.agent.heal;
 
+import static io.mortar.agent.brick.LiveVolume.eventually;
+import static io.mortar.agent.posix.TestBrick.name;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.mortar.agent.brick.LiveClient;
 import io.mortar.agent.brick.LiveVolume;
 import io.mortar.agent.index.Index;
@@ -18,9 +22,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static io.mortar.agent.brick.LiveVolume.eventually;
-import static io.mortar.agent.posix.TestBrick.name;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** Brick 1 is stale, and then brick 2 is away. */
 class PairHealTest {

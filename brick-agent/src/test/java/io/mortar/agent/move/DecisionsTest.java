@@ -1,5 +1,7 @@
 package io.mortar.agent.move;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.mortar.agent.posix.TestBrick;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
@@ -8,7 +10,6 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class DecisionsTest {
   private static final List<Gfid> FILES = List.of(Gfid.random());

@@ -1,5 +1,9 @@
 package io.mortar.agent.move;
 
+import static io.mortar.agent.brick.LiveVolume.eventually;
+import static io.mortar.agent.posix.TestBrick.name;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.mortar.agent.brick.LiveClient;
 import io.mortar.agent.brick.LiveVolume;
 import io.mortar.agent.brick.SetMoveSteps;
@@ -15,9 +19,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
-import static io.mortar.agent.brick.LiveVolume.eventually;
-import static io.mortar.agent.posix.TestBrick.name;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** A move from the set of bricks 0 to 2 to that of 3 to 5, whose leader, brick 0, never returns. */
 class LostLeaderTest {

@@ -56,6 +56,12 @@ class VolfileHandlerTest {
   }
 
   @Test
+  void namesNoOtherServerOnLoopback() {
+    assertThat(fetch(connect("127.1.1.1", Handshake.VOLFILE_PORT), "media").xdata())
+        .isEqualTo(Dict.EMPTY);
+  }
+
+  @Test
   void sendsClientsOnOnceItNoLongerKnowsTheirVolume() {
     EmbeddedChannel channel = connect(Handshake.VOLFILE_PORT);
     fetch(channel, "media");
@@ -81,11 +87,15 @@ class VolfileHandlerTest {
   }
 
   private EmbeddedChannel connect(int port) {
+    return connect("192.0.2.1", port);
+  }
+
+  private EmbeddedChannel connect(String address, int port) {
     var channel =
         new EmbeddedChannel() {
           @Override
           protected SocketAddress localAddress0() {
-            return new InetSocketAddress(InetAddress.getLoopbackAddress(), port);
+            return new InetSocketAddress(InetAddress.ofLiteral(address), port);
           }
         };
     channel

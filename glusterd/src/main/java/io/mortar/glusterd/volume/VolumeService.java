@@ -1,6 +1,5 @@
 package io.mortar.glusterd.volume;
 
-
 import io.mortar.glusterd.cluster.Change;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.cluster.Replication;
