@@ -1,11 +1,15 @@
 #!/usr/bin/env python3
 """A pool of agents, each in a network namespace of its own, under stock clients."""
+import concurrent.futures
+import contextlib
+import itertools
 import os
 import signal
 import socket
 import sys
 import threading
 import time
+from pathlib import Path
 
 sys.dont_write_bytecode = True
 import runner
@@ -76,6 +80,50 @@ def pool_mount_outlives_its_node(server):
         folder.mkdir()
         return len(server.homes(f"/{folder.name}")) == 2
     eventually(uses_new_brick, "the client did not hear of the new brick", 30)
+
+
+@contextlib.contextmanager
+def _creating(root):
+    """Makes new names without pause, and fails if one is refused."""
+    done = threading.Event()
+
+    def create():
+        for number in itertools.takewhile(lambda _: not done.wait(0.01), itertools.count()):
+            (root / f"f{number}").touch(exist_ok=False)
+            (root / f"f{number}").unlink()
+    with concurrent.futures.ThreadPoolExecutor() as pool:
+        creator = pool.submit(create)
+        try:
+            yield
+        finally:
+            done.set()
+        creator.result()
+
+
+def pool_grows_under_a_client(server):
+    """The volfile server is not the new bricks' node, and at last the client is slow to reach a brick."""
+    near, far, desk = server.add_node(), server.add_node(), server.new_node()
+    server.volume(host=near.host, options=UNCACHED)
+    root = desk.mount(far.host)
+
+    def add_brick(node):
+        server.bricks.append(server.new_brick(node.host))
+        server.cli("volume", "add-brick", "v", server.bricks[-1], "force")
+    with _creating(root):
+        for _ in range(3):
+            add_brick(near)
+            server.rebalance()
+    expect("refused" not in Path(f"{root}.log").read_text(), "the client heard of a brick before it listened")
+
+    root = desk.mount(near.host)
+    desk.set_link(far, up=False)
+    with _creating(root):
+        add_brick(far)
+        server.cli("volume", "rebalance", "v", "start")
+        eventually(lambda: f"has not connected to brick {server.bricks[-1]}" in server.cli("volume", "rebalance", "v", "status"),
+                   "the status does not name the client that the task waits for")
+        desk.set_link(far, up=True)
+        server.await_task("rebalance", "v")
 
 
 def pool_traffic_is_encrypted(server):

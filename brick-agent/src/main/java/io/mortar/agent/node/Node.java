@@ -44,6 +44,7 @@ import org.slf4j.LoggerFactory;
 public final class Node implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
   private static final Duration RETIREMENT_CHECK = Duration.ofSeconds(3);
+  private static final Duration NEW_BRICK_WAIT = Duration.ofSeconds(5);
 
   private record Key(UUID volumeId, String subvolume) {}
 
@@ -210,6 +211,10 @@ public final class Node implements AutoCloseable {
             .toList());
     problems.keySet().retainAll(wanted.keySet());
     wanted.forEach(this::run);
+    NewBricks.awaitListening(
+        NewBricks.between(applied, stored.desired(), stored.nodeId()),
+        site.loops(),
+        NEW_BRICK_WAIT);
     applied = stored.desired();
     volfiles.publish(stored.desired());
     Set<Path> kept =
@@ -244,7 +249,6 @@ public final class Node implements AutoCloseable {
   }
 
   private List<NodeStore.Retired> retiredUnder(DesiredState next, NodeStore.Stored stored) {
-
     Stream<NodeStore.Retired> leaving =
         local(stored.desired())
             .filter(each -> running.containsKey(keyOf(each)) && leavesWithItsSet(each, next))

@@ -169,6 +169,13 @@ final class Run {
     agents.converge();
     try (Bricks bricks = dialler.connect(volume)) {
       Placement placement = Placement.of(bricks, task);
+      Stragglers.await(
+          agents,
+          volume,
+          problem -> {
+            obstacle = problem;
+            return wantedOn() != null;
+          });
       obstacle = null;
       if (checkpoint.progress().round().passes() == 0) {
         rest(VOLFILE_DELAY);
