@@ -37,6 +37,7 @@ import org.slf4j.LoggerFactory;
 public final class Healer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Healer.class);
   private static final Duration LOOK_EVERY = Duration.ofSeconds(1);
+  private static final Duration CHOSEN_PATIENCE = Duration.ofSeconds(30);
 
   /** Nearly all dirty files are just being written. */
   private static final long DIRTY_EVERY_MILLIS = 5000;
@@ -143,15 +144,18 @@ public final class Healer implements AutoCloseable {
       }
       var resolution = new Resolution(own, new Choice(request.policy(), source));
       resolution.resolve(request.file(), request.withNames());
-      if (!resolution.toHeal().isEmpty()) {
-        LOG.info(
-            "Split brain of {} in {} is resolved by {}",
-            Bytes.utf8(request.file()),
-            own.replicas().name(),
-            request.policy());
-        new Pass(own, disk, healing, false).run(resolution.toHeal());
+      if (resolution.toHeal().isEmpty()) {
+        return new AgentRequest.Settled(resolution.wasFound(), false, null);
       }
-      return new AgentRequest.Settled(resolution.wasFound(), !resolution.toHeal().isEmpty(), null);
+      LOG.info(
+          "Split brain of {} in {} is resolved by {}",
+          Bytes.utf8(request.file()),
+          own.replicas().name(),
+          request.policy());
+      Optional<String> unhealed =
+          new ChosenHeal(own, disk, healing, CHOSEN_PATIENCE)
+              .run(resolution.toHeal(), resolution.chosen());
+      return new AgentRequest.Settled(resolution.wasFound(), true, unhealed.orElse(null));
     } catch (AgentRefusal refusal) {
       return new AgentRequest.Settled(true, false, refusal.getMessage());
     } catch (FopException e) {

@@ -26,6 +26,7 @@ final class Resolution {
   private final SetLink link;
   private final Choice choice;
   private final Set<Gfid> toHeal = new LinkedHashSet<>();
+  private final Set<Gfid> chosen = new LinkedHashSet<>();
   private boolean found;
 
   Resolution(SetLink link, Choice choice) {
@@ -62,7 +63,11 @@ final class Resolution {
     if (withNames && copies.any().isDirectory()) {
       EntryHeal.splitNames(link, copies).stream()
           .filter(name -> Copies.of(link, name).has(choice.source()))
-          .forEach(this::settle);
+          .forEach(
+              name -> {
+                settle(name);
+                chosen.add(name.parent());
+              });
     }
   }
 
@@ -73,6 +78,16 @@ final class Resolution {
   /** Empty if nothing was in split brain. */
   Set<Gfid> toHeal() {
     return toHeal;
+  }
+
+  /** Those that were asked about. The directory of a name may have more names in split brain. */
+  Set<Gfid> chosen() {
+    return chosen;
+  }
+
+  private void choose(Gfid file) {
+    chosen.add(file);
+    toHeal.add(file);
   }
 
   private Copies walk(String path) {
@@ -99,7 +114,7 @@ final class Resolution {
           .entrySet()
           .removeIf(
               copy -> link.replicas().isArbiter(copy.getKey()) && copy.getValue().isRegular());
-      new NameHeal(link, List.of(choice.among(candidates)), toHeal::add).run(name, copies);
+      new NameHeal(link, List.of(choice.among(candidates)), this::choose).run(name, copies);
       toHeal.add(name.parent());
     }
   }
@@ -115,7 +130,7 @@ final class Resolution {
           link.record(
               replica, file, copies.on(replica).log().undoing(aspect, List.of(winner)), Dict.EMPTY);
         }
-        toHeal.add(file);
+        choose(file);
       }
     }
   }

@@ -9,9 +9,9 @@ import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.glusterd.volume.BrickAddress;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.api.Heals;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -79,11 +79,11 @@ public final class HealService {
     check(request);
     Brick source = request.brick() == null ? null : BrickAddress.find(volume, request.brick());
     String file = request.file();
-    List<Heals.Resolution> results =
+    Map<String, AgentRequest.Settled> results =
         file != null
-            ? List.of(resolveFile(volume, request.policy(), source, file))
+            ? Map.of(file, resolveFile(volume, request.policy(), source, file))
             : resolveAll(volume, Objects.requireNonNull(source));
-    long resolved = results.stream().filter(result -> result.problem() == null).count();
+    long resolved = results.values().stream().filter(AgentRequest.Settled::resolved).count();
     if (resolved > 0) {
       String what = file != null ? file : resolved + " files";
       log.history()
@@ -94,34 +94,35 @@ public final class HealService {
                   + " by "
                   + (source != null ? source.name() : request.policy()));
     }
-    return new Heals.Resolved(results);
+    return new Heals.Resolved(
+        results.entrySet().stream()
+            .map(result -> new Heals.Resolution(result.getKey(), result.getValue().problem()))
+            .toList());
   }
 
   /** A directory is on every set, and a file on one. */
-  private Heals.Resolution resolveFile(
+  private AgentRequest.Settled resolveFile(
       Volume volume, Heals.Policy policy, @Nullable Brick source, String file) {
     List<AgentRequest.Settled> answers =
         (source != null ? List.of(volume.setOf(source)) : volume.sets())
             .stream()
                 .map(set -> settle(volume, set.bricks().getFirst(), policy, source, file, false))
                 .toList();
-    if (answers.stream().anyMatch(AgentRequest.Settled::resolved)) {
-      return new Heals.Resolution(file, null);
-    }
-    String otherwise =
-        answers.stream().anyMatch(AgentRequest.Settled::found)
-            ? "File not in split-brain"
-            : "No such file or directory";
-    return new Heals.Resolution(
-        file,
+    boolean resolved = answers.stream().anyMatch(AgentRequest.Settled::resolved);
+    boolean found = answers.stream().anyMatch(AgentRequest.Settled::found);
+    String otherwise = found ? "File not in split-brain" : "No such file or directory";
+    return new AgentRequest.Settled(
+        found,
+        resolved,
         answers.stream()
+            .filter(answer -> answer.resolved() == resolved)
             .map(AgentRequest.Settled::problem)
             .filter(Objects::nonNull)
             .findFirst()
-            .orElse(otherwise));
+            .orElse(resolved ? null : otherwise));
   }
 
-  private List<Heals.Resolution> resolveAll(Volume volume, Brick source) {
+  private Map<String, AgentRequest.Settled> resolveAll(Volume volume, Brick source) {
     Set<String> set =
         volume.setOf(source).bricks().stream().map(Brick::name).collect(Collectors.toSet());
     List<String> files =
@@ -137,12 +138,12 @@ public final class HealService {
             .map(entry -> "gfid:" + entry.file())
             .distinct()
             .toList();
-    List<Heals.Resolution> results = new ArrayList<>();
+    Map<String, AgentRequest.Settled> results = new LinkedHashMap<>();
     for (String file : files) {
       AgentRequest.Settled answer =
           settle(volume, source, Heals.Policy.SOURCE_BRICK, source, file, true);
       if (answer.resolved() || answer.problem() != null) {
-        results.add(new Heals.Resolution(file, answer.problem()));
+        results.put(file, answer);
       }
     }
     return results;
