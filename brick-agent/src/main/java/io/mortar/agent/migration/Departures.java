@@ -73,28 +73,34 @@ public final class Departures {
     }
     Departure departure = departures.get(call.subject());
     if (departure != null) {
-      departure.changed |= markData(call, reply, departure.dirty);
+      markData(call.fop(), reply, departure.dirty);
+      departure.changed |= changesDisk(call.fop());
     }
   }
 
-  /** False if the fop changes nothing on the disk. */
-  private static boolean markData(Call call, Reply reply, DirtyRanges dirty) {
-    switch (call.fop()) {
-      case Fop.Write write -> {
-        dirty.add(write.offset(), write.data().length());
-        // An append lands at the end, whatever its offset says.
-        if (reply.body() instanceof Body.Changed change) {
-          dirty.add(change.before().size(), change.after().size() - change.before().size());
-        } else {
-          dirty.add(0, Long.MAX_VALUE);
-        }
+  private static void markData(Fop fop, Reply reply, DirtyRanges dirty) {
+    Span span = Span.changedBy(fop);
+    if (span != null) {
+      dirty.add(span.offset(), span.length());
+    }
+    if (fop instanceof Fop.Write) {
+      // An append lands at the end, whatever its offset says.
+      if (reply.body() instanceof Body.Changed change) {
+        dirty.add(change.before().size(), change.after().size() - change.before().size());
+      } else {
+        dirty.add(0, Long.MAX_VALUE);
       }
-      case Fop.Truncate truncate -> dirty.add(truncate.size(), Long.MAX_VALUE);
-      case Fop.Discard discard -> dirty.add(discard.offset(), discard.size());
-      case Fop.Zerofill zerofill -> dirty.add(zerofill.offset(), zerofill.size());
-      case Fop.Open open when OpenFlags.has(open.flags(), OpenFlags.TRUNCATE) ->
-          dirty.add(0, Long.MAX_VALUE);
-      case Fop.Fallocate _,
+    }
+  }
+
+  private static boolean changesDisk(Fop fop) {
+    return switch (fop) {
+      case Fop.Open open -> OpenFlags.has(open.flags(), OpenFlags.TRUNCATE);
+      case Fop.Write _,
+          Fop.Truncate _,
+          Fop.Discard _,
+          Fop.Zerofill _,
+          Fop.Fallocate _,
           Fop.Setattr _,
           Fop.Setxattr _,
           Fop.Removexattr _,
@@ -102,9 +108,9 @@ public final class Departures {
           Fop.Link _,
           Fop.Unlink _,
           Fop.Rename _,
-          Fop.Make _ -> {}
-      case Fop.Open _,
-          Fop.Lookup _,
+          Fop.Make _ ->
+          true;
+      case Fop.Lookup _,
           Fop.Discover _,
           Fop.Stat _,
           Fop.Access _,
@@ -124,10 +130,8 @@ public final class Departures {
           Fop.Inodelk _,
           Fop.Entrylk _,
           Fop.Lease _,
-          Fop.Ipc _ -> {
-        return false;
-      }
-    }
-    return true;
+          Fop.Ipc _ ->
+          false;
+    };
   }
 }

@@ -15,8 +15,6 @@ import org.jspecify.annotations.Nullable;
  * The relaying brick cannot know that the client has given up on a call that it still holds.
  */
 final class LateWrites {
-  private record Span(long offset, long length) {}
-
   private final Descriptors descriptors;
 
   /** An entry goes with its descriptor. */
@@ -53,13 +51,10 @@ final class LateWrites {
   /** Null also for an append, which overwrites nothing wherever its offset points. */
   private static @Nullable Span changedBy(Call call) {
     Descriptor used = call.descriptor();
-    return switch (call.fop()) {
-      case Fop.Write _ when used != null && OpenFlags.has(used.flags(), OpenFlags.APPEND) -> null;
-      case Fop.Write write -> new Span(write.offset(), write.data().length());
-      case Fop.Truncate truncate -> new Span(truncate.size(), Long.MAX_VALUE);
-      case Fop.Discard discard -> new Span(discard.offset(), discard.size());
-      case Fop.Zerofill zerofill -> new Span(zerofill.offset(), zerofill.size());
-      default -> null;
-    };
+    boolean appends =
+        call.fop() instanceof Fop.Write
+            && used != null
+            && OpenFlags.has(used.flags(), OpenFlags.APPEND);
+    return appends ? null : Span.changedBy(call.fop());
   }
 }

@@ -8,6 +8,7 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
+import io.mortar.protocol.fop.OpenFlags;
 import io.mortar.protocol.fop.Reply;
 import java.util.List;
 import java.util.Map;
@@ -127,6 +128,24 @@ class MoveFaultsTest {
           assertThat(List.of(before.join(), behind.join())).allMatch(Reply::ok);
           assertThat(scene.ledger.shelfOn(scene.second).installed().cells)
               .containsAllEntriesOf(Map.of(0L, 1L, 8L, 2L, 16L, 1L));
+        });
+  }
+
+  @Test
+  void aDelayedWriteDoesNotLandInAFileThatALaterOpenHasEmptied() {
+    Scene.play(
+        scene -> {
+          OpenFile open = scene.openAndLock();
+          scene.move(scene.first, scene.second);
+          scene.ends(scene.second, scene.first).forEach(end -> end.stall(10 * SECOND));
+          CompletableFuture<Reply> late = open.send(write(open.file, open.fd(), 8, 1));
+          scene.client.switchGraph();
+          scene.pass(1);
+
+          OpenFile again = OpenFile.open(scene.world, scene.client, scene.ledger);
+          var emptying = new Fop.Open(open.file, OpenFlags.READ_WRITE | OpenFlags.TRUNCATE);
+          assertThat(again.send(emptying).join().ok()).isTrue();
+          assertThat(late.join().errno()).isEqualTo(Errno.ENOTCONN);
         });
   }
 
