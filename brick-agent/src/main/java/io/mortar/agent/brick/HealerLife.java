@@ -4,7 +4,7 @@ import io.mortar.agent.catchup.CatchUpLayer;
 import io.mortar.agent.heal.Healer;
 import io.mortar.agent.index.Index;
 import io.mortar.agent.index.IndexLayer;
-import io.mortar.agent.move.BrickParts;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.protocol.Gfid;
 import java.util.Optional;

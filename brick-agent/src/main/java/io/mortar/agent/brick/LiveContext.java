@@ -5,7 +5,7 @@ import io.mortar.agent.disk.FilePaths;
 import io.mortar.agent.journal.Journal;
 import io.mortar.agent.meter.Meter;
 import io.mortar.agent.migration.Membership;
-import io.mortar.agent.move.BrickParts;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.server.Sessions;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.BrickThreads;

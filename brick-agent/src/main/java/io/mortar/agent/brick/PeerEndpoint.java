@@ -4,7 +4,7 @@ import io.mortar.agent.catchup.CatchUpLayer;
 import io.mortar.agent.catchup.Questions;
 import io.mortar.agent.migration.RelayedSessions;
 import io.mortar.agent.move.Arrivals;
-import io.mortar.agent.move.BrickParts;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.DescriptorQuery;
 import io.mortar.agent.peer.Greeting;
 import io.mortar.agent.peer.MoveMessage;

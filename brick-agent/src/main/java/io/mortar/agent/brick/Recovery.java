@@ -1,8 +1,8 @@
 package io.mortar.agent.brick;
 
 import io.mortar.agent.migration.Forwarding;
-import io.mortar.agent.move.BrickParts;
 import io.mortar.agent.move.Mover;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.Layer;

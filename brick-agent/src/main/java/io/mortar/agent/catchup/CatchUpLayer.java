@@ -1,7 +1,7 @@
 package io.mortar.agent.catchup;
 
 import io.mortar.agent.lock.LocksLayer;
-import io.mortar.agent.move.BrickParts;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
 import io.mortar.agent.stack.BrickContext;

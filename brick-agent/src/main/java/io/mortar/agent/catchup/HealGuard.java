@@ -1,7 +1,7 @@
 package io.mortar.agent.catchup;
 
 import io.mortar.agent.migration.MetaLocks;
-import io.mortar.agent.move.BrickParts;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.stack.Call;
 import io.mortar.agent.stack.Handler;
 import io.mortar.protocol.afr.Changelog;

@@ -1,6 +1,6 @@
 package io.mortar.agent.catchup;
 
-import io.mortar.agent.move.BrickParts;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.server.Owners;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Descriptor;

@@ -88,7 +88,7 @@ public final class Control implements VolfileHandler.ControlService {
       }
       case AgentRequest.Move move ->
           new AgentRequest.Moved(
-              sourceOf(move).mover().move(targetOf(move), move.files(), move.withState()).join());
+              sourceOf(move).mover().move(targetOf(move), move).join());
       case AgentRequest.MoveReplica step ->
           sourceOf(step.order()).mover().moveReplica(targetOf(step.order()), step);
       case AgentRequest.CountUnsettledMoves count ->

@@ -3,10 +3,12 @@ package io.mortar.agent.disk;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Body;
+import io.mortar.protocol.fop.Errno;
 import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.fop.Name;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,6 +33,18 @@ public interface Disk {
 
   /** Fails with EMLINK if it cannot find all of the file's names. */
   FileImage describe(Gfid file);
+
+  /** As {@link #describe}, but empty if this brick lacks the file or has only a link file. */
+  default Optional<FileImage> dataHere(Gfid file) {
+    try {
+      return Optional.of(describe(file)).filter(image -> !image.isLinkFile());
+    } catch (FopException e) {
+      if (e.errno() == Errno.ESTALE || e.errno() == Errno.ENOENT) {
+        return Optional.empty();
+      }
+      throw e;
+    }
+  }
 
   /**
    * The first data in {@code [offset, end)}, at most {@code bytesMax} of it; null if there are only

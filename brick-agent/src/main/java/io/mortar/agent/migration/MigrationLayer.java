@@ -107,6 +107,13 @@ public final class MigrationLayer extends Layer {
     return departures;
   }
 
+  /** Begins the departure of the files that are not part of another move, and returns them. */
+  public List<Gfid> depart(List<Gfid> files) {
+    return files.stream()
+        .filter(file -> !metaLocks.isLocked(file) && departures.begin(file))
+        .toList();
+  }
+
   public Relay relay() {
     return relay;
   }

@@ -1,6 +1,7 @@
 package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.agent.stack.Client;
@@ -8,6 +9,7 @@ import io.mortar.agent.stack.Session;
 import io.mortar.agent.stack.StateRecord;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;
+import io.mortar.protocol.fop.FopException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -15,6 +17,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -42,6 +45,7 @@ final class Arrival {
   // Between sets, from the promise until the leader's decision has been carried out.
   private @Nullable Promise promised;
   private BrickContext.Timer doubt = () -> {};
+  private @Nullable Obstacle obstacle;
 
   Arrival(
       BrickParts parts,
@@ -63,6 +67,11 @@ final class Arrival {
       copies.claim(image.file());
     }
     awaitDecision(promise, ASK_AGAIN_AFTER);
+  }
+
+  /** Empty unless an attempt to keep the promise has failed. */
+  Optional<Obstacle> obstacle() {
+    return Optional.ofNullable(obstacle);
   }
 
   boolean keepsStateOf(Client client) {
@@ -191,23 +200,40 @@ final class Arrival {
 
   private void askLeaderAfter(Promise promise, Duration time) {
     doubt.cancel();
-    doubt =
-        parts
-            .brick()
-            .schedule(
-                time,
-                () ->
-                    new Inquiry(
-                            parts, decisions, promise.move(), promise.leader(), promise.leader())
-                        .moved(promise.ids())
-                        .thenCompose(moved -> inTurn(() -> conclude(moved)))
-                        .whenComplete(
-                            (_, _) -> {
-                              thaw(false);
-                              if (promised != null) {
-                                askLeaderAfter(promise, ASK_AGAIN_AFTER);
-                              }
-                            }));
+    doubt = parts.brick().schedule(time, () -> askLeader(promise));
+  }
+
+  private void askLeader(Promise promise) {
+    // Within the chain, so that not even an inquiry that throws is the last.
+    CompletableFuture.completedFuture(
+            new Inquiry(parts, decisions, promise.move(), promise.leader(), promise.leader()))
+        .thenCompose(inquiry -> inquiry.moved(promise.ids()))
+        .thenCompose(moved -> inTurn(() -> conclude(moved)))
+        .thenAccept(
+            failures ->
+                failures.values().stream()
+                    .findAny()
+                    .ifPresent(
+                        errno -> {
+                          throw new FopException(errno);
+                        }))
+        .whenComplete(
+            (_, failure) -> {
+              if (promised != null) {
+                askLeaderAfter(promise, ASK_AGAIN_AFTER);
+                if (failure != null) {
+                  note(promise, failure);
+                }
+              }
+              thaw(false);
+            });
+  }
+
+  private void note(Promise promise, Throwable failure) {
+    if (obstacle == null) {
+      obstacle = new Obstacle(parts.brick().name(), "A move from the set of " + promise.leader());
+    }
+    obstacle.note(failure);
   }
 
   private CompletableFuture<Map<Gfid, Integer>> conclude(Set<Gfid> moved) {
@@ -228,6 +254,7 @@ final class Arrival {
             failures -> {
               if (failures.isEmpty()) {
                 promised = null;
+                obstacle = null;
                 doubt.cancel();
                 moved.forEach(copies::release);
               }

@@ -1,5 +1,6 @@
 package io.mortar.agent.move;
 
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.stack.Session;
 import io.mortar.protocol.Gfid;
@@ -10,6 +11,7 @@ import java.util.Map;
 import java.util.SequencedSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -52,6 +54,10 @@ public final class Arrivals {
     return answer != null
         ? parts.threads().onDisk(answer)
         : arrivals.computeIfAbsent(message.move(), this::begin).serve(message, carrier);
+  }
+
+  Stream<Obstacle> obstacles() {
+    return arrivals.values().stream().flatMap(arrival -> arrival.obstacle().stream());
   }
 
   public void carrierClosed(Session carrier) {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.migration.Departures;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.stack.BrickThreads;
 import io.mortar.protocol.Gfid;
@@ -79,7 +80,7 @@ final class Cargo {
   }
 
   void sendOn(RpcClient destination) {
-    copier = new Copier(parts.disk(), parts.waits(), destination, move.move());
+    copier = new Copier(parts.disk(), Waits.of(parts), destination, move.move());
   }
 
   List<Gfid> files() {
@@ -149,7 +150,7 @@ final class Cargo {
   /** Has the destination hold back the lookups that miss these files. */
   void announce(List<Gfid> files) throws InterruptedException {
     awaitDestination(() -> switchover.order(MoveMessage.Verb.ANNOUNCE, files));
-    parts.waits().sleep(LOOKUP_SKEW);
+    Waits.of(parts).sleep(LOOKUP_SKEW);
   }
 
   void endAnnouncement() {
@@ -217,7 +218,7 @@ final class Cargo {
   }
 
   <T> T awaitDestination(Supplier<CompletableFuture<T>> question) {
-    return parts.waits().join(threads.call(question).copy(), SWITCH_PATIENCE);
+    return Waits.of(parts).join(threads.call(question).copy(), SWITCH_PATIENCE);
   }
 
   private Copier copier() {
@@ -264,7 +265,9 @@ final class Cargo {
 
   private void withImage(Gfid file, Consumer<FileImage> copy) {
     try {
-      Settlement.dataHere(parts.disk(), file)
+      parts
+          .disk()
+          .dataHere(file)
           .map(Cargo::withoutChangelog)
           .ifPresentOrElse(
               image -> {

@@ -1,6 +1,7 @@
 package io.mortar.agent.move;
 
 import io.mortar.agent.migration.Relay;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Peer;
 import io.mortar.protocol.Gfid;

@@ -1,6 +1,7 @@
 package io.mortar.agent.move;
 
 import io.mortar.agent.migration.Forwarding;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.stack.StateKeeper;
 import io.mortar.protocol.Gfid;
 import java.util.List;
@@ -26,11 +27,9 @@ final class InterruptedCommits {
                         .filter(file -> !parts.migration().metaLocks().isLocked(file))
                         .toList());
     List<Gfid> back =
-        forwarded.stream()
-            .filter(file -> Settlement.dataHere(parts.disk(), file).isPresent())
-            .toList();
+        forwarded.stream().filter(file -> parts.disk().dataHere(file).isPresent()).toList();
     List<Gfid> uncommitted =
-        staged.stream().filter(file -> Settlement.dataHere(parts.disk(), file).isEmpty()).toList();
+        staged.stream().filter(file -> parts.disk().dataHere(file).isEmpty()).toList();
     parts
         .threads()
         .run(

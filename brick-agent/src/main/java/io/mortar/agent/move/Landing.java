@@ -1,6 +1,7 @@
 package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.stack.Client;
 import io.mortar.agent.stack.Descriptor;
 import io.mortar.agent.stack.LayerStack;

@@ -2,6 +2,7 @@ package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.migration.Listings;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.stack.BrickThreads;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Name;
@@ -52,10 +53,10 @@ public final class ListingPause implements AutoCloseable {
         if (turn == turns || !threads.call(() -> listings.isAnyRunning(directories))) {
           return pause;
         }
-        parts.waits().sleep(POLL);
+        Waits.of(parts).sleep(POLL);
       }
       pause.close();
-      parts.waits().sleep(TURN);
+      Waits.of(parts).sleep(TURN);
     }
   }
 

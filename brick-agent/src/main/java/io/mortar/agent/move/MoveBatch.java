@@ -1,6 +1,7 @@
 package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.MoveOutcome;
 import java.time.Duration;
@@ -54,7 +55,7 @@ final class MoveBatch {
                             + BUSY_PATIENCE.toSeconds()
                             + " s; retry later"));
       } else if (!cargo.files().isEmpty()) {
-        parts.waits().sleep(BUSY_PAUSE);
+        Waits.of(parts).sleep(BUSY_PAUSE);
       }
     }
   }

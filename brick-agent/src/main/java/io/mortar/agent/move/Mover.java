@@ -1,7 +1,7 @@
 package io.mortar.agent.move;
 
-import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.meter.Meter;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.peer.PeerDialer;
@@ -15,8 +15,6 @@ import io.mortar.protocol.fop.FopException;
 import io.mortar.protocol.rpc.RpcClient;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -51,7 +49,7 @@ public final class Mover implements AutoCloseable {
   private final Arrivals arrivals;
   private final Map<Long, ReplicaBatch> replicaBatches = new ConcurrentHashMap<>();
   private final ExecutorService workers;
-  private final Set<Settlement> unsettled = ConcurrentHashMap.newKeySet();
+  private final Map<Settlement, Obstacle> unsettled = new ConcurrentHashMap<>();
   private final Set<RpcClient> connections = ConcurrentHashMap.newKeySet();
 
   /** {@code workers} must give each task a thread at once. They are shut down with the mover. */
@@ -74,45 +72,19 @@ public final class Mover implements AutoCloseable {
    * switched, and returns what starts finishing their moves.
    */
   public Runnable recover() throws IOException {
-    // What follows acts on what it finds, so a power loss must not take that back.
-    if (log.syncLeftovers()) {
-      parts.disk().syncAll();
-    }
-
-    // A file belongs to one unfinished move; where two name it, the one that was switching is the
-    // later.
-    Map<Long, List<Gfid>> doubtful = new HashMap<>();
-    Map<Long, MoveLog.Entry> moves = new LinkedHashMap<>();
-    for (MoveLog.Entry entry : log.readAll(MoveLog.Stage.SWITCHING, MoveLog.Entry::read)) {
-      doubtful.put(entry.move(), depart(entry.files()));
-      moves.put(entry.move(), entry.with(List.of()));
-    }
-    log.readAll(MoveLog.Stage.COPYING, MoveLog.Entry::read)
-        .forEach(entry -> moves.put(entry.move(), entry));
-    List<Settlement> settlements =
-        moves.values().stream()
-            .map(entry -> resume(entry, doubtful.getOrDefault(entry.move(), List.of())))
-            .toList();
-    for (Promise promise : log.readAll(MoveLog.Stage.PREPARED, Promise::read)) {
-      List<FileImage> staged =
-          promise.files().stream()
-              .filter(image -> parts.disk().staging().has(image.file()))
-              .toList();
-      parts
-          .threads()
-          .run(() -> arrivals.resume(new Promise(promise.move(), promise.leader(), staged)));
-    }
-    InterruptedCommits.undo(parts);
+    List<Settlement> settlements = new MoveRecovery(parts, log, decisions, arrivals).run();
     return () -> settlements.forEach(this::settleInBackground);
   }
 
-  public CompletableFuture<List<MoveOutcome>> move(
-      Peer target, List<Gfid> files, boolean withState) {
+  public CompletableFuture<List<MoveOutcome>> move(Peer target, AgentRequest.Move order) {
     var entry =
         new MoveLog.Entry(
-            parts.brick().random().nextLong(), target, "", files.stream().distinct().toList());
+            parts.brick().random().nextLong(),
+            target,
+            "",
+            order.files().stream().distinct().toList());
     return CompletableFuture.supplyAsync(
-        () -> run(entry, withState, MoveBatch.on(parts)).ended(), workers);
+        () -> run(entry, order, MoveBatch.on(parts)).ended(), workers);
   }
 
   /** One phase of a move between sets. It blocks. */
@@ -122,9 +94,7 @@ public final class Mover implements AutoCloseable {
     var tooLate = new SetStep(files.stream().map(Trouble.GIVEN_UP::of).toList(), List.of(), false);
     switch (request.phase()) {
       case COPY ->
-          beginReplica(
-              new MoveLog.Entry(move, target, request.leader(), files),
-              request.order().withState());
+          beginReplica(new MoveLog.Entry(move, target, request.leader(), files), request.order());
       case DECIDE -> {
         return decisions.decide(move, files) ? SetStep.NOTHING : tooLate;
       }
@@ -140,13 +110,13 @@ public final class Mover implements AutoCloseable {
     return batch == null ? tooLate : batch.ask(request.phase(), files).join();
   }
 
-  private void beginReplica(MoveLog.Entry entry, boolean withState) {
+  private void beginReplica(MoveLog.Entry entry, AgentRequest.Move order) {
     var batch =
         new ReplicaBatch(
             parts, decisions, entry.move(), entry.leader().equals(parts.volume().self()));
     replicaBatches.put(entry.move(), batch);
 
-    CompletableFuture.supplyAsync(() -> run(entry, withState, batch), workers)
+    CompletableFuture.supplyAsync(() -> run(entry, order, batch), workers)
         .whenComplete(
             (last, _) -> {
               decisions.close(entry.move());
@@ -161,48 +131,16 @@ public final class Mover implements AutoCloseable {
             });
   }
 
-  private Settlement resume(MoveLog.Entry entry, List<Gfid> doubtful) {
-    List<Gfid> files = Stream.concat(doubtful.stream(), depart(entry.files()).stream()).toList();
-    // A file that is not here has switched and may have moved on: its copies are another move's.
-    List<Gfid> here =
-        files.stream().filter(file -> Settlement.dataHere(parts.disk(), file).isPresent()).toList();
-    var switchover = new Switchover(parts, decisions, entry);
-    parts
-        .threads()
-        .run(() -> switchover.freezeInDoubt(here.stream().filter(doubtful::contains).toList()));
-    var settlement = new Settlement(parts, log, entry.with(files), switchover);
-    settlement.staged(here);
-    return settlement;
-  }
-
-  /** Returns the files that were not part of another move. */
-  private List<Gfid> depart(List<Gfid> files) {
-    return parts
-        .threads()
-        .call(
-            () ->
-                files.stream()
-                    .filter(
-                        file ->
-                            !parts.migration().metaLocks().isLocked(file)
-                                && parts.migration().departures().begin(file))
-                    .toList());
-  }
-
   /** The moves from or to this brick whose files may be on both sides. It blocks. */
   public int unsettledMoves() throws IOException {
     return log.readAll(MoveLog.Stage.SWITCHING, _ -> true).size()
         + log.readAll(MoveLog.Stage.PREPARED, _ -> true).size();
   }
 
+  /** On the brick's thread. */
   public List<String> warnings() {
-    return unsettled.stream()
-        .map(
-            settlement ->
-                "A move to "
-                    + settlement.target()
-                    + " was cut short, and some of its files may be frozen. It goes on once its"
-                    + " bricks and their disks work, or those of a replica set are replaced.")
+    return Stream.concat(unsettled.values().stream(), arrivals.obstacles())
+        .map(Obstacle::warning)
         .distinct()
         .toList();
   }
@@ -221,15 +159,17 @@ public final class Mover implements AutoCloseable {
     }
   }
 
-  private SetStep run(MoveLog.Entry order, boolean withState, Batch batch) {
-    List<Gfid> files = order.files();
-    Peer target = order.target();
+  private SetStep run(MoveLog.Entry entry, AgentRequest.Move order, Batch batch) {
+    List<Gfid> files = entry.files();
+    Peer target = entry.target();
     if (unsettled.size() >= UNSETTLED_MAX) {
       return new SetStep(files.stream().map(Trouble.EARLIER_MOVE::of).toList(), List.of(), false);
     }
-    Set<Gfid> admitted = new LinkedHashSet<>(depart(files));
-    var cargo = new Cargo(parts, log, decisions, order.with(List.copyOf(admitted)), withState);
-    Trouble trouble = attempt(batch, cargo, target);
+    Set<Gfid> admitted =
+        new LinkedHashSet<>(parts.threads().call(() -> parts.migration().depart(files)));
+    var cargo =
+        new Cargo(parts, log, decisions, entry.with(List.copyOf(admitted)), order.withState());
+    Trouble trouble = attempt(batch, cargo, target, order.ofTask());
     List<MoveOutcome> outcomes =
         files.stream()
             .map(
@@ -255,16 +195,15 @@ public final class Mover implements AutoCloseable {
   }
 
   /** Returns what went wrong, if anything did. */
-  private Trouble attempt(Batch batch, Cargo cargo, Peer target) {
+  private Trouble attempt(Batch batch, Cargo cargo, Peer target, boolean ofTask) {
     RpcClient destination = null;
     try {
       destination =
-          parts
-              .waits()
+          Waits.of(parts)
               .join(parts.threads().call(() -> dialer.dial(target, _ -> {})), DIAL_PATIENCE);
       connections.add(destination);
       cargo.sendOn(destination);
-      batch.run(cargo, throttle.forOrder());
+      batch.run(cargo, throttle.forOrder(ofTask));
       cargo.settlement().run();
       return Trouble.NONE;
     } catch (InterruptedException _) {
@@ -288,7 +227,7 @@ public final class Mover implements AutoCloseable {
               + " to "
               + target
               + " was cut short: "
-              + (cause instanceof TimeoutException ? "no answer in time" : cause.getMessage()));
+              + Obstacle.explain(cause));
     } finally {
       if (destination != null) {
         connections.remove(destination);
@@ -301,7 +240,8 @@ public final class Mover implements AutoCloseable {
     if (workers.isShutdown()) {
       return;
     }
-    unsettled.add(settlement);
+    var obstacle = new Obstacle(parts.brick().name(), "A move to " + settlement.target());
+    unsettled.put(settlement, obstacle);
     workers.execute(
         () -> {
           while (!workers.isShutdown()) {
@@ -310,10 +250,10 @@ public final class Mover implements AutoCloseable {
               unsettled.remove(settlement);
               return;
             } catch (RuntimeException e) {
-              LOG.debug("A move to {} cannot be settled yet", settlement.target(), e);
+              obstacle.note(e);
             }
             try {
-              parts.waits().sleep(SETTLE_AGAIN_AFTER);
+              Waits.of(parts).sleep(SETTLE_AGAIN_AFTER);
             } catch (InterruptedException _) {
               return;
             }

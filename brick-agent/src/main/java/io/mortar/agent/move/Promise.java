@@ -1,6 +1,7 @@
 package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.xdr.XdrReader;
 import java.util.List;

@@ -1,6 +1,7 @@
 package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.stack.BrickContext;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Gfid;
@@ -79,7 +80,8 @@ final class ReplicaBatch implements Batch {
   private Request nextRequest() throws InterruptedException {
     // If it is queued just too late, it is one more WAIT.
     var silence = new Request(SetStep.Phase.WAIT, List.of(), new CompletableFuture<>());
-    BrickContext.Timer overdue = parts.waits().after(DAEMON_PATIENCE, () -> requests.add(silence));
+    BrickContext.Timer overdue =
+        Waits.of(parts).after(DAEMON_PATIENCE, () -> requests.add(silence));
     try {
       Request request = requests.take();
       if (request.equals(silence)) {
@@ -133,7 +135,9 @@ final class ReplicaBatch implements Batch {
             .collect(
                 Collectors.partitioningBy(
                     file ->
-                        Settlement.dataHere(parts.disk(), file)
+                        parts
+                            .disk()
+                            .dataHere(file)
                             .map(image -> set.read(image.xattrs()).isClean())
                             .orElse(true)));
     parts

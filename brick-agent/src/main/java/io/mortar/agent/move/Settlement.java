@@ -1,18 +1,15 @@
 package io.mortar.agent.move;
 
-import io.mortar.agent.disk.Disk;
 import io.mortar.agent.disk.FileImage;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.stack.BrickThreads;
 import io.mortar.protocol.Gfid;
-import io.mortar.protocol.fop.Errno;
-import io.mortar.protocol.fop.FopException;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 
@@ -69,7 +66,7 @@ final class Settlement {
     }
     switchover.switched().stream()
         .filter(file -> !removed.containsKey(file))
-        .forEach(file -> dataHere(parts.disk(), file).ifPresent(this::remove));
+        .forEach(file -> parts.disk().dataHere(file).ifPresent(this::remove));
     parts.disk().syncNames(removed.values());
     log.delete(MoveLog.Stage.SWITCHING, move.move());
     staged.removeAll(switchover.switched());
@@ -80,18 +77,6 @@ final class Settlement {
     }
     log.delete(MoveLog.Stage.COPYING, move.move());
     threads.run(() -> release(_ -> true));
-  }
-
-  /** Empty if the brick has no data for the file. */
-  static Optional<FileImage> dataHere(Disk disk, Gfid file) {
-    try {
-      return Optional.of(disk.describe(file)).filter(image -> !image.isLinkFile());
-    } catch (FopException e) {
-      if (e.errno() == Errno.ESTALE || e.errno() == Errno.ENOENT) {
-        return Optional.empty();
-      }
-      throw e;
-    }
   }
 
   private void release(Predicate<Gfid> which) {

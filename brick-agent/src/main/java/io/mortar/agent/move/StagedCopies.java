@@ -2,6 +2,7 @@ package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.disk.Staging;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.Step;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.fop.Errno;

@@ -2,6 +2,7 @@ package io.mortar.agent.move;
 
 import io.mortar.agent.disk.FileImage;
 import io.mortar.agent.migration.MigrationLayer;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.peer.MoveMessage;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.stack.Client;

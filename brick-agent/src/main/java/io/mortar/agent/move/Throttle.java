@@ -32,8 +32,7 @@ final class Throttle {
   }
 
   /** For one order: waits until that many bytes may go. */
-  IntConsumer forOrder() {
-    boolean ofTask = pace.get().taskRunning();
+  IntConsumer forOrder(boolean ofTask) {
     return bytes -> {
       while (true) {
         DesiredState.Pace now = pace.get();

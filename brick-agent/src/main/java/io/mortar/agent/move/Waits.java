@@ -1,5 +1,6 @@
 package io.mortar.agent.move;
 
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.stack.BrickContext;
 import io.netty.channel.EventLoop;
 import java.time.Duration;
@@ -11,6 +12,10 @@ import java.util.concurrent.TimeoutException;
 
 /** How a move's thread lets time pass: by the timers of the brick's thread, its only clock. */
 record Waits(EventLoop loop) {
+  static Waits of(BrickParts parts) {
+    return new Waits(parts.threads().loop());
+  }
+
   void sleep(Duration time) throws InterruptedException {
     var over = new CountDownLatch(1);
     after(time, over::countDown);

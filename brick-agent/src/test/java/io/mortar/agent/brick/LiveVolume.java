@@ -4,7 +4,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.mortar.agent.index.Index;
 import io.mortar.agent.lock.LocksLayer;
-import io.mortar.agent.move.BrickParts;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.agent.posix.BrickDirectories;
 import io.mortar.agent.posix.RootBlame;
 import io.mortar.agent.stack.StateKeeper;
@@ -149,6 +149,11 @@ public final class LiveVolume implements AutoCloseable {
   /** Gives an option to every layer. */
   public void set(String option, String value) {
     options.put(option, value);
+    reconfigure();
+  }
+
+  public void unset(String option) {
+    options.remove(option);
     reconfigure();
   }
 

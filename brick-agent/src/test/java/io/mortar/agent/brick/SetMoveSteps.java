@@ -20,7 +20,7 @@ public record SetMoveSteps(LiveVolume volume, long id, List<Gfid> files) {
   public SetStep ask(int source, SetStep.Phase phase) {
     Brick brick = volume.brick(source);
     String target = LiveVolume.subvolume(source + volume.setOf(source).size());
-    var order = new AgentRequest.Move("v", brick.subvolume(), target, files, true);
+    var order = new AgentRequest.Move("v", brick.subvolume(), target, files, true, false);
     return brick
         .mover()
         .moveReplica(

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.mortar.agent.brick.LiveClient;
 import io.mortar.agent.brick.LiveVolume;
 import io.mortar.agent.brick.SetMoveSteps;
-import io.mortar.agent.move.BrickParts;
+import io.mortar.agent.parts.BrickParts;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.SetStep;
 import io.mortar.protocol.fop.Flock;

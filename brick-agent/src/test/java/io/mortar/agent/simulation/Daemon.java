@@ -1,7 +1,6 @@
 package io.mortar.agent.simulation;
 
 import io.mortar.agent.move.Mover;
-import io.mortar.agent.peer.Peer;
 import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.MoveOutcome;
@@ -37,9 +36,10 @@ record Daemon(World world) {
         () -> "orders " + chosen + " from " + world.set(source.set) + " to " + world.set(target));
     try {
       if (world.setting.replicas() == 1) {
-        Peer peer = world.set(target).getFirst().peer();
+        Machine to = world.set(target).getFirst();
+        var order = new AgentRequest.Move("volume", source.name, to.name, chosen, true, false);
         List<MoveOutcome> outcomes =
-            ask(source, mover -> mover.move(peer, chosen, true).join()).join();
+            ask(source, mover -> mover.move(to.peer(), order).join()).join();
         world.scheduler.note(outcomes::toString);
       } else {
         new SetMove(
@@ -117,7 +117,7 @@ record Daemon(World world) {
       Machine source = sources.get(place);
       Machine target = targets.get(place);
       world.scheduler.note(() -> "tells " + source + ": " + phase + " " + files);
-      var order = new AgentRequest.Move("volume", source.name, target.name, files, true);
+      var order = new AgentRequest.Move("volume", source.name, target.name, files, true, false);
       var request = new AgentRequest.MoveReplica(order, id, sources.getFirst().name, phase);
       return Daemon.ask(source, mover -> mover.moveReplica(target.peer(), request));
     }

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.mortar.agent.lock.LocksLayer;
+import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.fop.Flock;
 import io.mortar.protocol.fop.Fop;
 import io.mortar.protocol.fop.Reply;
@@ -70,7 +71,9 @@ final class Scene {
   /** Returns after the move, and after a restart if one cuts it short. */
   void move(Machine from, Machine to) {
     RunningBrick source = brick(from);
-    source.ask(() -> source.mover.move(to.peer(), List.of(ledger.file), true).join());
+    var order =
+        new AgentRequest.Move("volume", from.name, to.name, List.of(ledger.file), true, false);
+    source.ask(() -> source.mover.move(to.peer(), order).join());
     pass(5);
     assertThat(ledger.homes()).containsExactly(to);
   }

@@ -56,7 +56,7 @@ public final class Migration {
     Stragglers.await(agents, volume, _ -> true);
     found.ancestors().forEach(placement.ancestors()::prepare);
     Tally outcome =
-        new Mover(placement, agents)
+        new Mover(placement, agents, /* ofTask= */ false)
             .move(List.of(found.entry()), found.brick(), target, volume.options(), true, false);
     if (outcome.total().files() == 0) {
       String reason =

@@ -27,9 +27,11 @@ final class Mover {
   private final Placement placement;
   private final Bricks bricks;
   private final Agents agents;
+  private final boolean ofTask;
   private final Room room = new Room();
 
-  Mover(Placement placement, Agents agents) {
+  Mover(Placement placement, Agents agents, boolean ofTask) {
+    this.ofTask = ofTask;
     this.placement = placement;
     this.agents = agents;
     bricks = placement.bricks();
@@ -143,7 +145,7 @@ final class Mover {
     Volume volume = bricks.volume();
     try {
       if (volume.isReplicated()) {
-        return new SetMove(agents, bricks, source, target, withState).run(files);
+        return new SetMove(agents, bricks, source, target, withState, ofTask).run(files);
       }
       return agents
           .link(source.nodeId())
@@ -153,7 +155,8 @@ final class Mover {
                   volume.subvolume(source),
                   volume.subvolume(target),
                   files,
-                  withState))
+                  withState,
+                  ofTask))
           .outcomes();
     } catch (Refusal refusal) {
       if (refusal.isTemporary()) {

@@ -55,7 +55,7 @@ final class Round {
     this.agents = agents;
     this.options = options;
     this.wanted = wanted;
-    mover = new Mover(placement, agents);
+    mover = new Mover(placement, agents, /* ofTask= */ true);
   }
 
   /**

@@ -36,13 +36,16 @@ final class SetMove {
   private final List<Brick> sources;
   private final List<Brick> targets;
   private final boolean withState;
+  private final boolean ofTask;
   private final long id = ThreadLocalRandom.current().nextLong();
   private final Map<Gfid, MoveOutcome> outcomes = new HashMap<>();
 
-  SetMove(Agents agents, Bricks bricks, Brick source, Brick target, boolean withState) {
+  SetMove(
+      Agents agents, Bricks bricks, Brick source, Brick target, boolean withState, boolean ofTask) {
     this.agents = agents;
     this.bricks = bricks;
     this.withState = withState;
+    this.ofTask = ofTask;
     sources = bricks.volume().setOf(source).bricks();
     targets = bricks.volume().setOf(target).bricks();
   }
@@ -194,7 +197,8 @@ final class SetMove {
             volume.subvolume(sources.get(place)),
             volume.subvolume(targets.get(place)),
             files,
-            withState);
+            withState,
+            ofTask);
     return agents
         .link(sources.get(place).nodeId())
         .askPatiently(

@@ -127,8 +127,15 @@ public sealed interface AgentRequest<R> {
    * may run side by side.
    *
    * @param withState false leaves locked and leased files in place, as skipped
+   * @param ofTask the copy of a large file is given up when the volume's task no longer runs
    */
-  record Move(String volume, String source, String target, List<Gfid> files, boolean withState)
+  record Move(
+      String volume,
+      String source,
+      String target,
+      List<Gfid> files,
+      boolean withState,
+      boolean ofTask)
       implements AgentRequest<Moved> {
     public static final int FILES_MAX = 512;
 
@@ -327,6 +334,7 @@ public sealed interface AgentRequest<R> {
     }
   }
 
+  /** With {@code resolved}, the choice is recorded, and a problem is that of the heal after it. */
   record Settled(boolean found, boolean resolved, @Nullable String problem) {}
 
   record Count(long count) {}

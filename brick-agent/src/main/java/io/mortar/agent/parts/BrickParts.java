@@ -1,4 +1,4 @@
-package io.mortar.agent.move;
+package io.mortar.agent.parts;
 
 import io.mortar.agent.disk.Disk;
 import io.mortar.agent.journal.Journal;
@@ -20,10 +20,6 @@ public record BrickParts(
     Journal journal,
     Disk disk,
     Membership volume) {
-  Waits waits() {
-    return new Waits(threads.loop());
-  }
-
   public MigrationLayer migration() {
     return stack.layer(MigrationLayer.class);
   }
