@@ -3,6 +3,7 @@ package io.mortar.agent;
 import io.mortar.agent.brick.EventLog;
 import io.mortar.agent.brick.Site;
 import io.mortar.agent.control.Control;
+import io.mortar.agent.node.Claims;
 import io.mortar.agent.node.Node;
 import io.mortar.agent.node.NodeStore;
 import io.mortar.agent.rpc.ClientTls;
@@ -37,7 +38,8 @@ public final class Agent implements AutoCloseable {
             new Site(
                 host, token, files.agentDirectory().resolve("bricks"), brickLoops, new EventLog()),
             volfiles);
-    var control = new Control(node, token, files.root().resolve("statedumps"));
+    var control =
+        new Control(node, new Claims(store, host), token, files.root().resolve("statedumps"));
     listener =
         new Listener(
             controlLoop.next(),

@@ -47,6 +47,9 @@ public final class Brick implements AutoCloseable {
   private final Assignment assignment;
   private @Nullable Listener listener;
 
+  /** The volfile that all layers have their options from; null after a failure to set them. */
+  private @Nullable String optionsInEffect;
+
   private Brick(Site site, Assignment assignment, PosixLayer posix) throws IOException {
     this.assignment = assignment;
     this.posix = posix;
@@ -152,21 +155,28 @@ public final class Brick implements AutoCloseable {
     }
   }
 
+  /** If it throws, some options may be in effect and others not; the next call sets them all. */
   public void reconfigure(DesiredState.Volume nextVolume, DesiredState.Brick next) {
-    String options = assignment.optionSource();
     List<String> fenced = assignment.volume().fencedClients();
     assignment.adopt(nextVolume, next);
-    if (!options.equals(assignment.optionSource()) || !fenced.equals(nextVolume.fencedClients())) {
-      parts
-          .threads()
-          .run(
-              () -> {
-                configure();
-                parts.sessions().fence(nextVolume.fencedClients());
-              });
-      heal.reviewRoot();
+    try {
+      if (!assignment.optionSource().equals(optionsInEffect)
+          || !fenced.equals(nextVolume.fencedClients())) {
+        optionsInEffect = null;
+        parts
+            .threads()
+            .run(
+                () -> {
+                  parts.sessions().fence(nextVolume.fencedClients());
+                  configure();
+                });
+        heal.reviewRoot();
+        optionsInEffect = assignment.optionSource();
+      }
+    } finally {
+      // Whatever became of the options, a heal must not go on with a replaced brick.
+      heal.follow();
     }
-    heal.follow();
   }
 
   public List<String> warnings() {
@@ -245,6 +255,7 @@ public final class Brick implements AutoCloseable {
 
     threads.run(this::configure);
     heal.reviewRoot();
+    optionsInEffect = assignment.optionSource();
     Runnable finishMoves = recovery.run(assignment.volume().fencedClients());
 
     var services =

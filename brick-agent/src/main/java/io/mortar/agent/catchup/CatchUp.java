@@ -112,7 +112,7 @@ final class CatchUp {
   }
 
   private void tidy() {
-    followers.values().removeIf(Follower::isIdle);
     brick.schedule(TIDY_EVERY, this::tidy);
+    followers.values().removeIf(Follower::isIdle);
   }
 }

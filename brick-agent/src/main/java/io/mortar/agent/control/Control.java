@@ -2,6 +2,7 @@ package io.mortar.agent.control;
 
 import io.mortar.agent.brick.Brick;
 import io.mortar.agent.move.ListingPause;
+import io.mortar.agent.node.Claims;
 import io.mortar.agent.node.Node;
 import io.mortar.agent.peer.Peer;
 import io.mortar.agent.posix.BrickDirectories;
@@ -29,14 +30,16 @@ public final class Control implements VolfileHandler.ControlService {
   private static final Logger LOG = LoggerFactory.getLogger(Control.class);
 
   private final Node node;
+  private final Claims claims;
   private final String token;
   private final Path dumpDirectory;
   private final ExecutorService workers =
       Executors.newCachedThreadPool(new DefaultThreadFactory("request", true));
   private final Measurements measurements = new Measurements(workers);
 
-  public Control(Node node, String token, Path dumpDirectory) {
+  public Control(Node node, Claims claims, String token, Path dumpDirectory) {
     this.node = node;
+    this.claims = claims;
     this.token = token;
     this.dumpDirectory = dumpDirectory;
   }
@@ -73,7 +76,7 @@ public final class Control implements VolfileHandler.ControlService {
         node.apply(apply.state());
         yield node.status();
       }
-      case AgentRequest.Claim claim -> node.claim(claim);
+      case AgentRequest.Claim claim -> node.betweenChanges(() -> claims.claim(claim));
       case AgentRequest.Reclaim reclaim -> {
         BrickDirectories.reclaim(reclaim.volumeId(), reclaim.path(), reclaim.force());
         yield new AgentRequest.Count(1);
@@ -81,14 +84,13 @@ public final class Control implements VolfileHandler.ControlService {
       case AgentRequest.Blame blame -> Blames.record(node, blame);
       case AgentRequest.ListBlames list ->
           Blames.list(volume(list.volume()).brick(list.subvolume()), list.accused());
-      case AgentRequest.Inspect inspect -> node.inspect(inspect);
+      case AgentRequest.Inspect inspect -> claims.inspect(inspect);
       case AgentRequest.Unclaim unclaim -> {
         BrickDirectories.unclaim(unclaim.volumeId(), unclaim.paths());
         yield new AgentRequest.Count(unclaim.paths().size());
       }
       case AgentRequest.Move move ->
-          new AgentRequest.Moved(
-              sourceOf(move).mover().move(targetOf(move), move).join());
+          new AgentRequest.Moved(sourceOf(move).mover().move(targetOf(move), move).join());
       case AgentRequest.MoveReplica step ->
           sourceOf(step.order()).mover().moveReplica(targetOf(step.order()), step);
       case AgentRequest.CountUnsettledMoves count ->

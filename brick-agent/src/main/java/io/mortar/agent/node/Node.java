@@ -5,21 +5,17 @@ import static java.util.Objects.requireNonNull;
 import io.mortar.agent.brick.Brick;
 import io.mortar.agent.brick.EventLog;
 import io.mortar.agent.brick.Site;
-import io.mortar.agent.posix.BrickDirectories;
-import io.mortar.agent.posix.ForeignBricks;
 import io.mortar.agent.volfile.Volfiles;
 import io.mortar.protocol.Bytes;
+import io.mortar.protocol.Futures;
 import io.mortar.protocol.agent.AgentRefusal;
-import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.AgentStatus;
 import io.mortar.protocol.agent.DesiredState;
-import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.Comparator;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,11 +23,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executors;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -43,24 +37,44 @@ import org.slf4j.LoggerFactory;
  */
 public final class Node implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
-  private static final Duration RETIREMENT_CHECK = Duration.ofSeconds(3);
+  private static final Duration UPKEEP_INTERVAL = Duration.ofSeconds(3);
+  private static final Duration RETIRED_PATIENCE = Duration.ofMinutes(10);
   private static final Duration NEW_BRICK_WAIT = Duration.ofSeconds(5);
 
   private record Key(UUID volumeId, String subvolume) {}
 
   private record Wanted(DesiredState.Volume volume, DesiredState.Brick brick) {}
 
+  /** Why a brick does not start, and since when it has not. */
+  private record Outage(String problem, long sinceNanos) {}
+
   private final NodeStore store;
   private final Site site;
   private final Volfiles volfiles;
   private final Map<Key, Brick> running = new ConcurrentHashMap<>();
-  private final Map<Key, String> problems = new ConcurrentHashMap<>();
-  private final java.util.concurrent.ScheduledExecutorService timer =
-      Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("retirement", true));
+  private final Map<Key, Outage> outages = new ConcurrentHashMap<>();
+
+  /** The running bricks that have not taken their latest configuration, each with the cause. */
+  private final Map<Key, String> outdated = new ConcurrentHashMap<>();
+
+  private final Ticker upkeep;
+  private final Duration retiredPatience;
   private volatile DesiredState applied = DesiredState.EMPTY;
   private boolean closed;
 
   public Node(NodeStore store, Site site, Volfiles volfiles) {
+    this(store, site, volfiles, UPKEEP_INTERVAL, RETIRED_PATIENCE);
+  }
+
+  /** {@code retiredPatience} is how long a retired brick that does not start is kept. */
+  Node(
+      NodeStore store,
+      Site site,
+      Volfiles volfiles,
+      Duration upkeepInterval,
+      Duration retiredPatience) {
+    this.upkeep = new Ticker(upkeepInterval);
+    this.retiredPatience = retiredPatience;
     this.store = store;
     this.site = site;
     this.volfiles = volfiles;
@@ -69,11 +83,8 @@ public final class Node implements AutoCloseable {
 
   public synchronized void start() {
     converge();
-    timer.scheduleWithFixedDelay(
-        () -> dismiss(Brick::isUnneeded),
-        RETIREMENT_CHECK.toMillis(),
-        RETIREMENT_CHECK.toMillis(),
-        TimeUnit.MILLISECONDS);
+    upkeep.repeat("start or reconfigure bricks", this::retry);
+    upkeep.repeat("stop the removed bricks", () -> dismiss(Brick::isUnneeded));
   }
 
   public EventLog events() {
@@ -104,26 +115,37 @@ public final class Node implements AutoCloseable {
 
   public AgentStatus status() {
     DesiredState state = applied;
-    List<AgentStatus.Brick> bricks =
-        wantedUnder(state)
-            .map(
-                wanted -> {
-                  Brick brick = running.get(keyOf(wanted));
-                  String problem =
-                      brick != null
-                          ? null
-                          : problems.getOrDefault(keyOf(wanted), "The brick is stopping.");
-                  return new AgentStatus.Brick(
-                      wanted.volume().name(),
-                      wanted.brick().subvolume(),
-                      wanted.brick().path(),
-                      wanted.brick().port(),
-                      problem,
-                      brick == null ? List.of() : brick.warnings());
-                })
-            .toList();
     return new AgentStatus(
-        store.current().nodeId(), ProcessHandle.current().pid(), state.revision(), bricks);
+        store.current().nodeId(),
+        ProcessHandle.current().pid(),
+        state.revision(),
+        wantedUnder(state).map(this::statusOf).toList());
+  }
+
+  private AgentStatus.Brick statusOf(Wanted wanted) {
+    Key key = keyOf(wanted);
+    Brick brick = running.get(key);
+    Outage outage = outages.get(key);
+    String problem = outage == null ? "The brick is stopping." : outage.problem();
+    return new AgentStatus.Brick(
+        wanted.volume().name(),
+        wanted.brick().subvolume(),
+        wanted.brick().path(),
+        wanted.brick().port(),
+        brick == null ? problem : null,
+        brick == null ? List.of() : warningsOf(key, brick));
+  }
+
+  private List<String> warningsOf(Key key, Brick brick) {
+    return Stream.concat(
+            Stream.ofNullable(outdated.get(key))
+                .map(
+                    cause ->
+                        "Its latest options are not all in effect ("
+                            + cause
+                            + "). The agent keeps trying; repair that, or undo the change."),
+            brick.warnings().stream())
+        .toList();
   }
 
   public DesiredState.Volume volume(String name) {
@@ -159,41 +181,15 @@ public final class Node implements AutoCloseable {
         .toList();
   }
 
-  public synchronized AgentRequest.Claimed claim(AgentRequest.Claim claim) {
-    for (NodeStore.Retired retired : store.current().retired()) {
-      if (claim.paths().contains(retired.brick().path())) {
-        throw new AgentRefusal(
-            retired.brick().path()
-                + " was removed from a volume, but still serves clients that had files open on it."
-                + " Have them use or close those files, or use another directory.");
-      }
-    }
-    List<Integer> ports = freePorts(claim.paths().size(), claim.takenPorts());
-    Set<UUID> volumes =
-        applied.volumes().stream().map(DesiredState.Volume::id).collect(Collectors.toSet());
-    return new AgentRequest.Claimed(
-        BrickDirectories.claim(claim.volumeId(), claim.paths(), claim.force(), volumes), ports);
-  }
-
-  public AgentRequest.Claimed inspect(AgentRequest.Inspect request) throws IOException {
-    List<String> paths =
-        request.paths().stream()
-            .map(path -> ForeignBricks.check(request.volumeId(), path))
-            .toList();
-    GlusterProcesses.checkStopped(Path.of("/proc"), paths);
-    return new AgentRequest.Claimed(paths, freePorts(paths.size(), request.takenPorts()));
-  }
-
-  private List<Integer> freePorts(int count, List<Integer> given) {
-    Set<Integer> taken = new HashSet<>(given);
-    store.current().retired().forEach(retired -> taken.add(retired.brick().port()));
-    return BrickPorts.pick(site.host(), count, taken);
+  /** Runs the work while no brick starts or stops. */
+  public synchronized <T> T betweenChanges(Supplier<T> work) {
+    return work.get();
   }
 
   @Override
   public synchronized void close() {
     closed = true;
-    timer.shutdownNow();
+    upkeep.close();
     stop(Set.copyOf(running.keySet()));
   }
 
@@ -209,7 +205,7 @@ public final class Node implements AutoCloseable {
                         || !requireNonNull(running.get(key))
                             .canBecome(requireNonNull(wanted.get(key)).brick()))
             .toList());
-    problems.keySet().retainAll(wanted.keySet());
+    outages.keySet().retainAll(wanted.keySet());
     wanted.forEach(this::run);
     NewBricks.awaitListening(
         NewBricks.between(applied, stored.desired(), stored.nodeId()),
@@ -224,34 +220,74 @@ public final class Node implements AutoCloseable {
     site.deleteStateExcept(kept);
   }
 
+  /** Members that are offline are left to the daemon, which knows nothing of retired bricks. */
+  private synchronized void retry() {
+    if (closed) {
+      return;
+    }
+    DesiredState desired = store.current().desired();
+    Stream.concat(
+            wantedUnder(desired).filter(each -> outdated.containsKey(keyOf(each))),
+            retired(desired).filter(each -> !running.containsKey(keyOf(each))))
+        .toList()
+        .forEach(each -> run(keyOf(each), each));
+  }
+
   private void run(Key key, Wanted wanted) {
+    Brick brick = running.get(key);
+    if (brick == null) {
+      startBrick(key, wanted);
+    } else {
+      reconfigure(key, brick, wanted);
+    }
+  }
+
+  private void startBrick(Key key, Wanted wanted) {
     try {
-      Brick brick = running.get(key);
-      if (brick == null) {
-        brick = Brick.start(site, wanted.volume(), wanted.brick());
-        running.put(key, brick);
-      } else {
-        brick.reconfigure(wanted.volume(), wanted.brick());
-      }
+      Brick brick = Brick.start(site, wanted.volume(), wanted.brick());
+      running.put(key, brick);
+      outages.remove(key);
       brick.obey(store.current().desired().term());
-      problems.remove(key);
     } catch (IOException | RuntimeException e) {
-      Throwable cause = e instanceof CompletionException && e.getCause() != null ? e.getCause() : e;
-      String problem = Objects.requireNonNullElse(cause.getMessage(), cause.toString());
-      if (!problem.equals(problems.put(key, problem))) {
-        LOG.error("Brick {} does not start", wanted.brick().path(), cause);
+      Outage before = outages.get(key);
+      String problem = explain(e);
+      outages.put(
+          key, new Outage(problem, before == null ? System.nanoTime() : before.sinceNanos()));
+      if (before == null || !before.problem().equals(problem)) {
+        LOG.error("Brick {} does not start", wanted.brick().path(), Futures.cause(e));
       }
     }
   }
 
+  private void reconfigure(Key key, Brick brick, Wanted wanted) {
+    try {
+      brick.obey(store.current().desired().term());
+      brick.reconfigure(wanted.volume(), wanted.brick());
+      outdated.remove(key);
+    } catch (RuntimeException e) {
+      String problem = explain(e);
+      if (!problem.equals(outdated.put(key, problem))) {
+        LOG.error("Brick {} cannot take its new options", brick.path(), Futures.cause(e));
+      }
+    }
+  }
+
+  private static String explain(Exception failure) {
+    Throwable cause = Futures.cause(failure);
+    return Objects.requireNonNullElse(cause.getMessage(), cause.toString());
+  }
+
   private void stop(Collection<Key> keys) {
+    keys.forEach(outdated::remove);
     keys.stream().map(running::remove).filter(Objects::nonNull).forEach(Brick::close);
   }
 
   private List<NodeStore.Retired> retiredUnder(DesiredState next, NodeStore.Stored stored) {
     Stream<NodeStore.Retired> leaving =
         local(stored.desired())
-            .filter(each -> running.containsKey(keyOf(each)) && leavesWithItsSet(each, next))
+            // Not whether it runs: the first order may come before the bricks have started.
+            .filter(each -> each.volume().started() && !outages.containsKey(keyOf(each)))
+            .filter(each -> leavesWithItsSet(each, next))
             .map(each -> new NodeStore.Retired(each.volume().id(), each.brick()));
     return Stream.concat(stored.retired().stream(), leaving)
         .filter(retired -> started(next, retired.volumeId()).isPresent())
@@ -267,18 +303,14 @@ public final class Node implements AutoCloseable {
                     .allMatch(member -> volume.setOf(member.subvolume()).isEmpty()));
   }
 
-  /** Stops the retired bricks that pass the test. */
+  /** Stops the retired bricks that pass the test, and deletes their state. */
   private synchronized void dismiss(Predicate<Brick> done) {
+    if (closed) {
+      return;
+    }
     List<NodeStore.Retired> needed =
-        store.current().retired().stream()
-            .filter(
-                retired -> {
-                  Brick brick =
-                      running.get(new Key(retired.volumeId(), retired.brick().subvolume()));
-                  return brick != null && !done.test(brick);
-                })
-            .toList();
-    if (closed || needed.size() == store.current().retired().size()) {
+        store.current().retired().stream().filter(retired -> isNeeded(retired, done)).toList();
+    if (needed.size() == store.current().retired().size()) {
       return;
     }
     try {
@@ -289,16 +321,36 @@ public final class Node implements AutoCloseable {
     }
   }
 
+  /** One that does not run cannot be asked, and its journal may be its clients' only way on. */
+  private boolean isNeeded(NodeStore.Retired retired, Predicate<Brick> done) {
+    var key = new Key(retired.volumeId(), retired.brick().subvolume());
+    Brick brick = running.get(key);
+    if (brick != null) {
+      return !done.test(brick);
+    }
+    Outage outage = outages.get(key);
+    if (outage == null || System.nanoTime() - outage.sinceNanos() < retiredPatience.toNanos()) {
+      return true;
+    }
+    LOG.warn(
+        "The removed brick {} is given up, and its clients must open their files again: {}",
+        retired.brick().path(),
+        outage.problem());
+    return false;
+  }
+
   /** The bricks that should run: this node's in started volumes, and the retired ones. */
   private Stream<Wanted> wantedUnder(DesiredState state) {
-    return Stream.concat(
-        local(state).filter(each -> each.volume().started()),
-        store.current().retired().stream()
-            .flatMap(
-                retired ->
-                    started(state, retired.volumeId())
-                        .map(volume -> new Wanted(volume, retired.brick()))
-                        .stream()));
+    return Stream.concat(local(state).filter(each -> each.volume().started()), retired(state));
+  }
+
+  private Stream<Wanted> retired(DesiredState state) {
+    return store.current().retired().stream()
+        .flatMap(
+            retired ->
+                started(state, retired.volumeId())
+                    .map(volume -> new Wanted(volume, retired.brick()))
+                    .stream());
   }
 
   private Stream<Wanted> local(DesiredState state) {
