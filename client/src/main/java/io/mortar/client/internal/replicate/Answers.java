@@ -47,6 +47,12 @@ record Answers(SortedMap<Integer, Reply> replies) {
     return new Answers(kept);
   }
 
+  Answers failing(Predicate<Reply> which, int errno) {
+    SortedMap<Integer, Reply> judged = new TreeMap<>(replies);
+    judged.replaceAll((_, reply) -> which.test(reply) ? Reply.error(errno) : reply);
+    return new Answers(judged);
+  }
+
   /** The first success, or else the failure that says most. */
   Reply best() {
     return replies.values().stream().filter(Reply::ok).findFirst().orElseGet(this::failure);

@@ -108,6 +108,12 @@ final class Transaction implements AutoCloseable {
     return outcome;
   }
 
+  /** A replica that took less of a write than a good copy did has missed the rest. */
+  Reply settleWrite(Answers answers) {
+    int most = sources.stream().mapToInt(source -> answers.of(source).result()).max().orElse(0);
+    return settle(answers.failing(reply -> reply.ok() && reply.result() < most, Errno.ENOSPC));
+  }
+
   /** A replica that missed a new file's name lacks all else of it too. */
   void blameForMissing(Iatt file) {
     List<Integer> missing = members.allBut(inStep);

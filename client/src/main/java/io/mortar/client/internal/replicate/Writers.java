@@ -84,7 +84,8 @@ final class Writers {
                     .with(Keys.WRITE_IS_APPEND, new Value.Unsigned(4))
                 : call.xdata();
         Answers answers = descriptors.ask(open.members(), open.inStep(), call.with(xdata));
-        Reply outcome = open.settle(answers);
+        Reply outcome =
+            call.fop() instanceof Fop.Write ? open.settleWrite(answers) : open.settle(answers);
         if (outcome.ok() && call.fop() instanceof Fop.Write) {
           unsynced |= any(answers, reply -> reply.number(Keys.WRITE_IS_APPEND, 0) == 0);
           keep =

@@ -16,12 +16,13 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 
-/** A brick with one file of one byte, which can be told to fail after some more calls. */
+/** A brick with one tiny file, which can be told to fail after some more calls. */
 final class MemoryBrick implements Link {
   static final Gfid FILE = new Gfid(1, 1);
 
   private final Map<String, Value> changelog = new HashMap<>();
   private Bytes content = Bytes.latin1("\0");
+  private int room = Integer.MAX_VALUE;
   private int callsLeft = Integer.MAX_VALUE;
 
   /** The last call that it serves may or may not be answered. */
@@ -30,6 +31,10 @@ final class MemoryBrick implements Link {
   synchronized void failAfter(int calls, boolean unanswered) {
     callsLeft = calls;
     losesLastAnswer = unanswered;
+  }
+
+  synchronized void writeAtMost(int bytes) {
+    room = bytes;
   }
 
   synchronized Dict xattrs() {
@@ -68,7 +73,8 @@ final class MemoryBrick implements Link {
       case Fop.Read _ -> Reply.of(new Body.Data(content, file));
       case Fop.Write write -> {
         content = write.data().toBytes();
-        yield Reply.of(new Body.Changed(file, file));
+        yield new Reply(
+            Math.min(room, content.length()), 0, Dict.EMPTY, new Body.Changed(file, file));
       }
       case Fop.Xattrop add -> {
         for (String key : add.xattrs().keys()) {

@@ -137,4 +137,39 @@ class ReplicateTest {
     assertThat(write(3).errno()).isEqualTo(Errno.EIO);
     assertThat(set.call(Call.housekeeping(new Fop.Discover(MemoryBrick.FILE))).ok()).isTrue();
   }
+
+  private Reply writeFourBytes() {
+    return set.call(
+        Call.housekeeping(
+            new Fop.Write(MemoryBrick.FILE, Fop.ANONYMOUS_FD, 0, Bytes.latin1("four"), 0)));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 1})
+  void aBrickThatWritesLessThanTheOthersIsBlamed(int full) {
+    start(3, Map.of("eager-lock", "off"));
+    bricks.get(full).writeAtMost(2);
+
+    assertThat(writeFourBytes().result()).isEqualTo(4);
+    assertThat(new Replicas("r", List.of("a", "b", "c"), false).read(bricks.getLast().xattrs()))
+        .isEqualTo(Changelog.clean(3).plusBlame(List.of(full), Counters.of(Aspect.DATA, 1)));
+  }
+
+  @Test
+  void aWriteThatOnlyAMinorityTookWholeFails() {
+    start(3, Map.of("eager-lock", "off"));
+    bricks.subList(1, 3).forEach(brick -> brick.writeAtMost(2));
+
+    assertThat(writeFourBytes().errno()).isEqualTo(Errno.ENOSPC);
+  }
+
+  @Test
+  void anArbitersCountDoesNotMakeTheCopiesShort() {
+    start(3, Map.of("eager-lock", "off", "arbiter-count", "1"));
+    bricks.subList(0, 2).forEach(brick -> brick.writeAtMost(2));
+
+    assertThat(writeFourBytes().result()).isEqualTo(2);
+    var replicas = new Replicas("r", List.of("a", "b", "c"), true);
+    assertThat(bricks).allMatch(brick -> replicas.read(brick.xattrs()).isClean());
+  }
 }
