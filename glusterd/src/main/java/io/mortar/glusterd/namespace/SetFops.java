@@ -17,6 +17,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 
 /** Reads and changes a directory on a whole replica set, as if that were one brick. */
 final class SetFops {
@@ -67,13 +68,29 @@ final class SetFops {
       return bricks.call(first, fop);
     }
     try (var _ = HeldLocks.onMetadata(bricks, first, fop.file())) {
-      markDirty(bricks, replicas, fop.file(), 1);
-      Collection<Reply> replies = bricks.callEach(replicas, _ -> fop, Dict.EMPTY).values();
-      if (replies.stream().map(Reply::errno).distinct().count() == 1) {
-        markDirty(bricks, replicas, fop.file(), -1);
-      }
-      return worst(replies);
+      return underDirtyMark(
+          replicas, fop, (some, each) -> bricks.callEach(some, _ -> each, Dict.EMPTY));
     }
+  }
+
+  /**
+   * One mark is enough for a heal, so a replica that has no room for it stops nothing. Taking back
+   * a mark that was not made would cancel another's, or leave a counter below zero.
+   */
+  static Reply underDirtyMark(
+      List<Brick> replicas, Fop.OnFile fop, BiFunction<List<Brick>, Fop, Map<Brick, Reply>> send) {
+    Map<Brick, Reply> marks = send.apply(replicas, dirtyMark(fop.file(), 1));
+    List<Brick> marked =
+        replicas.stream().filter(brick -> requireNonNull(marks.get(brick)).ok()).toList();
+    if (marked.isEmpty()) {
+      return worst(marks.values());
+    }
+    Collection<Reply> replies = send.apply(replicas, fop).values();
+    if (replies.stream().map(Reply::errno).distinct().count() == 1) {
+      // A mark that stays costs only a needless heal.
+      var _ = send.apply(marked, dirtyMark(fop.file(), -1));
+    }
+    return worst(replies);
   }
 
   /** As {@link #change}, but throws what {@link #check} does. */
@@ -88,10 +105,9 @@ final class SetFops {
     }
   }
 
-  private static void markDirty(Bricks bricks, List<Brick> replicas, Gfid file, int step) {
+  private static Fop dirtyMark(Gfid file, int step) {
     Dict mark = Dict.EMPTY.with(Changelog.DIRTY, Counters.of(Aspect.METADATA, step).encode());
-    bricks.callEach(
-        replicas, _ -> new Fop.Xattrop(file, Fop.NO_FD, Changelog.ADD, mark), Dict.EMPTY);
+    return new Fop.Xattrop(file, Fop.NO_FD, Changelog.ADD, mark);
   }
 
   /** Blame against a brick that has left the set is never cleared, and means nothing. */
