@@ -3,7 +3,9 @@ package io.mortar.glusterd;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.group.GroupSettings;
+import io.mortar.glusterd.store.Database;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Json;
 import io.mortar.protocol.agent.AgentRefusal;
@@ -20,6 +22,8 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class BackupApiTest extends DaemonFixture {
   private Backup.Restored restore(Backup backup) {
@@ -180,5 +184,28 @@ class BackupApiTest extends DaemonFixture {
         .isEqualTo("NODE_OFFLINE");
     assertThat(api.call(Routes.RESTORE, "", new Backup.Restore(backup, false, true)).changes())
         .isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void clientsDoNotTrustTheirOldLayoutsAgainAfterARestore(boolean agentKnows) throws IOException {
+    createAndStart("v", "/b/1");
+    Backup backup = api.call(Routes.BACKUP, "");
+    daemon.close();
+    try (Database database = Database.open(files.root())) {
+      new ClusterLog(database).update("v", volume -> volume.withLayoutsRewritten(true));
+    }
+    startDaemon();
+    DesiredState served = agent.state;
+    if (!agentKnows) {
+      agent.answers.put(AgentRequest.Served.class, _ -> DesiredState.EMPTY);
+    }
+    loseTheStore();
+
+    restore(backup);
+
+    assertThat(api.call(Routes.VOLFILE, "v", new Volumes.VolfileQuery(null)).text())
+        .contains("option lookup-optimize off")
+        .isEqualTo(served.volumes().getFirst().clientVolfile());
   }
 }

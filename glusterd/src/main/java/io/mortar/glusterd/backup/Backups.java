@@ -116,7 +116,8 @@ final class Backups {
         saved.nextBrickNumber(),
         options,
         saved.evictedClients(),
-        false,
+        // A task may have run since the backup, under clients that are still mounted.
+        true,
         null);
   }
 

@@ -7,6 +7,7 @@ import io.mortar.glusterd.cluster.Node;
 import io.mortar.glusterd.cluster.Replication;
 import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.glusterd.volfile.ClientVolfile;
 import io.mortar.glusterd.volfile.DesiredStates;
 import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.api.VolumeInfo;
@@ -145,6 +146,7 @@ final class RestorePlan {
         volume
             .withTask(null)
             .withBricks(replication, bricks)
+            .withLayoutsRewritten(!ClientVolfile.trustsLayouts(served))
             .withFencedClients(served.fencedClients())
             .in(served.started() ? VolumeInfo.State.STARTED : idle));
   }
@@ -197,7 +199,7 @@ final class RestorePlan {
     }
     boolean deleted =
         !storeLost || revision > backup.revision() || current.revision() > backup.revision();
-    Volume volume = saved.withBricks(bricks);
+    Volume volume = saved.withSameShape(bricks);
     if (deleted) {
       notes.add(
           "Volume "

@@ -228,6 +228,20 @@ public record Volume(
         task);
   }
 
+  public Volume withLayoutsRewritten(boolean rewritten) {
+    return new Volume(
+        name,
+        id,
+        state,
+        replication,
+        bricks,
+        nextBrickNumber,
+        options,
+        fencedClients,
+        rewritten,
+        task);
+  }
+
   public Volume withTask(@Nullable Task newTask) {
     boolean rewritten = layoutsRewritten || (newTask != null && newTask.isUnderWay());
     return new Volume(

@@ -9,15 +9,20 @@ import io.mortar.glusterd.option.BrickOptions;
 import io.mortar.glusterd.option.Catalogue;
 import io.mortar.glusterd.option.ClientOptions;
 import io.mortar.glusterd.option.ReplicaOptions;
+import io.mortar.protocol.agent.DesiredState;
 import io.mortar.protocol.fop.Keys;
 import io.mortar.protocol.handshake.Handshake;
 import io.mortar.protocol.volfile.Translator;
+import io.mortar.protocol.volfile.Volfile;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
 /** The graph that a client builds: caches over distribute over replicate over the bricks. */
 public final class ClientVolfile {
+  private static final String DISTRIBUTE_SUFFIX = "-dht";
+  private static final String LOOKUP_OPTIMIZE = "lookup-optimize";
+
   private ClientVolfile() {}
 
   public static String of(Cluster cluster, Volume volume) {
@@ -48,7 +53,7 @@ public final class ClientVolfile {
       }
     }
     graph.add(
-        volume.name() + "-dht",
+        volume.name() + DISTRIBUTE_SUFFIX,
         ClientOptions.DISTRIBUTE,
         distribution(volume),
         linkNames(volume, volume.bricks()));
@@ -88,6 +93,13 @@ public final class ClientVolfile {
             Keys.SILENCE_SECONDS,
             Long.toString(server.number("keepalive-timeout", 0) + server.number("hold-time", 0))));
     return graph.text();
+  }
+
+  /** Whether its clients take a miss on a name's hashed brick for the truth. */
+  public static boolean trustsLayouts(DesiredState.Volume served) {
+    return Volfile.parse(served.clientVolfile())
+        .named(served.name() + DISTRIBUTE_SUFFIX)
+        .flag(LOOKUP_OPTIMIZE, true);
   }
 
   /** The child of distribute that leads to a brick. */
@@ -157,7 +169,7 @@ public final class ClientVolfile {
     // libgfapi keeps a directory's layout for as long as its graph lives. If it trusted a miss
     // under a layout from before a task, it would not find the files that the task moved.
     if (volume.layoutsRewritten()) {
-      options.put("lookup-optimize", "off");
+      options.put(LOOKUP_OPTIMIZE, "off");
     }
     return options;
   }
