@@ -92,10 +92,12 @@ public final class Database implements AutoCloseable {
 
   /** On a copy: H2 alters a table by dropping it, and a crash in the middle would lose it. */
   private void upgrade() throws IOException {
-    Flyway flyway = flyway();
     if (!Files.exists(file)) {
       replace(_ -> {});
-    } else if (read(_ -> flyway.info().pending().length > 0)) {
+      return;
+    }
+    Flyway flyway = flyway();
+    if (read(_ -> flyway.info().pending().length > 0)) {
       rebuild(true, _ -> {});
     } else {
       write(
