@@ -22,7 +22,7 @@ final class ProblemPages implements Request.Handler {
             status,
             HttpStatus.isClientError(status) ? "INVALID_REQUEST" : "INTERNAL",
             "The request was not served: " + HttpStatus.getMessage(status) + ".",
-            "docs/api.md gives the routes and limits.");
+            "/v1/openapi.json lists the routes, and docs/api.md the limits.");
     response.write(true, ByteBuffer.wrap(Json.write(problem)), done);
     return true;
   }

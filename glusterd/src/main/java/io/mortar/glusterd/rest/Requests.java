@@ -101,6 +101,7 @@ final class Requests {
   }
 
   private static Refusal malformed(String detail) {
-    return Refusal.invalid("INVALID_REQUEST", detail, "docs/api.md gives each route's fields.");
+    return Refusal.invalid(
+        "INVALID_REQUEST", detail, "/v1/openapi.json gives each route's fields.");
   }
 }

@@ -102,7 +102,7 @@ public final class RestServer implements AutoCloseable {
                     "The daemon does not serve "
                         + Refusal.excerpt(context.req().getMethod() + " " + context.path())
                         + ".",
-                    "docs/api.md lists the routes."),
+                    "/v1/openapi.json lists the routes."),
                 context));
     config.routes.exception(
         Exception.class, (e, context) -> refuse(Endpoints.refusalFor(context.path(), e), context));
