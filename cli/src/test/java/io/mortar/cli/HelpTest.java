@@ -90,6 +90,19 @@ class HelpTest extends AgainstDaemon {
   }
 
   @Test
+  void anyChangeWarnsOfANodeThatHasNotTakenIt() {
+    VolumeInfo answer =
+        VOLUME.warningAlso(
+            List.of(new Options.Warning("NODE_BEHIND", List.of(), "Node h is behind.", List.of())));
+    daemon.on(Routes.SET_OPTIONS, answer);
+    daemon.on(Routes.STOP_VOLUME, answer);
+
+    assertThat(mortar("volume set v a b"))
+        .isEqualTo(new Run(0, "volume set: success\n", "warning: Node h is behind.\n"));
+    assertThat(mortar("volume stop v").err()).isEqualTo("warning: Node h is behind.\n");
+  }
+
+  @Test
   void aWarningComesWithItsFixOnStandardError() {
     var warning =
         new Options.Warning(

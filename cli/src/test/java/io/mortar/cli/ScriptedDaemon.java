@@ -17,6 +17,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 
@@ -44,7 +45,10 @@ public final class ScriptedDaemon implements AutoCloseable {
                 "127.0.0.1", server.getAddress().getPort(), ProcessHandle.current().pid())));
   }
 
-  /** For the volume {@code v}. The last answer repeats; a list is a stream of lines. */
+  /**
+   * For the volume {@code v}. The last answer repeats; a list is a stream of lines, and a future is
+   * waited for.
+   */
   public void on(Route<?, ?> route, Object... inTurn) {
     answers.put(route.method() + " " + route.path("v"), new ArrayDeque<>(List.of(inTurn)));
   }
@@ -68,6 +72,9 @@ public final class ScriptedDaemon implements AutoCloseable {
         answer = new Problem(404, "NO_ROUTE", "Nothing is prepared for " + call, "");
       } else {
         answer = prepared.size() > 1 ? prepared.remove() : prepared.element();
+      }
+      if (answer instanceof CompletableFuture<?> late) {
+        answer = late.join();
       }
       if (answer != HANG_UP) {
         exchange.sendResponseHeaders(answer instanceof Problem problem ? problem.status() : 200, 0);

@@ -10,6 +10,7 @@ import io.mortar.protocol.agent.BrickEvent;
 import io.mortar.protocol.agent.ClientInfo;
 import io.mortar.protocol.agent.Holder;
 import io.mortar.protocol.api.Holdings;
+import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.WatchLine;
 import java.util.Iterator;
@@ -111,5 +112,24 @@ class HoldingApiTest extends DaemonFixture {
 
     assertThat(api.call(Routes.REVOKE_LEASES, "v", new Holdings.EndLeases(null, null)))
         .isEqualTo(new Holdings.Ended(2, List.of("127.0.0.1:/b/2")));
+  }
+
+  @Test
+  void aNodeThatCannotStoreAChangeIsWarnedOfAndCountsAsAway() {
+    createAndStart("v", "/b/1");
+    agent.answers.put(
+        AgentRequest.Apply.class,
+        _ -> {
+          throw new AgentRefusal("The disk is full.");
+        });
+    var behind =
+        new Options.Warning(
+            "NODE_BEHIND", List.of(), "Node 127.0.0.1 is behind. The disk is full.", List.of());
+
+    assertThat(api.call(Routes.SET_OPTIONS, "v", setting("user.a", "b")).warnings())
+        .containsExactly(behind);
+    assertThat(api.call(Routes.EVICT, "v", new Holdings.Evict("c1")))
+        .isEqualTo(new Holdings.Evicted("c1", 0, List.of("127.0.0.1:/b/1")));
+    assertThat(api.call(Routes.STOP_VOLUME, "v").warnings()).containsExactly(behind);
   }
 }

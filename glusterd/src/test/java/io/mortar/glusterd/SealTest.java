@@ -67,7 +67,7 @@ class SealTest extends DaemonFixture {
                     "v",
                     new Tasks.Commit(List.of("127.0.0.1:/b/1"), null, false))
                 .line())
-        .contains("cannot be closed to new files. The disk is full.");
+        .contains("cannot be closed to new files.", "The disk is full.");
 
     assertThat(agent.received(AgentRequest.Apply.class))
         .map(SealTest::sealedBy)

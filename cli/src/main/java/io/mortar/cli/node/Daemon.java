@@ -44,19 +44,29 @@ public final class Daemon {
   private final @Nullable Remote remote;
   private final String user;
   private final Duration patience;
-  private final Runnable onStale;
+
+  /** The user's {@code --timeout}, which no command overrides. */
+  private final @Nullable Duration timeout;
+
+  private final Warnings warnings;
 
   Daemon(StateFiles state) {
-    this(state, null, "", ANSWER_PATIENCE, () -> {});
+    this(state, null, "", ANSWER_PATIENCE, null, new Warnings(null));
   }
 
   private Daemon(
-      StateFiles state, @Nullable Remote remote, String user, Duration patience, Runnable onStale) {
-    this.onStale = onStale;
+      StateFiles state,
+      @Nullable Remote remote,
+      String user,
+      Duration patience,
+      @Nullable Duration timeout,
+      Warnings warnings) {
     this.state = state;
     this.remote = remote;
     this.user = user;
-    this.patience = patience;
+    this.patience = Objects.requireNonNullElse(timeout, patience);
+    this.timeout = timeout;
+    this.warnings = warnings;
   }
 
   public static Daemon of(Context context) {
@@ -65,12 +75,14 @@ public final class Daemon {
         context.state(),
         Remote.of(context).orElse(null),
         user,
-        context.timeout().orElse(ANSWER_PATIENCE),
-        () -> context.resource(StaleWarning.class, StaleWarning::new).give(context.output()));
+        ANSWER_PATIENCE,
+        context.timeout().orElse(null),
+        new Warnings(context));
   }
 
+  /** Unless the user has given a timeout. */
   public Daemon waitingUpTo(Duration time) {
-    return new Daemon(state, remote, user, time, onStale);
+    return new Daemon(state, remote, user, time, timeout, warnings);
   }
 
   /** For a request that walks a volume or copies a file before it is answered. */
@@ -101,10 +113,7 @@ public final class Daemon {
     } catch (IOException e) {
       throw unreachable(route, e);
     }
-    if (http.getHeaderField(Daemons.STALE_HEADER) != null) {
-      onStale.run();
-    }
-    return Model.fromJson(answer, route.answer());
+    return read(route, answer, http.getHeaderField(Daemons.STALE_HEADER) != null);
   }
 
   /** On a node of a group's pool, commands work though no daemon runs there. */
@@ -119,10 +128,13 @@ public final class Daemon {
       Problem problem = Model.fromJson(answer.json().array(), Problem.class);
       throw new Failure(problem.code(), problem.line());
     }
-    if (answer.stale()) {
-      onStale.run();
-    }
-    return Model.fromJson(answer.json().array(), route.answer());
+    return read(route, answer.json().array(), answer.stale());
+  }
+
+  private <R> R read(Route<?, R> route, byte[] json, boolean stale) throws IOException {
+    R answer = Model.fromJson(json, route.answer());
+    warnings.give(answer, stale);
+    return answer;
   }
 
   /** Hands over each line of a streamed answer, until the daemon ends it. */

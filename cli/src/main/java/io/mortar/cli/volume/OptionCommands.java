@@ -106,6 +106,10 @@ public final class OptionCommands {
 
   private static void warn(Context context, String volume, List<Options.Warning> warnings) {
     for (Options.Warning warning : warnings) {
+      if (warning.code().equals(Options.Warning.NODE_BEHIND)) {
+        // Every command gives that one as the answer arrives.
+        continue;
+      }
       Output output = context.output();
       String fix = "Fix: " + fix(volume, warning);
       if (output.isTerminal()) {

@@ -10,6 +10,7 @@ import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.agent.AgentStatus;
 import io.mortar.protocol.agent.ControlWire;
 import io.mortar.protocol.agent.DesiredState;
+import io.mortar.protocol.api.Options;
 import io.mortar.protocol.rpc.RpcClient;
 import java.time.Duration;
 import java.util.List;
@@ -50,7 +51,7 @@ public final class AgentLink implements AutoCloseable {
   private final String token;
   private final Dialler dialler;
   private final ReentrantLock syncing = new ReentrantLock(true);
-  private final Thread keeper;
+  private final Routine keeper;
 
   private volatile @Nullable RpcClient rpc;
   private volatile @Nullable Pulse pulse;
@@ -70,7 +71,11 @@ public final class AgentLink implements AutoCloseable {
     this.log = log;
     this.token = token;
     this.dialler = dialler;
-    keeper = Thread.ofVirtual().name("agent-link").unstarted(this::keep);
+    keeper =
+        new Routine(
+            "agent-link " + nodeId,
+            () -> tend() ? HEARTBEAT_INTERVAL : RECONNECT_INTERVAL,
+            this::hangUp);
   }
 
   void start() {
@@ -193,9 +198,9 @@ public final class AgentLink implements AutoCloseable {
       AgentStatus status = heartbeat(fresh);
       checkIdentity(status);
       checkNotAhead(status);
-    } catch (Refusal refusal) {
+    } catch (RuntimeException e) {
       fresh.close();
-      throw refusal;
+      throw e;
     }
     var beat = new Pulse(fresh);
     beat.start();
@@ -235,13 +240,26 @@ public final class AgentLink implements AutoCloseable {
     if (term == ControlWire.NO_TERM || log.term() != term) {
       throw ClusterLog.notLeading();
     }
-    AgentStatus status =
-        awaitLife(
-            ControlWire.send(connection, token, term, new AgentRequest.Apply(state)),
-            APPLY_TIMEOUT);
+    AgentStatus status;
+    try {
+      status =
+          awaitLife(
+              ControlWire.send(connection, token, term, new AgentRequest.Apply(state)),
+              APPLY_TIMEOUT);
+    } catch (Refusal refusal) {
+      throw refusal.isTemporary() ? refusal : behind(refusal);
+    }
     checkNotAhead(status);
     applied = state.revision();
     return status;
+  }
+
+  /** It declines no request of the caller's, so the caller goes on as if the node were away. */
+  private Refusal behind(Refusal cause) {
+    return Refusal.unavailable(
+        Options.Warning.NODE_BEHIND,
+        "Node " + node().host() + " is behind. " + cause.getMessage(),
+        "");
   }
 
   private <R> R whileSyncing(Supplier<R> work) {
@@ -265,18 +283,10 @@ public final class AgentLink implements AutoCloseable {
     }
   }
 
-  private void keep() {
-    try {
-      while (!closed) {
-        Thread.sleep(tend() ? HEARTBEAT_INTERVAL : RECONNECT_INTERVAL);
-      }
-    } catch (InterruptedException _) {
-      LOG.debug("The link to node {} is closed", nodeId);
-    } finally {
-      RpcClient last = rpc;
-      if (last != null) {
-        last.close();
-      }
+  private void hangUp() {
+    RpcClient last = rpc;
+    if (last != null) {
+      last.close();
     }
   }
 
@@ -371,6 +381,6 @@ public final class AgentLink implements AutoCloseable {
   @Override
   public void close() {
     closed = true;
-    keeper.interrupt();
+    keeper.close();
   }
 }

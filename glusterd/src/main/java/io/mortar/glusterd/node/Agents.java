@@ -9,6 +9,7 @@ import io.mortar.protocol.StateFiles;
 import io.mortar.protocol.agent.AgentEndpoint;
 import io.mortar.protocol.agent.AgentStatus;
 import io.mortar.protocol.api.NodeInfo;
+import io.mortar.protocol.api.Options;
 import io.mortar.protocol.rpc.RpcClient;
 import io.netty.channel.EventLoopGroup;
 import java.io.IOException;
@@ -39,7 +40,8 @@ public final class Agents implements AutoCloseable {
   private final ClusterLog log;
   private final String token;
   private final EventLoopGroup loops;
-  private final Thread scout = Thread.ofVirtual().name("agent-discovery").unstarted(this::scout);
+  private final Routine scout =
+      new Routine("agent-discovery", this::scout, () -> links.values().forEach(AgentLink::close));
 
   public Agents(StateFiles files, ClusterLog log, String token, EventLoopGroup loops) {
     this.files = files;
@@ -67,9 +69,17 @@ public final class Agents implements AutoCloseable {
     Optional.ofNullable(links.remove(nodeId)).ifPresent(AgentLink::close);
   }
 
-  /** Returns once every agent that can be reached has the current revision. */
-  public void converge() {
-    onEach(log.current().nodes().keySet(), AgentLink::converge);
+  /**
+   * Returns once every agent that can be reached has the current revision, with a warning for each
+   * that answers but does not take it.
+   */
+  public List<Options.Warning> converge() {
+    return onEach(log.current().nodes().keySet(), AgentLink::obstacle).byNode().values().stream()
+        .flatMap(Optional::stream)
+        .map(Refusal::problem)
+        .filter(problem -> problem.code().equals(Options.Warning.NODE_BEHIND))
+        .map(problem -> new Options.Warning(problem.code(), List.of(), problem.line(), List.of()))
+        .toList();
   }
 
   /** Whether the local agent serves the current revision; out of office, whether it runs. */
@@ -150,20 +160,14 @@ public final class Agents implements AutoCloseable {
         .forEach(this::unlink);
   }
 
-  private void scout() {
+  private Duration scout() {
     try {
-      while (true) {
-        try {
-          discover();
-          followPool();
-        } catch (Refusal refusal) {
-          LOG.debug("Cannot record the local agent yet: {}", refusal.getMessage());
-        }
-        Thread.sleep(DISCOVERY_INTERVAL);
-      }
-    } catch (InterruptedException _) {
-      links.values().forEach(AgentLink::close);
+      discover();
+      followPool();
+    } catch (Refusal refusal) {
+      LOG.debug("Cannot record the local agent yet: {}", refusal.getMessage());
     }
+    return DISCOVERY_INTERVAL;
   }
 
   /** The port of a dead agent may be anybody's by now, and must not be shown the token. */
@@ -189,6 +193,6 @@ public final class Agents implements AutoCloseable {
 
   @Override
   public void close() {
-    scout.interrupt();
+    scout.close();
   }
 }

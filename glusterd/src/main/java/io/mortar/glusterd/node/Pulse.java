@@ -45,7 +45,7 @@ final class Pulse {
         unansweredSince = null;
         Thread.sleep(INTERVAL);
       }
-    } catch (ExecutionException | TimeoutException | InterruptedException _) {
+    } catch (ExecutionException | TimeoutException | InterruptedException | RuntimeException _) {
       rpc.close();
     }
   }

@@ -33,7 +33,8 @@ public final class OptionService {
 
   public VolumeInfo set(String name, List<Options.Setting> settings) {
     return commit(name, options -> OptionRules.set(options, settings))
-        .warningOf(OptionRules.keysOf(settings));
+        .warningOf(OptionRules.keysOf(settings))
+        .warningAlso(agents.converge());
   }
 
   /** Refuses what {@link #set} would, and changes nothing. */
@@ -46,7 +47,8 @@ public final class OptionService {
 
   public VolumeInfo reset(String name, @Nullable String key) {
     return commit(name, options -> OptionRules.reset(options, key))
-        .warningOf(OptionRules.keysOf(key));
+        .warningOf(OptionRules.keysOf(key))
+        .warningAlso(agents.converge());
   }
 
   public Volumes.VolfileText volfile(String name, @Nullable String brick) {
@@ -59,8 +61,6 @@ public final class OptionService {
   }
 
   private VolumeInfo commit(String name, UnaryOperator<Map<String, String>> change) {
-    Volume changed = log.update(name, volume -> volume.withOptions(change.apply(volume.options())));
-    agents.converge();
-    return changed.info();
+    return log.update(name, volume -> volume.withOptions(change.apply(volume.options()))).info();
   }
 }

@@ -20,13 +20,16 @@ public final class Options {
   public record Current(String key, String value, boolean isDefault) {}
 
   /**
-   * Settings that defeat one another.
+   * Settings that defeat one another, or a node that has not taken a change.
    *
    * @param code stable, for programs
    * @param keys the options that bring it about
-   * @param fix what to set to end it
+   * @param fix what to set to end it; empty if no option has a part in it
    */
-  public record Warning(String code, List<String> keys, String detail, List<Setting> fix) {}
+  public record Warning(String code, List<String> keys, String detail, List<Setting> fix) {
+    /** A node's agent runs on with an older configuration. */
+    public static final String NODE_BEHIND = "NODE_BEHIND";
+  }
 
   public record Values(List<Current> options) {}
 

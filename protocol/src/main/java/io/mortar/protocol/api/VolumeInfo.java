@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Gatherers;
+import java.util.stream.Stream;
 
 /**
  * A volume's configuration.
@@ -13,7 +14,8 @@ import java.util.stream.Gatherers;
  * @param replicaCount the bricks in a set, its arbiter included; 1 for a plain distribute volume
  * @param bricks set by set
  * @param options those that were set, by full name, each value as it was typed
- * @param warnings about the options; after a change of options, only about those that it named
+ * @param warnings about the options; after a change of options, only about those that it named.
+ *     After any change, also about nodes that have not taken it
  */
 public record VolumeInfo(
     String name,
@@ -36,15 +38,16 @@ public record VolumeInfo(
 
   /** With only the warnings that one of these options has a part in. */
   public VolumeInfo warningOf(Set<String> keys) {
+    return with(warnings.stream().filter(warning -> !Collections.disjoint(warning.keys(), keys)));
+  }
+
+  public VolumeInfo warningAlso(List<Options.Warning> more) {
+    return with(Stream.concat(warnings.stream(), more.stream()));
+  }
+
+  private VolumeInfo with(Stream<Options.Warning> chosen) {
     return new VolumeInfo(
-        name,
-        id,
-        state,
-        replicaCount,
-        arbiterCount,
-        bricks,
-        options,
-        warnings.stream().filter(warning -> !Collections.disjoint(warning.keys(), keys)).toList());
+        name, id, state, replicaCount, arbiterCount, bricks, options, chosen.toList());
   }
 
   /** With gluster's number and word. */
