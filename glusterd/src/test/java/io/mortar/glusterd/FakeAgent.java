@@ -29,6 +29,7 @@ import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
@@ -48,6 +49,9 @@ final class FakeAgent implements AutoCloseable {
   final Map<Class<?>, Function<AgentRequest<?>, Object>> answers = new ConcurrentHashMap<>();
   volatile DesiredState state = DesiredState.EMPTY;
   volatile boolean frozen;
+
+  /** The answer to a claim waits for it, while other requests are served. */
+  volatile CompletableFuture<?> claimsWaitFor = CompletableFuture.completedFuture(null);
 
   final int port;
   private final EventLoopGroup loops = Transport.loops("fake-agent", 1);
@@ -168,7 +172,8 @@ final class FakeAgent implements AutoCloseable {
       }
       var in = new XdrReader(record);
       RpcCall call = RpcCall.read(in);
-      context.writeAndFlush(
+      int claimsBefore = received(AgentRequest.Claim.class).size();
+      var reply =
           RpcRecords.reply(
               context.alloc(),
               call.xid(),
@@ -182,7 +187,12 @@ final class FakeAgent implements AutoCloseable {
                 } catch (AgentRefusal refusal) {
                   ControlWire.writeRefusal(refusal.getMessage(), out);
                 }
-              }));
+              });
+      if (received(AgentRequest.Claim.class).size() > claimsBefore) {
+        claimsWaitFor.thenRun(() -> context.writeAndFlush(reply));
+      } else {
+        context.writeAndFlush(reply);
+      }
     }
 
     @Override

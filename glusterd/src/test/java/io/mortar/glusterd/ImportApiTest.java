@@ -1,18 +1,23 @@
 package io.mortar.glusterd;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.mortar.protocol.agent.AgentRequest;
 import io.mortar.protocol.api.Import;
+import io.mortar.protocol.api.Problem;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.VolumeInfo;
 import io.mortar.protocol.volfile.Volfile;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ImportApiTest extends DaemonFixture {
   private static final String ID = "f4d75462-71a4-4e18-b3a2-4ae5e6215685";
@@ -123,5 +128,23 @@ class ImportApiTest extends DaemonFixture {
         .singleElement()
         .asString()
         .contains("same name");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"v,VOLUME_EXISTS", "other,PORT_TAKEN"})
+  void aCreateThatAnImportOvertakesIsRefused(String name, String code) {
+    var imported = new CompletableFuture<Import.Outcome>();
+    agent.claimsWaitFor = imported;
+    CompletableFuture<Problem> create =
+        CompletableFuture.supplyAsync(
+            () -> api.refusal(Routes.CREATE_VOLUME, "", volume(name, "/b/1")),
+            Thread::startVirtualThread);
+    await().until(() -> !agent.received(AgentRequest.Claim.class).isEmpty());
+
+    imported.complete(importWith(text -> text, false));
+
+    assertThat(create.join().code()).isEqualTo(code);
+    assertThat(api.call(Routes.VOLUME_INFO, "v").id()).hasToString(ID);
+    assertThat(agent.received(AgentRequest.Unclaim.class)).hasSize(1);
   }
 }

@@ -107,17 +107,7 @@ public final class ImportService {
             "Delete that one first.");
       }
     }
-    BrickRules.checkApart(cluster, volume.bricks());
-    for (Brick brick : volume.bricks()) {
-      if (cluster
-          .bricksOn(cluster.node(brick.nodeId()).id())
-          .anyMatch(other -> other.port() == brick.port())) {
-        throw Refusal.conflict(
-            "PORT_TAKEN",
-            "Another command took the port of brick " + brick.name() + ".",
-            "Import it again.");
-      }
-    }
+    BrickRules.checkFree(cluster, volume.bricks());
     return List.of(new Change.PutVolume(volume));
   }
 }

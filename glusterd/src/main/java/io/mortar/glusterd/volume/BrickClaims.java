@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
@@ -54,6 +55,16 @@ final class BrickClaims {
       }
       throw e;
     }
+  }
+
+  /** Commits the change that gives a volume claimed bricks, unless another has taken them since. */
+  Volume record(Volume volume, List<Brick> claimed, UnaryOperator<Volume> change) {
+    return log.update(
+        volume.name(),
+        now -> {
+          BrickRules.checkFree(log.current(), claimed);
+          return change.apply(now);
+        });
   }
 
   /** A commit that failed may have reached the disk; an empty one makes the log find out. */

@@ -6,11 +6,26 @@ import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.refusal.Refusal;
 import java.util.List;
 
-/** No brick may be another's directory, or be nested with it. */
+/** No brick may be another's directory, be nested with it, or have its port. */
 public final class BrickRules {
   private BrickRules() {}
 
-  public static void checkApart(Cluster cluster, List<Brick> bricks) {
+  /** For the commit: other commands have run since the agents were asked for paths and ports. */
+  public static void checkFree(Cluster cluster, List<Brick> bricks) {
+    checkApart(cluster, bricks);
+    for (Brick brick : bricks) {
+      if (cluster
+          .bricksOn(cluster.node(brick.nodeId()).id())
+          .anyMatch(other -> other.port() == brick.port())) {
+        throw Refusal.conflict(
+            "PORT_TAKEN",
+            "Another command took the port of brick " + brick.name() + ".",
+            "Run this one again.");
+      }
+    }
+  }
+
+  static void checkApart(Cluster cluster, List<Brick> bricks) {
     for (int i = 0; i < bricks.size(); i++) {
       Brick brick = bricks.get(i);
       for (Brick earlier : bricks.subList(0, i)) {

@@ -39,7 +39,7 @@ record ReplicaChanges(ClusterLog log, Agents agents, BrickClaims claims) {
                 set,
                 set.bricks().subList(volume.replication().replicas(), wanted.replicas()));
           }
-          return log.update(volume.name(), now -> Reshaping.raised(settled(now), wanted, added));
+          return claims.record(volume, added, now -> Reshaping.raised(settled(now), wanted, added));
         });
   }
 
@@ -108,7 +108,9 @@ record ReplicaChanges(ClusterLog log, Agents agents, BrickClaims claims) {
             volume,
             List.of(request.newBrick()),
             request.force(),
-            added -> put(volume, added.getFirst().replacing(old)));
+            added ->
+                claims.record(
+                    volume, added, now -> exchanged(volume, now, added.getFirst().replacing(old))));
     agents.converge();
     Brick successor = replaced.brick(old.number());
     try {
@@ -130,15 +132,15 @@ record ReplicaChanges(ClusterLog log, Agents agents, BrickClaims claims) {
   }
 
   private Volume put(Volume volume, Brick brick) {
-    return log.update(
-        volume.name(),
-        now -> {
-          if (!now.bricks().equals(volume.bricks())) {
-            throw Refusal.conflict(
-                "TASK_UNDER_WAY", "The volume's bricks changed meanwhile.", "Try again.");
-          }
-          return Reshaping.exchanged(now, brick);
-        });
+    return log.update(volume.name(), now -> exchanged(volume, now, brick));
+  }
+
+  private static Volume exchanged(Volume checked, Volume now, Brick brick) {
+    if (!now.bricks().equals(checked.bricks())) {
+      throw Refusal.conflict(
+          "TASK_UNDER_WAY", "The volume's bricks changed meanwhile.", "Try again.");
+    }
+    return Reshaping.exchanged(now, brick);
   }
 
   private void blame(Volume volume, ReplicaSet set, List<Brick> empty) {

@@ -1,6 +1,7 @@
 package io.mortar.glusterd.volume;
 
 import io.mortar.glusterd.cluster.Change;
+import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.cluster.Replication;
 import io.mortar.glusterd.cluster.Task;
@@ -8,6 +9,7 @@ import io.mortar.glusterd.cluster.Volume;
 import io.mortar.glusterd.node.AgentLink;
 import io.mortar.glusterd.node.Agents;
 import io.mortar.glusterd.refusal.Refusal;
+import io.mortar.protocol.api.Options;
 import io.mortar.protocol.api.TaskStatus;
 import io.mortar.protocol.api.Tasks;
 import io.mortar.protocol.api.VolumeInfo;
@@ -62,10 +64,7 @@ public final class VolumeService {
     return inTurn(
         "Created",
         () -> {
-          if (log.current().volumes().containsKey(name)) {
-            throw Refusal.conflict(
-                "VOLUME_EXISTS", "Volume " + name + " already exists.", "Choose another name.");
-          }
+          checkUnused(log.current(), name);
           Volume empty = Volume.empty(name, UUID.randomUUID()).withBricks(replication, List.of());
           return claims.claim(
               empty,
@@ -76,9 +75,23 @@ public final class VolumeService {
                 if (!request.force()) {
                   SetRules.checkOnOwnNodes(created, bricks);
                 }
-                return log.commit(_ -> List.of(new Change.PutVolume(created))).volume(name);
+                return log.commit(
+                        cluster -> {
+                          // An import or a restore does not wait for its turn.
+                          checkUnused(cluster, name);
+                          BrickRules.checkFree(cluster, bricks);
+                          return List.of(new Change.PutVolume(created));
+                        })
+                    .volume(name);
               });
         });
+  }
+
+  private static void checkUnused(Cluster cluster, String name) {
+    if (cluster.volumes().containsKey(name)) {
+      throw Refusal.conflict(
+          "VOLUME_EXISTS", "Volume " + name + " already exists.", "Choose another name.");
+    }
   }
 
   public VolumeInfo addBricks(String name, Volumes.AddBricks request) {
@@ -104,7 +117,7 @@ public final class VolumeService {
           if (!request.force()) {
             SetRules.checkOnOwnNodes(volume.withNewSets(added), added);
           }
-          return log.update(volume.name(), now -> now.idle().withNewSets(added));
+          return claims.record(volume, added, now -> now.idle().withNewSets(added));
         });
   }
 
@@ -195,26 +208,31 @@ public final class VolumeService {
         "Deleted",
         () -> {
           Volume volume = log.current().volume(name);
-          if (volume.isStarted()) {
-            throw Refusal.conflict(
-                "VOLUME_STARTED",
-                "Volume " + name + " has been started.",
-                "Stop it with 'volume stop " + name + "' first.");
-          }
-          log.commit(_ -> List.of(new Change.DeleteVolume(name)));
+          log.commit(
+              cluster -> {
+                if (cluster.volume(name).isStarted()) {
+                  throw Refusal.conflict(
+                      "VOLUME_STARTED",
+                      "Volume " + name + " has been started.",
+                      "Stop it with 'volume stop " + name + "' first.");
+                }
+                return List.of(new Change.DeleteVolume(name));
+              });
           return volume;
         });
   }
 
   private VolumeInfo inTurn(String verb, Supplier<Volume> command) {
+    Volume volume;
+    List<Options.Warning> behind;
     turn.lock();
     try {
-      Volume volume = command.get();
+      volume = command.get();
       LOG.info("{} volume {}", verb, volume.name());
-      return volume.info();
     } finally {
       turn.unlock();
-      agents.converge();
+      behind = agents.converge();
     }
+    return volume.info().warningAlso(behind);
   }
 }
