@@ -12,6 +12,8 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -126,7 +128,8 @@ class TaskCommandsTest extends AgainstDaemon {
             List.of(new Tasks.RemainingFile("h:/b1", "/only-copy", 10)),
             1,
             List.of(new Tasks.RemainingDirectory("h:/b1", "/empty", "the only copy")),
-            List.of("h:/b2")));
+            List.of("h:/b1", "h:/b2"),
+            List.of(new Tasks.UncheckedBrick("h:/b1", "It needs a heal."))));
 
     Run run = answering("n", "volume remove-brick v h:/b1 h:/b2 force");
 
@@ -136,6 +139,7 @@ class TaskCommandsTest extends AgainstDaemon {
             "/only-copy",
             "and 2 more",
             "the only copy  /empty",
+            "h:/b1, which cannot be checked. It needs a heal.",
             "h:/b2, which is offline");
     assertThat(run.status()).isEqualTo(1);
     assertThat(daemon.requests()).singleElement().asString().startsWith("GET");
@@ -166,7 +170,8 @@ class TaskCommandsTest extends AgainstDaemon {
   void forceOnAnArbiterSetInEitherSpellingListsWhatWouldBeLost() {
     daemon.on(Routes.VOLUME_INFO, replicated(1));
     daemon.on(
-        Routes.REMAINING_FILES, new Tasks.Remaining(3, 2048, List.of(), 0, List.of(), List.of()));
+        Routes.REMAINING_FILES,
+        new Tasks.Remaining(3, 2048, List.of(), 0, List.of(), List.of(), List.of()));
 
     for (String shape : List.of("replica 2 arbiter 1", "replica 3 arbiter 1")) {
       assertThat(answering("n", "volume remove-brick v " + shape + " a:/b b:/b c:/b force").out())
@@ -186,5 +191,16 @@ class TaskCommandsTest extends AgainstDaemon {
             List.of(new Tasks.Failure("/a", Gfid.ROOT, "h:/b1", true, "locked")), 60_000, null));
     assertThat(mortar("volume rebalance v failures").err()).contains("Showing 1 of 60000");
     assertThat(mortar("volume rebalance v failures --json").out()).contains("\"total\":60000");
+  }
+
+  @Test
+  void aTimeoutAlsoBindsACommandThatWouldWaitADay() {
+    var late = new CompletableFuture<Object>().completeOnTimeout(VOLUME, 20, TimeUnit.SECONDS);
+    daemon.on(Routes.COMMIT_REMOVE_BRICK, late);
+
+    Run run = mortar("--timeout=1s volume remove-brick v h:/b1 commit");
+    late.complete(ScriptedDaemon.HANG_UP);
+
+    assertThat(run.err()).contains("did not answer within 1 s");
   }
 }

@@ -143,10 +143,17 @@ final class CommitCommands {
     if (lost.directories() > lost.directoryRows().size()) {
       lines.add("... and " + (lost.directories() - lost.directoryRows().size()) + " more.");
     }
-    lost.offline()
-        .forEach(
-            brick ->
-                lines.add("The volume would lose whatever is on " + brick + ", which is offline."));
+    for (String brick : lost.offline()) {
+      lines.add(
+          lost.reasonFor(brick)
+              .map(
+                  reason ->
+                      "The volume may lose more on "
+                          + brick
+                          + ", which cannot be checked. "
+                          + reason)
+              .orElse("The volume would lose whatever is on " + brick + ", which is offline."));
+    }
     return lines;
   }
 }

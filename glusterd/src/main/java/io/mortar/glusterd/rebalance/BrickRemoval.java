@@ -54,7 +54,7 @@ public final class BrickRemoval {
     return volume.isStarted()
         ? Survey.remaining(dialler, agents, volume, bricks)
         : new Tasks.Remaining(
-            0, 0, List.of(), 0, List.of(), bricks.stream().map(Brick::name).toList());
+            0, 0, List.of(), 0, List.of(), bricks.stream().map(Brick::name).toList(), List.of());
   }
 
   /** For whole sets: the request leaves the replica count as it is. */
@@ -65,8 +65,7 @@ public final class BrickRemoval {
             : removeIfEmpty(name, request.bricks());
     LOG.info(
         "Removed {} from volume {}{}", request.bricks(), name, request.force() ? " by force" : "");
-    agents.converge();
-    return after.info();
+    return after.info().warningAlso(agents.converge());
   }
 
   private Volume removeIfEmpty(String name, List<String> bricks) {
@@ -144,12 +143,14 @@ public final class BrickRemoval {
 
   private void checkEmpty(Volume volume, Tasks.Remaining remaining) {
     if (!remaining.offline().isEmpty()) {
+      String brick = remaining.offline().getFirst();
       throw Refusal.unavailable(
           "BRICK_OFFLINE",
           "Brick "
-              + remaining.offline().getFirst()
-              + " is offline or unreadable, so it cannot be checked for files.",
-          "Repair what the daemon's log names, or remove it by force.");
+              + brick
+              + " cannot be checked for files. "
+              + remaining.reasonFor(brick).orElse("It is offline; 'volume status' says why."),
+          "Commit again once that is over, or remove the brick by force.");
     }
     if (remaining.files() > 0) {
       Tasks.RemainingFile first = remaining.rows().getFirst();

@@ -15,12 +15,9 @@ import io.mortar.protocol.fop.Iatt;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Walks that change nothing. */
 final class Survey {
-  private static final Logger LOG = LoggerFactory.getLogger(Survey.class);
   private static final int REMAINING_ROWS_MAX = 1000;
 
   private Survey() {}
@@ -43,9 +40,17 @@ final class Survey {
     try (Bricks bricks = dialler.connectReachable(volume)) {
       var leftovers = new Leftovers(bricks, some);
       List<String> offline = new ArrayList<>();
+      List<Tasks.UncheckedBrick> unchecked = new ArrayList<>();
       for (Brick brick : some) {
-        if (!bricks.reaches(brick) || !leftovers.lookThrough(brick, agents)) {
+        if (!bricks.reaches(brick)) {
           offline.add(brick.name());
+          continue;
+        }
+        try {
+          leftovers.lookThrough(brick, agents);
+        } catch (Refusal refusal) {
+          offline.add(brick.name());
+          unchecked.add(new Tasks.UncheckedBrick(brick.name(), refusal.getMessage()));
         }
       }
       return new Tasks.Remaining(
@@ -54,7 +59,8 @@ final class Survey {
           leftovers.rows,
           leftovers.directories,
           leftovers.directoryRows,
-          offline);
+          offline,
+          unchecked);
     }
   }
 
@@ -79,18 +85,10 @@ final class Survey {
       listed = leaving.getFirst();
     }
 
-    /** False if it could not see everything. */
-    boolean lookThrough(Brick brick, Agents agents) {
+    void lookThrough(Brick brick, Agents agents) {
       listed = brick;
-      try {
-        new Walk<>(bricks, List.of(brick), Walk.Position.before(List.of(Entry.ROOT)), this)
-            .finish();
-        unlinked(agents, bricks.volume(), brick).forEach(file -> add(brick, file));
-        return true;
-      } catch (Refusal refusal) {
-        LOG.warn("Cannot check brick {} for files: {}", brick.name(), refusal.getMessage());
-        return false;
-      }
+      new Walk<>(bricks, List.of(brick), Walk.Position.before(List.of(Entry.ROOT)), this).finish();
+      unlinked(agents, bricks.volume(), brick).forEach(file -> add(brick, file));
     }
 
     void add(Brick brick, Entry file) {

@@ -2,6 +2,8 @@ package io.mortar.protocol.api;
 
 import io.mortar.protocol.Gfid;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -62,6 +64,7 @@ public final class Tasks {
    * @param rows the first thousand of {@code files}
    * @param directoryRows the first thousand of the {@code directories} that depend on the bricks
    * @param offline bricks that could not be looked at
+   * @param unchecked those of {@code offline} that do answer, each with what stopped the look
    */
   public record Remaining(
       long files,
@@ -69,7 +72,23 @@ public final class Tasks {
       List<RemainingFile> rows,
       long directories,
       List<RemainingDirectory> directoryRows,
-      List<String> offline) {}
+      List<String> offline,
+      List<UncheckedBrick> unchecked) {
+    public Remaining {
+      // Earlier releases send none.
+      unchecked = Objects.requireNonNullElse(unchecked, List.of());
+    }
+
+    /** Empty for a brick that does not answer at all. */
+    public Optional<String> reasonFor(String offlineBrick) {
+      return unchecked.stream()
+          .filter(each -> each.brick().equals(offlineBrick))
+          .map(UncheckedBrick::reason)
+          .findFirst();
+    }
+  }
+
+  public record UncheckedBrick(String brick, String reason) {}
 
   /** {@code holds} says in words what the brick has of it, such as the only copy. */
   public record RemainingDirectory(String brick, String path, String holds) {}
