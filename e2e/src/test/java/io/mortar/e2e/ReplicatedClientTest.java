@@ -139,4 +139,21 @@ class ReplicatedClientTest {
       assertThat(posixLocks(volume)).isOne();
     }
   }
+
+  @Test
+  void aBrickThatAwaitsAHealIsNotCalledOffline(Cluster cluster) throws IOException {
+    TestVolume volume = volume(cluster, "replica 2", 4);
+    List<String> bricks = volume.bricks();
+    cluster.script(
+        """
+        volume heal %1$s disable
+        volume reset-brick %1$s '%2$s' start
+        volume reset-brick %1$s '%2$s' '%2$s' commit force
+        """
+            .formatted(volume.name(), bricks.get(1)));
+
+    assertThat(volume.run("remove-brick", bricks.get(2), bricks.get(3), "force"))
+        .contains("needs a heal")
+        .doesNotContain("offline");
+  }
 }
