@@ -7,7 +7,6 @@ import io.mortar.glusterd.cluster.Cluster;
 import io.mortar.glusterd.cluster.ClusterLog;
 import io.mortar.glusterd.cluster.Consensus;
 import io.mortar.glusterd.cluster.Node;
-import io.mortar.glusterd.refusal.Causes;
 import io.mortar.protocol.Bytes;
 import io.mortar.protocol.Json;
 import io.mortar.protocol.StateFiles;
@@ -37,14 +36,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/**
- * This daemon's part: single, standby or member. It changes from one to another, and keeps a
- * member's Ratis server running.
- */
+/** This daemon's part, which is single, standby or member, and the changes from one to another. */
 public final class Group implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Group.class);
-  private static final Duration LOOK_INTERVAL = Duration.ofMillis(200);
-  private static final Duration REPAIR_INTERVAL = Duration.ofSeconds(3);
+  private static final Duration FOUNDING_LOOK_INTERVAL = Duration.ofMillis(20);
   private static final Duration FOUNDING_PATIENCE = Duration.ofSeconds(30);
   static final Duration GREETING_TIME = Duration.ofSeconds(2);
 
@@ -55,7 +50,7 @@ public final class Group implements AutoCloseable {
   private final String token;
   private final EventLoopGroup loops;
   private final GroupClient client;
-  private final Thread keeper = Thread.ofPlatform().name("group").daemon().unstarted(this::keep);
+  private final Keeper keeper;
   private Runnable duties = () -> {};
   private Function<Relayed.Request, Relayed.Answer> relayed =
       _ -> {
@@ -69,7 +64,6 @@ public final class Group implements AutoCloseable {
   private volatile long servingTerm = ControlWire.NO_TERM;
 
   private volatile boolean closed;
-  private String lastComplaint = "";
 
   /** From here on, the log of a daemon that is not single takes no changes until it is elected. */
   public Group(StateFiles files, GroupSettings settings, ClusterLog log, String token)
@@ -93,6 +87,7 @@ public final class Group implements AutoCloseable {
     // Of its own, so that a rebalance's traffic delays no heartbeat.
     loops = Transport.loops("group", 1);
     client = new GroupClient(loops, token);
+    keeper = new Keeper(this, log);
   }
 
   /**
@@ -112,7 +107,7 @@ public final class Group implements AutoCloseable {
       take(Seat.standby(listen(stored.address())));
     } else {
       listen(stored.address());
-      repair();
+      keeper.repair();
     }
     keeper.start();
   }
@@ -142,6 +137,12 @@ public final class Group implements AutoCloseable {
   Collection<GroupAddress> daemons() {
     Collection<GroupAddress> members = log.members().values();
     return members.isEmpty() ? KnownGroup.of(files).daemons() : members;
+  }
+
+  /** Null unless it is a member. */
+  @Nullable UUID seatedNode() {
+    Seat own = seat;
+    return own == null ? null : own.node();
   }
 
   GroupClient client() {
@@ -176,7 +177,7 @@ public final class Group implements AutoCloseable {
               if (System.nanoTime() - deadline > 0) {
                 throw new IOException("The group's log does not start. See the daemon's log.");
               }
-              LockSupport.parkNanos(LOOK_INTERVAL.toNanos() / 10);
+              LockSupport.parkNanos(FOUNDING_LOOK_INTERVAL.toNanos());
             }
             take(first);
             log.use(founder);
@@ -271,7 +272,7 @@ public final class Group implements AutoCloseable {
     LOG.info("Joining the group");
   }
 
-  private synchronized void leave(Summons summons) throws IOException {
+  synchronized void leave(Summons summons) throws IOException {
     Seat own = seat;
     if (!closed
         && own != null
@@ -292,25 +293,7 @@ public final class Group implements AutoCloseable {
     return standby;
   }
 
-  private void keep() {
-    long repairDue = System.nanoTime();
-
-    while (!closed) {
-      try {
-        takeOfficeIfElected();
-        if (!hasLeader() && System.nanoTime() - repairDue > 0) {
-          repairDue = System.nanoTime() + REPAIR_INTERVAL.toNanos();
-          repair();
-          Thread.startVirtualThread(this::leaveIfRemoved);
-        }
-      } catch (RuntimeException e) {
-        complain("Cannot take office: " + Causes.rootMessage(e));
-      }
-      LockSupport.parkNanos(LOOK_INTERVAL.toNanos());
-    }
-  }
-
-  private synchronized void takeOfficeIfElected() {
+  synchronized void takeOfficeIfElected() {
     RaftMember own = member;
     OptionalLong election = own == null ? OptionalLong.empty() : own.electionWon();
     if (own == null || election.isEmpty() || serves()) {
@@ -326,50 +309,16 @@ public final class Group implements AutoCloseable {
     LOG.info("Leading the group from revision {}", term);
   }
 
-  /** A member fails with its disk or its store, and may work again once there is room. */
-  private synchronized void repair() {
+  /** Starts a member's Ratis server, unless it runs. */
+  synchronized void resume() throws IOException {
     Seat own = seat;
     RaftMember old = member;
     if (closed || own == null || own.group() == null || (old != null && old.isAlive())) {
       return;
     }
-    try {
-      stopRaft();
-      log.store().reload();
-      log.use(startRaft(own, RaftMember.Start.RESUME));
-    } catch (IOException | RuntimeException e) {
-      complain(
-          "This daemon takes no part in its group ("
-              + Causes.rootMessage(e)
-              + "). Repair that, or run 'daemon remove' and 'daemon add' for this node.");
-    }
-  }
-
-  /** Once, however often the keeper tries again. */
-  private synchronized void complain(String trouble) {
-    if (!trouble.equals(lastComplaint)) {
-      LOG.error("{}", trouble);
-    }
-    lastComplaint = trouble;
-  }
-
-  /** For a member that was removed while it was away. */
-  private void leaveIfRemoved() {
-    Seat own = seat;
-    for (Greeting other : client.findLeader(log.members().values(), GREETING_TIME).values()) {
-      if (own != null
-          && own.node() != null
-          && other.group() != null
-          && other.leads()
-          && !other.members().contains(own.node())) {
-        try {
-          // A revision that it has itself may be the one with which it is being added.
-          leave(new Summons(other.group(), own.node(), other.revision() - 1, List.of()));
-        } catch (IOException e) {
-          LOG.warn("Cannot leave the group: {}", e.getMessage());
-        }
-      }
-    }
+    stopRaft();
+    log.store().reload();
+    log.use(startRaft(own, RaftMember.Start.RESUME));
   }
 
   private RaftMember startRaft(Seat place, RaftMember.Start start) throws IOException {
@@ -385,7 +334,7 @@ public final class Group implements AutoCloseable {
             new GroupClient(loops, token),
             raft,
             settings.entriesPerSnapshot(),
-            () -> LockSupport.unpark(keeper));
+            keeper::wake);
     member = started;
     return started;
   }
@@ -423,6 +372,7 @@ public final class Group implements AutoCloseable {
   @Override
   public void close() throws IOException {
     closed = true;
+    keeper.stop();
     synchronized (this) {
       closePort();
       stopRaft();
