@@ -6,8 +6,10 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
+import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.FileSystemException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
@@ -118,10 +120,26 @@ public record StateFiles(Path root) {
     }
   }
 
-  public static void syncParent(Path file) throws IOException {
-    try (FileChannel directory = FileChannel.open(parent(file))) {
-      directory.force(true);
+  /** Takes the lock for an instant, so never ask while the process may be starting. */
+  public static boolean isClaimed(Path pidFile) throws IOException {
+    try (FileChannel file = FileChannel.open(pidFile)) {
+      return file.tryLock(0, Long.MAX_VALUE, true) == null;
+    } catch (OverlappingFileLockException _) {
+      return true;
+    } catch (NoSuchFileException _) {
+      return false;
     }
+  }
+
+  /** Makes a file's content durable, or a directory's names. */
+  public static void sync(Path path) throws IOException {
+    try (FileChannel channel = FileChannel.open(path)) {
+      channel.force(true);
+    }
+  }
+
+  public static void syncParent(Path file) throws IOException {
+    sync(parent(file));
   }
 
   private static Path draft(Path file, byte[] content) throws IOException {

@@ -1,7 +1,7 @@
 package io.mortar.glusterd.group;
 
+import io.mortar.protocol.StateFiles;
 import java.io.IOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -39,26 +39,20 @@ record RaftDirectory(Path path) {
   /** Ratis drops its log for a snapshot that it has received, but has not synced. */
   void syncSnapshots() throws IOException {
     for (Path group : groups()) {
-      sync(group.resolve("tmp"));
-      sync(group.resolve("sm"));
-      force(group);
+      syncTree(group.resolve("tmp"));
+      syncTree(group.resolve("sm"));
+      StateFiles.sync(group);
     }
   }
 
-  private static void sync(Path tree) throws IOException {
+  private static void syncTree(Path tree) throws IOException {
     try {
       for (Path child : children(tree)) {
-        sync(child);
+        syncTree(child);
       }
-      force(tree);
+      StateFiles.sync(tree);
     } catch (NoSuchFileException _) {
       // An old snapshot that has just been removed.
-    }
-  }
-
-  private static void force(Path file) throws IOException {
-    try (FileChannel channel = FileChannel.open(file)) {
-      channel.force(true);
     }
   }
 

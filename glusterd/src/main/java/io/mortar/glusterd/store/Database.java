@@ -5,7 +5,6 @@ import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.StateFiles;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -138,9 +137,7 @@ public final class Database implements AutoCloseable {
       } catch (Refusal | FlywayException | UncheckedIOException e) {
         throw new IOException(rootCause(e), e);
       }
-      try (FileChannel closed = FileChannel.open(built)) {
-        closed.force(true);
-      }
+      StateFiles.sync(built);
       whileClosed(
           () -> {
             Files.move(built, file, StandardCopyOption.ATOMIC_MOVE);
