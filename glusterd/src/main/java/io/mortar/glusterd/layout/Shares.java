@@ -5,6 +5,7 @@ import io.mortar.protocol.Gfid;
 import io.mortar.protocol.dht.HashRange;
 import io.mortar.protocol.dht.Layout;
 import io.mortar.protocol.dht.NameHash;
+import io.mortar.protocol.dht.RangeSizes;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
@@ -23,9 +24,6 @@ public record Shares(Map<String, Long> weights) {
 
   /** Layouts that clients made round differently, which is no reason to move files. */
   private static final double TOLERANCE = 0.01;
-
-  /** A range needs two hashes, or it reads as empty. */
-  private static final long SHARE_MIN = 2;
 
   public Shares {
     weights = Collections.unmodifiableMap(new TreeMap<>(weights));
@@ -65,14 +63,7 @@ public record Shares(Map<String, Long> weights) {
 
   /** The number of hashes that each subvolume should have; together, all of them. */
   Map<String, Long> sizes() {
-    double total = weights.values().stream().mapToDouble(weight -> weight).sum();
-    long spare = HASHES - SHARE_MIN * weights.size();
-    Map<String, Long> sizes = new TreeMap<>();
-    weights.forEach(
-        (subvolume, weight) -> sizes.put(subvolume, SHARE_MIN + (long) (spare * (weight / total))));
-    String largest = Collections.max(sizes.entrySet(), Map.Entry.comparingByValue()).getKey();
-    sizes.merge(largest, HASHES - sizes.values().stream().mapToLong(size -> size).sum(), Long::sum);
-    return sizes;
+    return RangeSizes.of(weights);
   }
 
   /** Whether a whole layout gives each subvolume about its share, and no other any. */
