@@ -24,12 +24,10 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
-import java.util.regex.Pattern;
 
 /** Adds nodes to the pool and removes them. A node joins by having the cluster token. */
 public final class Pool {
   private static final Duration PROBE_TIMEOUT = Duration.ofSeconds(15);
-  private static final Pattern HOST = Pattern.compile("[A-Za-z0-9:][A-Za-z0-9.:_-]{0,252}");
 
   private final ClusterLog log;
   private final Agents agents;
@@ -189,7 +187,7 @@ public final class Pool {
   }
 
   public static String checked(String host) {
-    if (!HOST.matcher(host).matches()) {
+    if (!HostNames.isValid(host)) {
       throw Refusal.invalid(
           "BAD_HOST",
           Refusal.excerpt(host) + " is not a host name or address.",

@@ -2,12 +2,12 @@ package io.mortar.glusterd.volume;
 
 import io.mortar.glusterd.cluster.Brick;
 import io.mortar.glusterd.cluster.Volume;
+import io.mortar.glusterd.node.HostNames;
 import io.mortar.glusterd.refusal.PlainText;
 import io.mortar.glusterd.refusal.Refusal;
 import io.mortar.protocol.Bytes;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -16,18 +16,12 @@ import org.jspecify.annotations.Nullable;
  * A brick as an administrator writes it: {@code host:path}. The path is free of needless slashes.
  */
 public record BrickAddress(String host, String path) {
-  private static final int HOST_CHARS_MAX = 253;
   private static final int PATH_BYTES_MAX = 1024;
-  private static final String LABEL = "\\p{Alnum}(?:[\\p{Alnum}-]{0,61}\\p{Alnum})?";
-  private static final Pattern HOST =
-      Pattern.compile(LABEL + "(?:\\." + LABEL + ")*|\\p{XDigit}*:[\\p{XDigit}:.]+");
 
   public static BrickAddress parse(String text) {
     int colon = text.indexOf(":/");
     String host = text.substring(0, Math.max(colon, 0));
-    if (host.length() > HOST_CHARS_MAX
-        || !HOST.matcher(host).matches()
-        || VolumeRules.VOLFILE_KEYWORDS.contains(host)) {
+    if (!HostNames.isValid(host) || VolumeRules.VOLFILE_KEYWORDS.contains(host)) {
       throw Refusal.invalid(
           "INVALID_BRICK",
           Refusal.excerpt(text) + " is not a valid brick.",
