@@ -178,10 +178,6 @@ public final class Bricks implements AutoCloseable {
     return reply;
   }
 
-  static boolean isGone(Reply reply) {
-    return reply.failedWith(Errno.ENOENT) || reply.failedWith(Errno.ESTALE);
-  }
-
   static boolean isLinkFile(Iatt file, Dict xattrs) {
     return file.hasLinkFileMode() && xattrs.has(Keys.LINK_TO);
   }

@@ -66,7 +66,7 @@ public record Copies(Volume volume, Map<Brick, Copy> byBrick) {
         bricks.callEach(bricks.replicasOf(sets), _ -> new Fop.Discover(directory), EVERY_XATTR);
     for (Brick brick : sets) {
       Reply reply = SetFops.describe(bricks, brick, directory, replies);
-      if (!Bricks.isGone(reply)) {
+      if (!reply.isAbsent()) {
         copies.put(
             brick,
             new Copy(

@@ -19,7 +19,7 @@ public record Entry(Gfid file, Gfid parent, String path, long bytes) {
 
   /** A file that is open but has no name any more. */
   public static Entry unlinked(Gfid file) {
-    return new Entry(file, Gfid.NONE, "<gfid:" + file + ">", 0);
+    return new Entry(file, Gfid.NONE, file.asPath(), 0);
   }
 
   Entry child(Bytes name, Iatt attributes) {

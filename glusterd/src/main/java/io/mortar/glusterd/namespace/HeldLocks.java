@@ -90,7 +90,7 @@ public final class HeldLocks implements AutoCloseable {
 
   private HeldLocks onSet(Brick first, Gfid file, long start) {
     ReplicaSet set = bricks.volume().setOf(first);
-    return take(set.bricks(), inodelk(file, set.name(), start), "<gfid:" + file + ">");
+    return take(set.bricks(), inodelk(file, set.name(), start), file.asPath());
   }
 
   /** A client needs the lock on each replica that it reaches, so one is enough to keep it out. */
@@ -135,7 +135,7 @@ public final class HeldLocks implements AutoCloseable {
               "A client holds a lock on " + subject + ".",
               "'volume lock " + bricks.volume().name() + " list' shows which.");
         }
-        if (!Bricks.isGone(reply)) {
+        if (!reply.isAbsent()) {
           Bricks.checked(brick, "lock " + subject, reply);
           held.add(lock);
         }

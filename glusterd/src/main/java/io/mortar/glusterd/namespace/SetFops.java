@@ -35,7 +35,7 @@ final class SetFops {
     if (copies.size() > 1 && copies.stream().anyMatch(copy -> blames(copy, bricks, first))) {
       throw Refusal.unavailable(
           "HEAL_PENDING",
-          "Directory <gfid:" + directory + "> needs a heal on the set of " + first.name() + ".",
+          "Directory " + directory.asPath() + " needs a heal on the set of " + first.name() + ".",
           "'volume heal " + bricks.volume().name() + " info' shows what is left.");
     }
     Reply model = copies.stream().filter(copy -> !copy.ok()).findFirst().orElse(copies.getFirst());
@@ -100,7 +100,7 @@ final class SetFops {
 
   /** What a client has removed meanwhile needs no change. */
   static void check(Brick brick, String action, Reply reply) {
-    if (!Bricks.isGone(reply) && !reply.failedWith(Errno.ENODATA)) {
+    if (!reply.isAbsent() && !reply.failedWith(Errno.ENODATA)) {
       Bricks.checked(brick, action, reply);
     }
   }

@@ -134,7 +134,7 @@ public final class Walk<C> {
   private void list(Frame frame, C entered, Brick brick) {
     Reply reply = readPage(brick, frame.directory.file(), frame.offset);
     List<DirectoryEntry> page =
-        Bricks.isGone(reply)
+        reply.isAbsent()
             ? List.of()
             : Bricks.checked(brick, "list the directory", reply)
                 .expect(Body.Listing.class)
@@ -158,7 +158,7 @@ public final class Walk<C> {
       }
     }
     frame.waiting.addAll(notOnEarlierBricks(subdirectories, brick));
-    boolean atEnd = page.isEmpty() || reply.errno() == Errno.ENOENT;
+    boolean atEnd = reply.isAbsent() || reply.endsListing();
     frame.brick = atEnd ? brick.number() + 1 : brick.number();
     frame.offset = atEnd ? 0 : page.getLast().nextOffset();
   }

@@ -30,6 +30,11 @@ public record Reply(int result, int errno, Dict xdata, Body body) {
     return failedWith(Errno.ENOENT) || failedWith(Errno.ESTALE);
   }
 
+  /** Whether it is the last page of a directory's listing. */
+  public boolean endsListing() {
+    return body instanceof Body.Listing page && (page.entries().isEmpty() || errno == Errno.ENOENT);
+  }
+
   public Reply withXdata(Dict newXdata) {
     return new Reply(result, errno, newXdata, body);
   }

@@ -77,7 +77,7 @@ final class Listing {
       entries.stream()
           .filter(entry -> !DOTS.contains(entry.name()))
           .forEach(entry -> add(child, entry));
-      if (entries.isEmpty() || page.errno() == Errno.ENOENT) {
+      if (page.endsListing()) {
         return;
       }
       offset = entries.getLast().nextOffset();
