@@ -1,9 +1,9 @@
 package io.mortar.cli;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Confirmation;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.GlobalFlags;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Output;
 import io.mortar.protocol.Bytes;

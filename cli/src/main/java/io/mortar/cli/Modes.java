@@ -1,11 +1,11 @@
 package io.mortar.cli;
 
+import io.mortar.cli.api.Remote;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Dispatcher;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.GlobalFlags;
 import io.mortar.cli.command.ScriptFlags;
-import io.mortar.cli.node.Remote;
 import io.mortar.cli.script.Script;
 import io.mortar.cli.shell.Shell;
 import java.io.IOException;

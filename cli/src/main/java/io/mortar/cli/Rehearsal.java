@@ -2,9 +2,9 @@ package io.mortar.cli;
 
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
+import io.mortar.cli.api.Endpoint;
 import io.mortar.cli.command.Confirmation;
 import io.mortar.cli.command.Context;
-import io.mortar.cli.node.Endpoint;
 import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Model;
 import io.mortar.cli.output.Output;

@@ -1,6 +1,7 @@
 package io.mortar.glusterd;
 
 import io.mortar.glusterd.group.GroupSettings;
+import io.mortar.protocol.api.DaemonEndpoint;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -37,7 +38,7 @@ record Settings(
     return new Settings(
         Path.of(directory),
         given.getOrDefault("--listen", "127.0.0.1"),
-        port(given, "--port", 24_010),
+        port(given, "--port", DaemonEndpoint.DEFAULT_PORT),
         given.containsKey("--log") ? Path.of(given.get("--log")) : null,
         new GroupSettings(
             given.get("--standby"),

@@ -1,10 +1,10 @@
 package io.mortar.cli.complete;
 
+import io.mortar.cli.api.Remote;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Trail;
-import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Escapes;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.script.Words;

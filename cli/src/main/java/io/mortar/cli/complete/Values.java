@@ -1,10 +1,10 @@
 package io.mortar.cli.complete;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Option;
 import io.mortar.cli.command.Trail;
 import io.mortar.cli.fs.FsCommands;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Units;
 import io.mortar.protocol.api.Holdings;
 import io.mortar.protocol.api.NodeInfo;

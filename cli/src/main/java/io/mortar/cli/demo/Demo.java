@@ -1,10 +1,10 @@
 package io.mortar.cli.demo;
 
+import io.mortar.cli.api.Remote;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.node.LocalNode;
-import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.script.Script;
 import io.mortar.cli.script.ScriptFile;

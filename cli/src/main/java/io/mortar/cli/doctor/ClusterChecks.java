@@ -1,7 +1,7 @@
 package io.mortar.cli.doctor;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Failure;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Units;
 import io.mortar.cli.volume.OptionCommands;
 import io.mortar.protocol.api.NodeInfo;

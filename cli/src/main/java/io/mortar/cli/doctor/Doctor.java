@@ -1,11 +1,11 @@
 package io.mortar.cli.doctor;
 
+import io.mortar.cli.api.Daemon;
+import io.mortar.cli.api.Remote;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
-import io.mortar.cli.node.Daemon;
-import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Paragraph;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Style;

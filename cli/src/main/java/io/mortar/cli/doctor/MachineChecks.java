@@ -2,8 +2,8 @@ package io.mortar.cli.doctor;
 
 import static java.util.Objects.requireNonNull;
 
+import io.mortar.cli.api.Endpoint;
 import io.mortar.cli.command.Failure;
-import io.mortar.cli.node.Endpoint;
 import io.mortar.cli.node.Presence;
 import io.mortar.cli.output.Model;
 import io.mortar.cli.output.Units;

@@ -1,9 +1,10 @@
 package io.mortar.cli.fs;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Failure;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Report;
+import io.mortar.protocol.Gfid;
 import io.mortar.protocol.agent.LeaseInfo;
 import io.mortar.protocol.agent.LockInfo;
 import io.mortar.protocol.api.Holdings;
@@ -62,7 +63,7 @@ final class Expectations {
   private static Report holding(Step step) throws IOException {
     String client = step.volume().clientId();
     String volume = step.session().volumeName();
-    var query = new Holdings.Query("<gfid:" + step.session().idOf(step.path()) + ">", 0, 0);
+    var query = new Holdings.Query(Gfid.of(step.session().idOf(step.path()).uuid()).asPath(), 0, 0);
     Daemon daemon = Daemon.of(step.context());
     boolean lock = step.arguments().has("lock");
     Stream<String> listed =

@@ -17,6 +17,7 @@ import io.mortar.client.Recall;
 import io.mortar.client.Volume;
 import io.mortar.client.VolumeEvent;
 import io.mortar.protocol.Bytes;
+import io.mortar.protocol.Gfid;
 import java.io.IOException;
 import java.net.URI;
 import java.net.URISyntaxException;
@@ -31,16 +32,11 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One client of a volume, with one lock owner and one lease id. */
 final class Session implements AutoCloseable {
-  private static final Pattern HANDLE =
-      Pattern.compile("<gfid:(\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12})>");
-
   private final URI uri;
   private final String volumeName;
   private final Volume volume;
@@ -249,10 +245,7 @@ final class Session implements AutoCloseable {
   }
 
   private static Optional<FileId> idIn(String path) {
-    Matcher handle = HANDLE.matcher(path);
-    return handle.matches()
-        ? Optional.of(new FileId(UUID.fromString(handle.group(1))))
-        : Optional.empty();
+    return Optional.ofNullable(Gfid.inPath(path)).map(id -> FileId.of(id.bytes().array()));
   }
 
   private List<OpenFile> descriptorsOf(FileId file) {

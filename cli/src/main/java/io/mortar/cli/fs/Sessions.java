@@ -1,18 +1,17 @@
 package io.mortar.cli.fs;
 
+import io.mortar.cli.api.Addresses;
+import io.mortar.cli.api.Endpoint;
+import io.mortar.cli.api.Remote;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
-import io.mortar.cli.node.Endpoint;
-import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Report;
 import io.mortar.client.Volume;
-import io.mortar.protocol.rpc.Transport;
 import java.io.IOException;
 import java.net.URI;
-import java.net.URISyntaxException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -126,17 +125,14 @@ final class Sessions implements AutoCloseable {
 
   private static Session remote(String server, String volume, Optional<String> holder)
       throws IOException {
-    try {
-      URI address = new URI("//" + server).parseServerAuthority();
-      if (address.getHost() != null
-          && address.getPath().isEmpty()
-          && address.getPort() <= Transport.PORT_MAX) {
-        int port = address.getPort() < 0 ? Volume.DEFAULT_PORT : address.getPort();
-        return new Session(address.getHost(), port, volume, holder);
-      }
-    } catch (URISyntaxException _) {
-      // Gets the same answer as any other malformed address.
-    }
-    throw Failure.usage("--volfile-server takes HOST or HOST:PORT, not '" + server + "'.");
+    URI address =
+        Addresses.parse(server)
+            .filter(parsed -> parsed.getScheme() == null && parsed.getPath().isEmpty())
+            .orElseThrow(
+                () ->
+                    Failure.usage(
+                        "--volfile-server takes HOST or HOST:PORT, not '" + server + "'."));
+    int port = address.getPort() < 0 ? Volume.DEFAULT_PORT : address.getPort();
+    return new Session(address.getHost(), port, volume, holder);
   }
 }

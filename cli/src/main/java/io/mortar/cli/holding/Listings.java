@@ -28,7 +28,7 @@ final class Listings {
 
   /** A file that has lost its last name is known only by its id. */
   static String file(String path, Gfid id) {
-    return path.isEmpty() ? "<gfid:" + id + ">" : path;
+    return path.isEmpty() ? id.asPath() : path;
   }
 
   static String who(Holder holder) {

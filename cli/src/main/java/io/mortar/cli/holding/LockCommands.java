@@ -1,10 +1,10 @@
 package io.mortar.cli.holding;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Table;
 import io.mortar.cli.output.Units;

@@ -1,8 +1,8 @@
 package io.mortar.cli.holding;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Units;
 import io.mortar.protocol.Gfid;

@@ -1,5 +1,6 @@
 package io.mortar.cli.node;
 
+import io.mortar.cli.api.Endpoint;
 import java.io.IOException;
 import java.net.InetAddress;
 import org.jspecify.annotations.Nullable;

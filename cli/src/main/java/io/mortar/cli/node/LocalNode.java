@@ -1,5 +1,7 @@
 package io.mortar.cli.node;
 
+import io.mortar.cli.api.Daemon;
+import io.mortar.cli.api.Endpoint;
 import io.mortar.cli.command.Failure;
 import io.mortar.protocol.StateFiles;
 import io.mortar.protocol.api.Routes;

@@ -1,5 +1,7 @@
 package io.mortar.cli.node;
 
+import io.mortar.cli.api.Endpoint;
+import io.mortar.cli.api.Remote;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;

@@ -2,6 +2,7 @@ package io.mortar.cli.node;
 
 import static java.util.Objects.requireNonNull;
 
+import io.mortar.cli.api.Endpoint;
 import io.mortar.protocol.StateFiles;
 import java.io.IOException;
 import java.nio.file.Path;

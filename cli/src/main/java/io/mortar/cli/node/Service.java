@@ -1,5 +1,6 @@
 package io.mortar.cli.node;
 
+import io.mortar.cli.api.Endpoint;
 import io.mortar.protocol.StateFiles;
 import java.io.File;
 import java.io.IOException;
@@ -8,10 +9,8 @@ import java.io.UncheckedIOException;
 import java.lang.ProcessBuilder.Redirect;
 import java.net.InetSocketAddress;
 import java.net.Socket;
-import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
-import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
@@ -36,15 +35,9 @@ record Service(String name, String hostFlag, StateFiles state, Path pidFile, Pat
     return state.logs().resolve(name + ".log");
   }
 
-  /** Takes the lock for an instant, so never ask while the process may be starting. */
+  /** Never ask while the process may be starting. */
   boolean isRunning() throws IOException {
-    try (FileChannel file = FileChannel.open(pidFile)) {
-      return file.tryLock(0, Long.MAX_VALUE, true) == null;
-    } catch (java.nio.channels.OverlappingFileLockException _) {
-      return true;
-    } catch (NoSuchFileException _) {
-      return false;
-    }
+    return StateFiles.isClaimed(pidFile);
   }
 
   /** The process in the pid file, if it has that file open and so is not a stranger with its id. */

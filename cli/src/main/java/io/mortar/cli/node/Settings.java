@@ -3,6 +3,7 @@ package io.mortar.cli.node;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.output.Model;
 import io.mortar.protocol.StateFiles;
+import io.mortar.protocol.api.DaemonEndpoint;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,7 +30,7 @@ record Settings(
       new Settings(
           VERSION,
           new Listen("127.0.0.1", 24007),
-          new Listen("127.0.0.1", 24010),
+          new Listen("127.0.0.1", DaemonEndpoint.DEFAULT_PORT),
           false,
           false,
           null);

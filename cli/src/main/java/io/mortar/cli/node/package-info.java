@@ -1,4 +1,4 @@
-/** Starts, stops and calls this machine's daemon and agent. */
+/** Starts and stops this machine's daemon and agent. */
 @NullMarked
 package io.mortar.cli.node;
 

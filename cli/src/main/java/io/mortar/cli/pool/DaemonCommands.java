@@ -1,10 +1,10 @@
 package io.mortar.cli.pool;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Option;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Table;
 import io.mortar.protocol.api.Daemons;

@@ -1,11 +1,11 @@
 package io.mortar.cli.pool;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Element;
 import io.mortar.cli.output.Report;
 import io.mortar.protocol.api.NodeInfo;

@@ -1,12 +1,12 @@
 package io.mortar.cli.script;
 
+import io.mortar.cli.api.Remote;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Dispatcher;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Invocation;
 import io.mortar.cli.command.ScriptFlags;
-import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Units;
 import java.io.ByteArrayInputStream;

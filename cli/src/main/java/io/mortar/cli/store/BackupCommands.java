@@ -2,15 +2,15 @@ package io.mortar.cli.store;
 
 import static java.util.Objects.requireNonNull;
 
+import io.mortar.cli.api.Daemon;
+import io.mortar.cli.api.Remote;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
 import io.mortar.cli.command.Option;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.node.Listen;
 import io.mortar.cli.node.LocalNode;
-import io.mortar.cli.node.Remote;
 import io.mortar.cli.output.Model;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Units;

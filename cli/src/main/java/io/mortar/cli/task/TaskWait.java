@@ -1,8 +1,8 @@
 package io.mortar.cli.task;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Format;
 import io.mortar.cli.output.Report;
 import io.mortar.cli.output.Units;

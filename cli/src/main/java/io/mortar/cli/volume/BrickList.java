@@ -1,9 +1,9 @@
 package io.mortar.cli.volume;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
-import io.mortar.cli.node.Daemon;
 import io.mortar.protocol.api.Routes;
 import io.mortar.protocol.api.Volumes;
 import java.io.IOException;
@@ -39,7 +39,7 @@ public record BrickList(Volumes.Shape shape, @Nullable String transport, List<St
 
   /** The bricks in a set, its arbiter included; 0 if no count was given. */
   public int replicas() {
-    return shape.replica() == 2 && shape.arbiter() == 1 ? 3 : shape.replica();
+    return shape.bricksPerSet();
   }
 
   /** Whether it gives a replica count that the volume does not have. */

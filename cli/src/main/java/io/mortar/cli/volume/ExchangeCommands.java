@@ -1,9 +1,9 @@
 package io.mortar.cli.volume;
 
+import io.mortar.cli.api.Daemon;
 import io.mortar.cli.command.Arguments;
 import io.mortar.cli.command.Command;
 import io.mortar.cli.command.Context;
-import io.mortar.cli.node.Daemon;
 import io.mortar.cli.output.Report;
 import io.mortar.protocol.api.Route;
 import io.mortar.protocol.api.Routes;

@@ -1,6 +1,7 @@
 package io.mortar.cli.node;
 
 import com.sun.net.httpserver.HttpServer;
+import io.mortar.cli.api.Endpoint;
 import io.mortar.cli.output.Model;
 import io.mortar.protocol.StateFiles;
 import io.mortar.protocol.api.Health;

@@ -23,8 +23,7 @@ public final class SetRules {
     if (shape == null || (shape.replica() == 0 && shape.arbiter() == 0)) {
       return current;
     }
-    // gluster takes both 'replica 2 arbiter 1' and 'replica 3 arbiter 1' for two copies and one.
-    int replicas = shape.replica() == 2 && shape.arbiter() == 1 ? 3 : shape.replica();
+    int replicas = shape.bricksPerSet();
     boolean unchanged = shape.arbiter() == 0 && replicas == current.replicas();
     return unchanged ? current : checked(new Replication(replicas, shape.arbiter()));
   }

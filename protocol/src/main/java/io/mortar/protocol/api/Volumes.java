@@ -8,7 +8,12 @@ public final class Volumes {
   private Volumes() {}
 
   /** The counts of the command line; 0 where one was not given. */
-  public record Shape(int replica, int arbiter, int disperse, int redundancy, int stripe) {}
+  public record Shape(int replica, int arbiter, int disperse, int redundancy, int stripe) {
+    /** With the arbiter. gluster takes 'replica 2 arbiter 1' for 'replica 3 arbiter 1'. */
+    public int bricksPerSet() {
+      return replica == 2 && arbiter == 1 ? 3 : replica;
+    }
+  }
 
   public record Create(
       String name,

@@ -1,4 +1,4 @@
-package io.mortar.cli.node;
+package io.mortar.cli.api;
 
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;
@@ -50,7 +50,8 @@ public final class Daemon {
 
   private final Warnings warnings;
 
-  Daemon(StateFiles state) {
+  /** This node's own, for no user in particular. */
+  public Daemon(StateFiles state) {
     this(state, null, "", ANSWER_PATIENCE, null, new Warnings(null));
   }
 
@@ -262,7 +263,10 @@ public final class Daemon {
         route.method() == Route.Method.GET ? "" : ", so the change may or may not be made";
     return new Failure(
         "UNREACHABLE",
-        what + doubt + "; see " + (remote == null ? Service.daemon(state).log() : "its log."));
+        what
+            + doubt
+            + "; see "
+            + (remote == null ? state.logs().resolve("mortard.log") : "its log."));
   }
 
   private Failure notRunning() {

@@ -1,15 +1,14 @@
-package io.mortar.cli.node;
+package io.mortar.cli.api;
 
 import io.mortar.cli.command.Failure;
 import io.mortar.protocol.PemFiles;
 import io.mortar.protocol.StateFiles;
-import io.mortar.protocol.rpc.Transport;
+import io.mortar.protocol.api.DaemonEndpoint;
 import java.io.IOException;
 import java.net.HttpURLConnection;
 import java.net.InetAddress;
 import java.net.Proxy;
 import java.net.URI;
-import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -31,14 +30,11 @@ import org.jspecify.annotations.Nullable;
  * @param trusted the certificate to expect over TLS; without one, the JDK's authorities decide
  */
 record Server(String origin, String token, @Nullable Path trusted) {
-  private static final int DEFAULT_PORT = 24_010;
-
   /** Empty if no daemon runs for the state directory. */
   static Optional<Server> local(StateFiles state) throws IOException {
-    Service daemon = Service.daemon(state);
-    Optional<Endpoint> endpoint = Endpoint.read(daemon.endpointFile());
+    Optional<Endpoint> endpoint = Endpoint.read(state.daemonEndpoint());
     // A dead daemon's port may be another program's by now, which must not see the token.
-    if (endpoint.isEmpty() || !(isInsideDaemon() || daemon.isRunning())) {
+    if (endpoint.isEmpty() || !(isInsideDaemon() || StateFiles.isClaimed(state.daemonPid()))) {
       return Optional.empty();
     }
     return Optional.of(
@@ -71,7 +67,7 @@ record Server(String origin, String token, @Nullable Path trusted) {
               + " is not a token; copy api.token or monitor.token from the daemon's state"
               + " directory.");
     }
-    int port = address.getPort() < 0 ? DEFAULT_PORT : address.getPort();
+    int port = address.getPort() < 0 ? DaemonEndpoint.DEFAULT_PORT : address.getPort();
     return new Server(
         scheme + "://" + address.getHost() + ":" + port,
         token,
@@ -79,20 +75,11 @@ record Server(String origin, String token, @Nullable Path trusted) {
   }
 
   static URI parse(String server) {
-    try {
-      URI address = new URI(server.contains("://") ? server : "//" + server).parseServerAuthority();
-      if (address.getHost() != null
-          && address.getPath().matches("/?")
-          && address.getUserInfo() == null
-          && address.getQuery() == null
-          && address.getPort() <= Transport.PORT_MAX) {
-        return address;
-      }
-    } catch (URISyntaxException _) {
-      // Gets the same answer as any other malformed address.
-    }
-    throw Failure.usage(
-        "--server takes HOST, HOST:PORT or https://HOST:PORT, not '" + server + "'.");
+    return Addresses.parse(server)
+        .orElseThrow(
+            () ->
+                Failure.usage(
+                    "--server takes HOST, HOST:PORT or https://HOST:PORT, not '" + server + "'."));
   }
 
   HttpURLConnection open(String path) throws IOException {

@@ -1,4 +1,4 @@
-package io.mortar.cli.node;
+package io.mortar.cli.api;
 
 import io.mortar.cli.command.Context;
 import io.mortar.cli.command.Failure;

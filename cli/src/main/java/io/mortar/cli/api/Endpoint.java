@@ -1,4 +1,4 @@
-package io.mortar.cli.node;
+package io.mortar.cli.api;
 
 import io.mortar.cli.output.Model;
 import java.io.IOException;

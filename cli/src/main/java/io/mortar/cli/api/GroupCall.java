@@ -1,4 +1,4 @@
-package io.mortar.cli.node;
+package io.mortar.cli.api;
 
 import io.mortar.cli.command.Failure;
 import io.mortar.protocol.Bytes;
