@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -28,14 +29,17 @@ final class FrameLog implements Frames {
   private static final Pattern NAME = Pattern.compile("[0-9a-f]{16}\\" + SUFFIX);
 
   private final Path directory;
+  private final SpareSegment spare;
   private long lastNumber;
   private long bytesAppended;
   private long bytesAtClose;
   private @Nullable Segment segment;
   private boolean cut;
 
-  FrameLog(Path directory) throws IOException {
+  /** {@code disk} makes segments ahead. */
+  FrameLog(Path directory, Executor disk) throws IOException {
     this.directory = Files.createDirectories(directory);
+    spare = new SpareSegment(directory.resolve("spare"), disk);
     List<Path> segments = segments();
     lastNumber = segments.isEmpty() ? 0 : numberOf(segments.getLast());
   }
@@ -108,6 +112,7 @@ final class FrameLog implements Frames {
   public void close() {
     bytesAtClose = bytesAppended;
     unmap();
+    spare.discard();
   }
 
   private void unmap() {
@@ -119,12 +124,18 @@ final class FrameLog implements Frames {
 
   private Segment startSegment(Bytes frame) throws IOException {
     try {
-      Segment next =
-          Segment.create(
-              directory.resolve(HexFormat.of().toHexDigits(lastNumber + 1) + SUFFIX),
-              Math.clamp(
-                  (bytesAppended - bytesAtClose) / 4, SEGMENT_BYTES_MIN, SEGMENT_BYTES_USUAL_MAX),
-              frame);
+      Path file = directory.resolve(HexFormat.of().toHexDigits(lastNumber + 1) + SUFFIX);
+      int size =
+          Math.clamp(
+              (bytesAppended - bytesAtClose) / 4, SEGMENT_BYTES_MIN, SEGMENT_BYTES_USUAL_MAX);
+      Segment next = spare.take(file, frame);
+      if (next == null) {
+        next = Segment.create(file, size, frame);
+      }
+      // Not for the first, which is all that an idle brick needs.
+      if (segment != null) {
+        spare.order(size);
+      }
       lastNumber++;
       cut = false;
       return next;

@@ -57,7 +57,7 @@ public final class Journal {
   public Journal(Path directory, BrickContext brick, LayerStack stack, Executor disk)
       throws IOException {
     this(
-        new FrameLog(directory),
+        new FrameLog(directory, disk),
         new BootMark(directory.resolveSibling("boot-id")),
         brick,
         stack,

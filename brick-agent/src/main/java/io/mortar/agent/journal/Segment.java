@@ -39,6 +39,7 @@ final class Segment implements AutoCloseable {
   private static final int FIRST_VERSION = 1;
 
   private static final int HEADER_BYTES = 8;
+  private static final int PAGE_BYTES = 4096;
   private static final int END_OPEN = 0;
   private static final int END_CONTINUED = 0xc0471b0e;
 
@@ -58,10 +59,15 @@ final class Segment implements AutoCloseable {
   }
 
   /** The file appears with its header or not at all. */
-  @SuppressWarnings("MustBeClosedChecker") // close() does
   static Segment create(Path file, int bytesWanted, Bytes firstFrame) throws IOException {
-    int size = Math.max(bytesWanted, HEADER_BYTES + bytesFor(firstFrame) + Integer.BYTES);
     Path draft = file.resolveSibling("draft");
+    int size = Math.max(bytesWanted, HEADER_BYTES + bytesFor(firstFrame) + Integer.BYTES);
+    return draft(draft, size).publish(draft, file);
+  }
+
+  /** An empty one, under a name that readers ignore. */
+  @SuppressWarnings("MustBeClosedChecker") // close() does
+  static Segment draft(Path draft, int size) throws IOException {
     Arena arena = Arena.ofShared();
     try {
       // Real zeroes reserve the space: a store into a hole on a full disk would kill the process.
@@ -69,13 +75,31 @@ final class Segment implements AutoCloseable {
       try (FileChannel channel =
           FileChannel.open(draft, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
         ByteBuffer out = channel.map(FileChannel.MapMode.READ_WRITE, 0, size, arena).asByteBuffer();
-        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
         return new Segment(arena, out.position(HEADER_BYTES));
       }
     } catch (IOException e) {
       arena.close();
       Files.deleteIfExists(draft);
       throw e;
+    }
+  }
+
+  /** Gives a draft its real name, or else closes and deletes it. */
+  Segment publish(Path draft, Path file) throws IOException {
+    try {
+      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+      return this;
+    } catch (IOException e) {
+      close();
+      Files.deleteIfExists(draft);
+      throw e;
+    }
+  }
+
+  /** Takes an empty segment's page faults now, so that appending does not. */
+  void touchPages() {
+    for (int at = out.position(); at < out.limit(); at += PAGE_BYTES) {
+      out.put(at, (byte) 0);
     }
   }
 

@@ -75,7 +75,7 @@ class JournalFuzzTest {
   @MethodSource("recordSeeds")
   @FuzzTest
   void records(byte[] frames) throws IOException {
-    try (var log = new FrameLog(state.resolve("journal"))) {
+    try (var log = new FrameLog(state.resolve("journal"), Runnable::run)) {
       log.deleteUpTo(log.cut());
       for (var in = new XdrReader(Bytes.wrap(frames)); in.remaining() > 0; ) {
         log.append(in.opaque());
@@ -98,7 +98,7 @@ class JournalFuzzTest {
 
   private static byte[] framesOf(Path brickState) throws IOException {
     List<Bytes> frames = new ArrayList<>();
-    new FrameLog(brickState.resolve("journal")).read(frames::add);
+    new FrameLog(brickState.resolve("journal"), Runnable::run).read(frames::add);
     return XdrWriter.encode(out -> frames.forEach(out::opaque)).array();
   }
 }

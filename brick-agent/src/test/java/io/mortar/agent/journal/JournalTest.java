@@ -132,7 +132,7 @@ class JournalTest {
 
   @Test
   void recordThatMakesNoSenseIsRefusedWithAWayOut() throws IOException {
-    try (var log = new FrameLog(state.resolve("journal"))) {
+    try (var log = new FrameLog(state.resolve("journal"), Runnable::run)) {
       log.append(Bytes.utf8("what"));
     }
     Path segment = segments().getLast();

@@ -83,7 +83,7 @@ class TornJournalTest {
 
   @Test
   void missingSegmentIsNoticed() throws IOException {
-    try (var log = new FrameLog(directory)) {
+    try (var log = new FrameLog(directory, Runnable::run)) {
       log.append(FRAMES.getFirst());
       log.cut();
       log.append(FRAMES.getLast());
@@ -102,7 +102,7 @@ class TornJournalTest {
   private Found read(byte[] content) throws IOException {
     Files.write(file, content);
     List<Bytes> frames = new ArrayList<>();
-    return new Found(frames, new FrameLog(directory).read(frames::add));
+    return new Found(frames, new FrameLog(directory, Runnable::run).read(frames::add));
   }
 
   private static List<Bytes> framesBefore(int offset) {
