@@ -78,9 +78,11 @@ prepare_daemon() {
 prepare_agent() {
   prepare brick-agent
   jvm+=(-XX:+UseG1GC -XX:MaxGCPauseMillis=20 -XX:+UseTransparentHugePages -Xms64m)
-  # A request takes half the time once it is optimized, so get there soon. Deeper inlining only compiles each
-  # layer again into the ones above it, and all of them again whenever a new kind of fop comes.
-  jvm+=(-XX:Tier4InvocationThreshold=2000 -XX:MaxInlineLevel=8 -XX:FreqInlineSize=70 -XX:InlineSmallCode=700)
+  # A request takes half the time once it is optimized, so get there after hundreds of calls.
+  jvm+=(-XX:Tier4InvocationThreshold=300 -XX:Tier4MinInvocationThreshold=100 -XX:Tier4CompileThreshold=2000
+    -XX:Tier2InvokeNotifyFreqLog=7 -XX:Tier3InvokeNotifyFreqLog=7)
+  # Deeper inlining only compiles each layer again into the ones above it, and all again for a new kind of fop.
+  jvm+=(-XX:MaxInlineLevel=8 -XX:FreqInlineSize=70 -XX:InlineSmallCode=700)
   jvm+=(-Dio.netty.leakDetection.level=disabled -Dio.netty.jfr.enabled=false)
 }
 
