@@ -102,7 +102,7 @@ final class BenchmarkBrick implements BrickContext {
 
   @Override
   public CompletableFuture<String> pathOf(Gfid file) {
-    return CompletableFuture.completedFuture("<gfid:" + file + ">");
+    return CompletableFuture.completedFuture(file.asPath());
   }
 
   @Override

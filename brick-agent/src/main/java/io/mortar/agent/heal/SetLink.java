@@ -156,7 +156,7 @@ final class SetLink implements AutoCloseable {
               Dict.EMPTY);
       List<DirectoryEntry> entries = reply.expect(Body.Listing.class).entries();
       entries.forEach(action);
-      if (entries.isEmpty() || reply.errno() == Errno.ENOENT) {
+      if (reply.endsListing()) {
         return;
       }
       offset = entries.getLast().nextOffset();
