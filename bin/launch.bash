@@ -80,10 +80,12 @@ prepare_agent() {
   jvm+=(-XX:+UseG1GC -XX:MaxGCPauseMillis=20 -XX:+UseTransparentHugePages -Xms64m)
   # A request takes half the time once it is optimized, so get there after hundreds of calls.
   jvm+=(-XX:Tier4InvocationThreshold=300 -XX:Tier4MinInvocationThreshold=100 -XX:Tier4CompileThreshold=2000
-    -XX:Tier2InvokeNotifyFreqLog=7 -XX:Tier3InvokeNotifyFreqLog=7)
+    -XX:Tier2InvokeNotifyFreqLog=7 -XX:Tier3InvokeNotifyFreqLog=7 -XX:Tier3BackEdgeThreshold=3000)
   # Deeper inlining only compiles each layer again into the ones above it, and all again for a new kind of fop.
   jvm+=(-XX:MaxInlineLevel=8 -XX:FreqInlineSize=70 -XX:InlineSmallCode=700)
   jvm+=(-Dio.netty.leakDetection.level=disabled -Dio.netty.jfr.enabled=false)
+  # Otherwise the kernel sets and cancels a timer for every request.
+  jvm+=(-Dio.netty.channel.epoll.epollWaitThreshold=0)
 }
 
 # Sets `cache` to a start-up cache for `jars`. The JVM would run a stale one's old code without a word.

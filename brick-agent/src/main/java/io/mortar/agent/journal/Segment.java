@@ -1,5 +1,10 @@
 package io.mortar.agent.journal;
 
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
+import static java.nio.file.StandardOpenOption.WRITE;
+
 import io.mortar.protocol.Bytes;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;
@@ -12,7 +17,6 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.function.Consumer;
 
@@ -40,6 +44,7 @@ final class Segment implements AutoCloseable {
 
   private static final int HEADER_BYTES = 8;
   private static final int PAGE_BYTES = 4096;
+  private static final ByteBuffer ZEROES = ByteBuffer.allocateDirect(128 << 10);
   private static final int END_OPEN = 0;
   private static final int END_CONTINUED = 0xc0471b0e;
 
@@ -70,12 +75,13 @@ final class Segment implements AutoCloseable {
   static Segment draft(Path draft, int size) throws IOException {
     Arena arena = Arena.ofShared();
     try {
-      // Real zeroes reserve the space: a store into a hole on a full disk would kill the process.
-      Files.write(draft, ByteBuffer.allocate(size).putInt(MAGIC).putInt(VERSION).array());
-      try (FileChannel channel =
-          FileChannel.open(draft, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
+      try (FileChannel channel = FileChannel.open(draft, CREATE, TRUNCATE_EXISTING, READ, WRITE)) {
+        // Real zeroes reserve the space: a store into a hole on a full disk would kill the process.
+        for (int left = size; left > 0; ) {
+          left -= channel.write(ZEROES.slice(0, Math.min(left, ZEROES.capacity())));
+        }
         ByteBuffer out = channel.map(FileChannel.MapMode.READ_WRITE, 0, size, arena).asByteBuffer();
-        return new Segment(arena, out.position(HEADER_BYTES));
+        return new Segment(arena, out.putInt(MAGIC).putInt(VERSION));
       }
     } catch (IOException e) {
       arena.close();
