@@ -72,6 +72,21 @@ class RecoveryTest {
   }
 
   @Test
+  void aFileThatHasMovedToANewBrickTakesWritesThroughItsOldAndNewOpensAlike() throws Exception {
+    OpenFile early = openToWrite(holder, "/f");
+    String added = volume.cluster().newBrick();
+    volume.run("add-brick", added);
+    volume.run("migrate", "/f", added);
+    OpenFile late = openToWrite(holder, "/f");
+
+    late.truncate(0);
+    early.write(0, new byte[] {7});
+    early.fsync();
+
+    assertThat(other.open("/f").read(0, 2)).containsExactly(7);
+  }
+
+  @Test
   void afterAMachineCrashTheClientRestoresWhatTheJournalMissedUnasked() throws Exception {
     OpenFile file = lock(holder, "/locked");
     Map<Path, byte[]> earlier = new HashMap<>();

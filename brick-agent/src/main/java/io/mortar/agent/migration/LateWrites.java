@@ -28,7 +28,7 @@ final class LateWrites {
   boolean admit(Call call) {
     int graph = call.session().uid().graph();
     Span span = graph == 0 && overtaken.isEmpty() ? null : changedBy(call);
-    if (span == null) {
+    if (span == null || call.client().keepsDescriptors()) {
       return true;
     }
     DirtyRanges newer = call.session().isRelayed() ? overtaken.get(call.descriptor()) : null;

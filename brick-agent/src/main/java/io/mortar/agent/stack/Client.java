@@ -29,6 +29,7 @@ public final class Client {
   private final List<Session> sessions = new ArrayList<>(2);
   private final long[] counts = new long[Counter.values().length];
   private boolean gone;
+  private boolean keepsDescriptors;
 
   /** What a client uses. The layer that owns a counter keeps it, and its limit. */
   @SuppressWarnings("EnumOrdinal")
@@ -90,6 +91,11 @@ public final class Client {
     return gone;
   }
 
+  /** It goes on using its descriptors where they are, whichever graph it has. */
+  public boolean keepsDescriptors() {
+    return keepsDescriptors;
+  }
+
   public long count(Counter counter) {
     return counts[counter.slot()];
   }
@@ -115,6 +121,7 @@ public final class Client {
   }
 
   void attach(Session session) {
+    keepsDescriptors |= !session.needsPins();
     sessions.add(session);
     sessions.sort(PREFERENCE);
   }
