@@ -39,7 +39,7 @@ final class FrameLog implements Frames {
   /** {@code disk} makes segments ahead. */
   FrameLog(Path directory, Executor disk) throws IOException {
     this.directory = Files.createDirectories(directory);
-    spare = new SpareSegment(directory.resolve("spare"), disk);
+    spare = new SpareSegment(directory, disk);
     List<Path> segments = segments();
     lastNumber = segments.isEmpty() ? 0 : numberOf(segments.getLast());
   }
@@ -94,6 +94,7 @@ final class FrameLog implements Frames {
         Files.deleteIfExists(file);
       }
     }
+    spare.deleteOthers();
   }
 
   @Override

@@ -1,11 +1,14 @@
 package io.mortar.agent.journal;
 
+import static java.util.Objects.requireNonNull;
+
 import io.mortar.protocol.Bytes;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -16,6 +19,7 @@ import org.slf4j.LoggerFactory;
  */
 final class SpareSegment {
   private static final Logger LOG = LoggerFactory.getLogger(SpareSegment.class);
+  private static final String PREFIX = "spare-";
 
   private final Path file;
   private final Executor maker;
@@ -23,9 +27,21 @@ final class SpareSegment {
   private boolean making;
   private boolean wanted;
 
-  SpareSegment(Path file, Executor maker) {
-    this.file = file;
+  SpareSegment(Path directory, Executor maker) {
+    // Its own name, since the maker of a brick that has been restarted may still be at work.
+    file = directory.resolve(PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
     this.maker = maker;
+  }
+
+  /** Those that earlier runs of the brick left behind. */
+  void deleteOthers() throws IOException {
+    try (var spares = Files.newDirectoryStream(requireNonNull(file.getParent()), PREFIX + "*")) {
+      for (Path spare : spares) {
+        if (!spare.equals(file)) {
+          Files.deleteIfExists(spare);
+        }
+      }
+    }
   }
 
   synchronized void order(int bytes) {

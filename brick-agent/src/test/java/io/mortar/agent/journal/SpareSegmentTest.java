@@ -23,12 +23,10 @@ class SpareSegmentTest {
   private final Queue<Runnable> pool = new ArrayDeque<>();
   private final List<Bytes> appended = new ArrayList<>();
   private FrameLog log;
-  private Path spare;
 
   @BeforeEach
   void fillTheFirstSegment() throws IOException {
     log = new FrameLog(directory, pool::add);
-    spare = directory.resolve("spare");
     append(OVER_HALF_A_SEGMENT);
     assertThat(pool).isEmpty();
     append(OVER_HALF_A_SEGMENT);
@@ -45,7 +43,7 @@ class SpareSegmentTest {
   @Test
   void becomesTheNextSegment() throws IOException {
     pool.remove().run();
-    Object inode = Files.getAttribute(spare, "unix:ino");
+    Object inode = Files.getAttribute(spares().getFirst(), "unix:ino");
 
     append(OVER_HALF_A_SEGMENT);
 
@@ -67,25 +65,42 @@ class SpareSegmentTest {
 
     append(1 << 20);
 
-    assertThat(spare).exists();
+    assertThat(spares()).hasSize(1);
   }
 
   @Test
-  void freesItsRoomWhenTheLogCloses() {
+  void freesItsRoomWhenTheLogCloses() throws IOException {
     pool.remove().run();
 
     log.close();
 
-    assertThat(spare).doesNotExist();
+    assertThat(spares()).isEmpty();
   }
 
   @Test
-  void freesItsRoomIfTheLogClosedMeanwhile() {
+  void freesItsRoomIfTheLogClosedMeanwhile() throws IOException {
     log.close();
 
     pool.remove().run();
 
-    assertThat(spare).doesNotExist();
+    assertThat(spares()).isEmpty();
+  }
+
+  @Test
+  void ofAnEarlierRunGoesWithOldSegments() throws IOException {
+    pool.remove().run();
+    List<Path> own = spares();
+    Files.createFile(directory.resolve("spare-1"));
+
+    log.deleteUpTo(0);
+
+    assertThat(spares()).isEqualTo(own);
+  }
+
+  private List<Path> spares() throws IOException {
+    try (var files = Files.list(directory)) {
+      return files.filter(file -> file.getFileName().toString().startsWith("spare")).toList();
+    }
   }
 
   private void append(int bytes) throws IOException {
