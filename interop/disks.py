@@ -184,12 +184,33 @@ def state_disk_read_only(server):
     expect(not succeeds(rival.lock, rival.open("/f", os.O_RDWR), "write"), "the lock was lost")
 
 
-def drain_from_full_state_disk(server):
-    """The source's agent can record neither its moves nor a new configuration."""
+def _node_with_small_state_disk(server):
     node = Node(server, next(server.numbers))
     _own_disk(node.state, "8m")
     node.mortar("up", "--host", node.host, "--join", server.work / "state/cluster.token")
     server.cli("peer", "probe", node.host)
+    return node
+
+
+def rebalance_waits_for_a_full_volfile_server(server):
+    """The node has no brick, but its client would not hear of the new one."""
+    node = _node_with_small_state_disk(server)
+    server.volume(options=UNCACHED)
+    root = server.mount(host=node.host)
+    _fill(root, 20)
+    files = _digest(root)
+    with _full(node.state):
+        server.add_bricks()
+        server.cli("volume", "rebalance", "v", "start")
+        eventually(lambda: f"Node {node.host} is behind" in server.cli("volume", "rebalance", "v", "status"), "the task did not wait")
+        expect(_digest(root) == files, "the files changed")
+    expect(server.await_task("rebalance", "v")["files"], "no file moved")
+    expect(_digest(root) == files, "the files changed")
+
+
+def drain_from_full_state_disk(server):
+    """The source's agent can record neither its moves nor a new configuration."""
+    node = _node_with_small_state_disk(server)
     server.volume(host=node.host, options={**UNCACHED, "cluster.rebal-files-per-second": "1"})
     root, holder, drain = server.mount(), server.gfapi(), ("remove-brick", "v", server.bricks[0])
     _fill(root, 7)

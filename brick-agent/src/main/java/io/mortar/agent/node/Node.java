@@ -207,11 +207,9 @@ public final class Node implements AutoCloseable {
             .toList());
     outages.keySet().retainAll(wanted.keySet());
     wanted.forEach(this::run);
-    NewBricks.awaitListening(
-        NewBricks.between(applied, stored.desired(), stored.nodeId()),
-        site.loops(),
-        NEW_BRICK_WAIT);
+    List<DesiredState.Brick> added = NewBricks.between(applied, stored.desired(), stored.nodeId());
     applied = stored.desired();
+    NewBricks.awaitListening(added, site.loops(), NEW_BRICK_WAIT);
     volfiles.publish(stored.desired());
     Set<Path> kept =
         Stream.concat(local(stored.desired()), wanted.values().stream())

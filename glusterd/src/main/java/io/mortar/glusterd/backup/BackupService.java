@@ -66,15 +66,17 @@ public final class BackupService {
           outcome.set(new Backup.Restored(changes(current, plan.command()), plan.notes(), false));
           return request.dryRun() ? List.of() : plan.command();
         });
-    if (!request.dryRun()) {
-      log.history().prepend(request.backup().history());
-      log.history()
-          .note(
-              null,
-              "restored the backup of " + Instant.ofEpochMilli(request.backup().timeMillis()));
-      agents.converge();
+    Backup.Restored planned = requireNonNull(outcome.get());
+    if (request.dryRun()) {
+      return planned;
     }
-    return requireNonNull(outcome.get());
+    log.history().prepend(request.backup().history());
+    log.history()
+        .note(
+            null, "restored the backup of " + Instant.ofEpochMilli(request.backup().timeMillis()));
+    List<String> notes = new ArrayList<>(planned.notes());
+    agents.converge().forEach(behind -> notes.add(behind.detail()));
+    return new Backup.Restored(planned.changes(), notes, false);
   }
 
   /**

@@ -46,9 +46,9 @@ public final class Profiles {
                           .map(option -> new Options.Setting(option.key(), "on"))
                           .toList()));
             });
-    agents.converge();
+    VolumeInfo info = started.info().warningAlso(agents.converge());
     poll(started, BrickProfile.Then.CLEAR);
-    return started.info();
+    return info;
   }
 
   public VolumeInfo stop(String name) {
@@ -60,8 +60,7 @@ public final class Profiles {
               BrickOptions.PROFILING.forEach(option -> options.remove(option.key()));
               return volume.withOptions(options);
             });
-    agents.converge();
-    return stopped.info();
+    return stopped.info().warningAlso(agents.converge());
   }
 
   public Monitoring.Profile read(String name, BrickProfile.Then then) {

@@ -82,6 +82,14 @@ public final class Agents implements AutoCloseable {
         .toList();
   }
 
+  /** As {@link #converge}, but refuses while an agent would give its clients outdated volfiles. */
+  public void convergeAll() {
+    List<Options.Warning> behind = converge();
+    if (!behind.isEmpty()) {
+      throw Refusal.unavailable(Options.Warning.NODE_BEHIND, behind.getFirst().detail(), "");
+    }
+  }
+
   /** Whether the local agent serves the current revision; out of office, whether it runs. */
   public boolean isLocalReady() {
     if (!log.leads()) {

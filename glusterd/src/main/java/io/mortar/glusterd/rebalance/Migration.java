@@ -53,6 +53,7 @@ public final class Migration {
   private long move(Bricks bricks, Located found, Brick target) {
     Volume volume = bricks.volume();
     var placement = new Placement(bricks, volume.leaving(), Space.shares(bricks, volume.leaving()));
+    agents.convergeAll();
     Stragglers.await(agents, volume, _ -> true);
     found.ancestors().forEach(placement.ancestors()::prepare);
     Tally outcome =

@@ -166,7 +166,7 @@ final class Run {
 
   /** Throws only what is worth waiting for. */
   private void attempt(Volume volume, Task task) {
-    agents.converge();
+    agents.convergeAll();
     try (Bricks bricks = dialler.connect(volume)) {
       Placement placement = Placement.of(bricks, task);
       Stragglers.await(

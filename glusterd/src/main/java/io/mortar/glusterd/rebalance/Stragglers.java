@@ -2,6 +2,7 @@ package io.mortar.glusterd.rebalance;
 
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.mapping;
+import static java.util.stream.Collectors.toMap;
 import static java.util.stream.Collectors.toSet;
 
 import io.mortar.glusterd.cluster.Brick;
@@ -49,12 +50,17 @@ final class Stragglers {
   }
 
   /** Names a client that has a connection of its own to some of the bricks only. */
-  static Optional<String> describeOne(List<String> bricks, List<ClientInfo> clients) {
-    Map<Holder, Set<String>> reached =
+  static Optional<String> describeOne(List<Brick> bricks, List<ClientInfo> clients) {
+    Map<String, Brick> byAgentsName =
+        bricks.stream()
+            .collect(toMap(brick -> brick.host() + ":" + brick.realPath(), brick -> brick));
+    Map<Holder, Set<Brick>> reached =
         clients.stream()
-            .filter(row -> bricks.contains(row.brick()))
+            .filter(row -> byAgentsName.containsKey(row.brick()))
             .filter(row -> row.connections().stream().anyMatch(each -> !each.relayed()))
-            .collect(groupingBy(ClientInfo::holder, mapping(ClientInfo::brick, toSet())));
+            .collect(
+                groupingBy(
+                    ClientInfo::holder, mapping(row -> byAgentsName.get(row.brick()), toSet())));
     return reached.entrySet().stream()
         .flatMap(
             client ->
@@ -67,14 +73,14 @@ final class Stragglers {
   private static Optional<String> look(Agents agents, Volume volume) {
     var request = new AgentRequest.ListClients(volume.name());
     return describeOne(
-        volume.bricks().stream().map(Brick::name).toList(),
+        volume.bricks(),
         agents.onEach(volume.nodeIds(), link -> link.ask(request)).byNode().values().stream()
             .flatMap(answer -> answer.rows().stream())
             .toList());
   }
 
-  private static String describe(Holder client, String brick) {
+  private static String describe(Holder client, Brick brick) {
     return "The client with pid %d on %s has not connected to brick %s."
-        .formatted(client.pid(), client.host(), brick);
+        .formatted(client.pid(), client.host(), brick.name());
   }
 }
