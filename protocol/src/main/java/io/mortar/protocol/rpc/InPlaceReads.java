@@ -9,7 +9,8 @@ import io.netty.util.UncheckedBooleanSupplier;
 /**
  * Chooses the buffers that one socket is read into. They grow with the traffic, so that a record
  * that has arrived whole takes one read; the rest of one that has not goes straight to its place in
- * the record, except under TLS, where the socket's bytes are not the record's.
+ * the record, except under TLS, where the socket's bytes are not the record's. A socket is read
+ * once each time that the loop wakes, so connections take turns.
  */
 @SuppressWarnings("deprecation") // Netty's own allocators return the same deprecated type
 public final class InPlaceReads extends AdaptiveRecvByteBufAllocator {

@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Joins RPC record fragments into records, and refuses an oversized one from its first word. A
- * record that came in one piece is passed on without a copy, and any other is copied once, unless
- * {@link InPlaceReads} feeds it.
+ * record that came in one piece is passed on without a copy, and any other is copied into place,
+ * unless {@link InPlaceReads} feeds it.
  */
 public final class RecordDecoder extends ChannelInboundHandlerAdapter {
   public static final int RECORD_BYTES_MAX = 16 << 20;
@@ -94,6 +94,14 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
     return lent;
   }
 
+  /** It doubles, since Netty's steps of 4 MiB would copy a large record many times over. */
+  private void makeRoom(ByteBuf record, int bytes) {
+    if (record.writableBytes() < bytes) {
+      int announced = Math.min(missingBytes, KEPT_BYTES_MAX - record.readableBytes());
+      record.ensureWritable(Math.clamp(record.capacity(), bytes, announced));
+    }
+  }
+
   /** False if more input is needed first. */
   private boolean readMark(ByteBuf in) {
     if (markBytes == Integer.BYTES) {
@@ -133,6 +141,7 @@ public final class RecordDecoder extends ChannelInboundHandlerAdapter {
         partial = record;
       }
       int kept = Math.min(count, KEPT_BYTES_MAX - record.readableBytes());
+      makeRoom(record, kept);
       record.writeBytes(in, kept);
       in.skipBytes(count - kept);
     }

@@ -94,6 +94,11 @@ public final class RpcClient implements AutoCloseable {
             .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MILLIS)
             .handler(new RecordDecoder())
             .connect(address);
+    if (attempt.cause() != null) {
+      // A loop that has ended tells no listener.
+      return CompletableFuture.failedFuture(
+          new IOException("cannot connect to " + peer, attempt.cause()));
+    }
     attempt.addListener(
         _ -> {
           if (attempt.isSuccess()) {
@@ -148,6 +153,17 @@ public final class RpcClient implements AutoCloseable {
                 new IOException(peer + " " + otherwise, handshake.cause()));
           }
         });
+    // TLS that is added to a closed connection starts neither its handshake nor its timeout.
+    channel
+        .closeFuture()
+        .addListener(
+            _ ->
+                channel
+                    .eventLoop()
+                    .execute(
+                        () ->
+                            secured.completeExceptionally(
+                                new IOException(peer + " " + otherwise))));
     return secured;
   }
 

@@ -20,10 +20,12 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.time.Duration;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLContext;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -49,6 +51,25 @@ class RpcClientTest {
   void close() throws IOException {
     server.close();
     loops.shutdownGracefully(0, 0, TimeUnit.SECONDS);
+  }
+
+  @Test
+  void failsToConnectOnALoopThatHasEnded() {
+    loops.shutdownGracefully(0, 0, TimeUnit.SECONDS).syncUninterruptibly();
+
+    assertThat(RpcClient.connect(loops, "127.0.0.1", port, _ -> {})).isCompletedExceptionally();
+  }
+
+  @Test
+  void failsToStartTlsOnAClosedConnection() throws Exception {
+    CompletableFuture<String> unanswered = call();
+    server.close();
+    unanswered.handle((_, _) -> true).join();
+
+    assertThat(client.startTls(SSLContext.getDefault()))
+        .failsWithin(Duration.ofSeconds(30))
+        .withThrowableThat()
+        .withCauseInstanceOf(IOException.class);
   }
 
   @Test
