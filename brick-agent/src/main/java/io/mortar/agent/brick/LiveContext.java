@@ -170,7 +170,7 @@ final class LiveContext implements BrickContext {
       if (!stopped) {
         task.run();
       }
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | OutOfMemoryError e) {
       LoggerFactory.getLogger(LiveContext.class).error("A task of brick {} failed", name, e);
     }
   }

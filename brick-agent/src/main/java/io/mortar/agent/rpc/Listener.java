@@ -61,6 +61,8 @@ public final class Listener implements AutoCloseable {
                             decoder,
                             UNFINISHED.watch(decoder),
                             // One read can bring thousands of calls, which a pause must hold too.
+                            // Those of a
+                            // peer that hangs up meanwhile are dropped unserved.
                             new FlowControlHandler(),
                             handlers.apply(channel));
                   }
@@ -89,7 +91,7 @@ public final class Listener implements AutoCloseable {
   /** Starts closing. On the listener's own thread nothing is read or written afterwards. */
   public void abort() {
     socket.close();
-    connections.close();
+    connections.forEach(Transport::cut);
   }
 
   @Override

@@ -6,6 +6,7 @@ import io.mortar.protocol.handshake.Handshake;
 import io.mortar.protocol.rpc.Program;
 import io.mortar.protocol.rpc.RpcCall;
 import io.mortar.protocol.rpc.RpcRecords;
+import io.mortar.protocol.rpc.Transport;
 import io.mortar.protocol.xdr.XdrException;
 import io.mortar.protocol.xdr.XdrReader;
 import io.mortar.protocol.xdr.XdrWriter;
@@ -81,7 +82,11 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
 
   public final void reply(RpcCall call, Consumer<XdrWriter> results) {
     if (channel.isOpen()) {
-      send(RpcRecords.reply(channel.alloc(), call.xid(), results));
+      try {
+        send(RpcRecords.reply(channel.alloc(), call.xid(), results));
+      } catch (RuntimeException | OutOfMemoryError e) {
+        cannotSend(e);
+      }
     }
   }
 
@@ -91,14 +96,25 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
       rest.release();
       return;
     }
-    ByteBuf head = RpcRecords.reply(channel.alloc(), call.xid(), results);
+    ByteBuf head;
+    try {
+      head = RpcRecords.reply(channel.alloc(), call.xid(), results);
+    } catch (RuntimeException | OutOfMemoryError e) {
+      rest.release();
+      cannotSend(e);
+      return;
+    }
     bytesWritten += head.readableBytes();
     channel.write(RpcRecords.extend(head, rest.readableBytes()), channel.voidPromise());
     send(rest);
   }
 
   public final void send(Callback callback) {
-    send(RpcRecords.callback(channel.alloc(), callback));
+    try {
+      send(RpcRecords.callback(channel.alloc(), callback));
+    } catch (RuntimeException | OutOfMemoryError e) {
+      cannotSend(e);
+    }
   }
 
   public final long bytesWritten() {
@@ -138,7 +154,12 @@ public abstract class RpcServerHandler extends SimpleChannelInboundHandler<ByteB
     } else if (!(cause instanceof IOException)) {
       LOG.error("Closing the connection from {}", peerAddress(), cause);
     }
-    context.close();
+    Transport.cut(channel);
+  }
+
+  /** As when buffers run out. A peer that stayed would wait for ever, or trust a stale cache. */
+  private void cannotSend(Throwable cause) {
+    channel.pipeline().fireExceptionCaught(cause);
   }
 
   private void send(ByteBuf record) {

@@ -84,7 +84,7 @@ public final class BrickHandler extends RpcServerHandler {
 
   public void dropIfDeposed() {
     if (setvolume.isDeposed()) {
-      channel.close();
+      Transport.cut(channel);
     }
   }
 
@@ -281,7 +281,7 @@ public final class BrickHandler extends RpcServerHandler {
 
     @Override
     public void disconnect() {
-      channel.close();
+      Transport.cut(channel);
     }
 
     @Override

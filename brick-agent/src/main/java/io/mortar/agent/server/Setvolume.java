@@ -13,6 +13,7 @@ import io.mortar.protocol.handshake.ClientUid;
 import io.mortar.protocol.handshake.Handshake;
 import io.mortar.protocol.rpc.ClusterTls;
 import io.mortar.protocol.rpc.RpcCall;
+import io.mortar.protocol.rpc.Transport;
 import io.netty.channel.Channel;
 import java.net.InetSocketAddress;
 import java.util.Objects;
@@ -88,7 +89,7 @@ final class Setvolume {
                       services.brick().name(),
                       connection.peerAddress(),
                       Futures.cause(refusal).getMessage());
-                  channel.close();
+                  Transport.cut(channel);
                 }
               });
     }

@@ -3,6 +3,7 @@ package io.mortar.protocol.rpc;
 import io.netty.bootstrap.Bootstrap;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
@@ -55,6 +56,12 @@ public final class Transport {
         .channel(EPOLL ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
         .option(ChannelOption.SO_REUSEADDR, true)
         .childOption(ChannelOption.TCP_NODELAY, true);
+  }
+
+  /** Closes at once. TLS would go on reading for 3 s while a peer does not take its goodbye. */
+  public static void cut(Channel channel) {
+    ChannelHandlerContext first = channel.pipeline().firstContext();
+    (first == null ? channel : first).close();
   }
 
   /** Has the kernel end the connection once the peer's host has been silent for about that long. */
