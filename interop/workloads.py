@@ -161,9 +161,18 @@ class Writer(Workload):
         self.close(self.writer, self.fds.pop(path))
         self.verify(self.reader, path)
         self.trial.count("writes read back", self.records.pop(path))
-        # During an outage ENOENT proves nothing.
-        while self.insist(self.writer, "unlink", path, refusal=errno.ENOENT) is False and self.trial.served_since == math.inf:
+        self.unlink(path)
+
+    def unlink(self, path):
+        """During an outage ENOENT proves nothing, and after one it may mean that a failed call was carried out."""
+        began = time.monotonic()
+        while True:
+            tried = time.monotonic()
+            unlinked = self.insist(self.writer, "unlink", path, refusal=errno.ENOENT) is not False
+            if unlinked or tried > self.trial.served_since:
+                break
             time.sleep(0.5)
+        expect(unlinked or began < self.trial.served_since, f"unlink did not find {path} with all bricks up")
 
     def run(self):
         while not self.trial.ending.is_set():
@@ -183,7 +192,7 @@ class Writer(Workload):
 
     def audit(self, newcomer):
         listed = {"/" + name for name in newcomer.list("/") if name.startswith(self.name)}
-        expect(listed == set(self.records), f"{listed ^ set(self.records)} are missing, or came back")
+        expect(listed == set(self.records), f"missing: {set(self.records) - listed}; back again: {listed - set(self.records)}")
         for path, records in self.records.items():
             self.verify(newcomer, path)
             self.trial.count("writes read back", records)
