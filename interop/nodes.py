@@ -126,6 +126,30 @@ def pool_grows_under_a_client(server):
         server.await_task("rebalance", "v")
 
 
+def pool_recall_while_a_graph_comes_up(server):
+    """A frozen node keeps the holder's new graph waiting, with its connection to the lease's brick made."""
+    home, frozen = server.add_node(), server.add_node()
+    server.volume(host=home.host, options=LEASES)
+    holder, breaker = server.gfapi(), server.gfapi()
+    holder.put("/f")
+    server.add_bricks(host=frozen.host)
+    fd, gfid = holder.open("/f", os.O_RDWR), holder.gfid("/f")
+    breaker.size("/f")
+    holder.lease(fd, "exclusive")
+
+    def connections():
+        return int(server.xml("volume", "status", "v", "clients").findtext(".//clientCount"))
+    before = connections()
+    os.kill(frozen.pid(), signal.SIGSTOP)
+    server.cli("volume", "set", "v", "performance.readdir-ahead", "on")
+    eventually(lambda: connections() >= before + 2, "the clients built no new graph")
+    opening = breaker.begin("open", "/f", os.O_RDONLY)
+    eventually(lambda: holder.seen("recall", gfid), "the holder got no recall")
+    holder.unlease(fd, "exclusive")
+    eventually_done(opening, "the open still waits", 10)
+    os.kill(frozen.pid(), signal.SIGCONT)
+
+
 def pool_traffic_is_encrypted(server):
     first, second = server.add_node(), server.add_node()
     server.volume(host=first.host)

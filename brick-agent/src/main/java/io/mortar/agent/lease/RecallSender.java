@@ -56,7 +56,7 @@ final class RecallSender {
 
   /** Sends a recall that nothing here will follow up. */
   void sendOnce(Client client, Callback.Recall message) {
-    Session session = client.bestSession();
+    Session session = client.sessionForRecalls();
     if (session != null) {
       session.send(message);
     }
@@ -111,7 +111,7 @@ final class RecallSender {
 
   private boolean sendNext(Client client) {
     Outbox outbox = outboxes.get(client);
-    Session session = client.bestSession();
+    Session session = client.sessionForRecalls();
     if (outbox == null || outbox.unsent.isEmpty() || session == null || !session.isWritable()) {
       return false;
     }

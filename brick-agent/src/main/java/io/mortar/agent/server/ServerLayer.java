@@ -67,6 +67,9 @@ public final class ServerLayer extends Layer {
    *     Fop#NO_FD}
    */
   public void handle(Call call, long number, Consumer<Reply> done) {
+    if (!(call.fop() instanceof Fop.Statfs || call.fop() instanceof Fop.Ipc)) {
+      call.session().markUsed();
+    }
     Consumer<Reply> tracked = sessions.running(call.session(), done);
     switch (call.fop()) {
       case Fop.Open open ->

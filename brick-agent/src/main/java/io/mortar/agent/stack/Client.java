@@ -72,6 +72,19 @@ public final class Client {
     return sessions.isEmpty() ? null : sessions.getFirst();
   }
 
+  /**
+   * As {@link #bestSession}, unless that is of a graph that may still be coming up. Distribute
+   * drops a recall until it has heard from every brick.
+   */
+  public @Nullable Session sessionForRecalls() {
+    for (Session session : sessions) {
+      if (session.isUsed() && !session.isRelayed()) {
+        return session;
+      }
+    }
+    return bestSession();
+  }
+
   /** Says that locks or leases on the file were taken from it, if it can understand that. */
   public void tellRevoked(Gfid file) {
     Session session = bestSession();

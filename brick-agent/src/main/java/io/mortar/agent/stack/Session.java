@@ -12,6 +12,7 @@ public abstract class Session {
   private final Client client;
   private boolean open = true;
   private boolean lost;
+  private boolean used;
 
   protected Session(ClientUid uid, Client client) {
     this.uid = uid;
@@ -37,6 +38,15 @@ public abstract class Session {
 
   public final void markLost() {
     lost = true;
+  }
+
+  /** Whether it has carried a fop that a stock client sends only through a graph that is up. */
+  public final boolean isUsed() {
+    return used;
+  }
+
+  public final void markUsed() {
+    used = true;
   }
 
   /** Whether it showed the cluster token: the daemon or a brick, acting for itself. */
